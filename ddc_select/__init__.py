@@ -1,0 +1,1 @@
+"""Feature screening with the differential distance correlation."""
