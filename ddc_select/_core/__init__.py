@@ -1,0 +1,9 @@
+"""The numeric core: arrays in, numbers out.
+
+The coefficient is ``1 - sum(W * D) / mean(D)``, where the predictor sets the pair
+weights W, which sum to one, and the response sets the pair distances D.
+
+Everything here works on a *batch* of variables, stored one per row of an array so
+that each is contiguous. A batch of one is shared by all members of the other side,
+as in NumPy broadcasting: that is the ``j % len(...)`` in the compiled loops.
+"""

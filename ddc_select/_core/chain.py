@@ -1,0 +1,173 @@
+"""Weights that join each group of rows only to itself and to the next group."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import moments as inv
+from .compiled import Floats, Indices, Ints, kernel
+from .graph import Graph
+from .sorting import Order
+
+
+class Chain(NamedTuple):
+    """The weight of a pair ``within`` group g, and ``between`` groups g - 1 and g.
+
+    Groups are those of an `Order`. ``between`` is zero at both ends of the chain.
+    """
+
+    rows: Indices
+    starts: Indices
+    n_groups: Ints
+    within: Floats
+    between: Floats
+
+    def invariants(self) -> Floats:
+        sums = np.empty((len(self.n_groups), inv.N_INVARIANTS))
+        _chain_sums(self.starts, self.n_groups, self.within, self.between, sums)
+        return inv.u_centre(sums)
+
+    def as_graph(self) -> Graph:
+        """Return the same weights as a graph with three links from each group."""
+        batch, width = len(self.n_groups), int(self.n_groups.max())
+        weights = np.stack(
+            [
+                self.between[:, :width],
+                self.within[:, :width],
+                self.between[:, 1 : width + 1],
+            ],
+            axis=2,
+        ).reshape(batch, -1)
+        linked = (np.arange(width)[:, None] + [-1, 0, 1]).ravel()
+        linked = np.clip(linked, 0, self.n_groups[:, None] - 1).astype(np.uint32)
+        first = np.tile(3 * np.arange(width + 1), (batch, 1))
+        return Graph(self.rows, self.starts, self.n_groups, first, linked, weights)
+
+
+def tie_chain(order: Order) -> Chain:
+    """Return Definition 1's right-neighbour weights, averaged over all tie orders."""
+    chain = _empty(order.rows, order.starts, order.n_groups)
+    _tie_weights(*chain[1:])
+    return chain
+
+
+def same_group(order: Order) -> Chain:
+    """Return weight one for two rows of one group and zero for any other pair."""
+    shape = len(order.rows), int(order.n_groups.max()) + 1
+    return Chain(*order[:3], np.ones(shape), np.zeros(shape))
+
+
+def slice_chain(order: Order, n_slices: Ints) -> Chain:
+    """Return smooth weights on an odd number of slices of the sorted rows.
+
+    This is a wide neighbourhood at the cost of a narrow one. Every row gets the same
+    total weight, so the response's outlying rows add no noise of their own.
+    """
+    batch = len(order.rows)
+    starts = np.empty((batch, n_slices.max() + 1), np.uint32)
+    n_groups = np.empty(batch, np.int64)
+    _merge_into_slices(order.starts, order.n_groups, n_slices, starts, n_groups)
+    chain = _empty(order.rows, starts, n_groups)
+    _slice_weights(*chain[1:])
+    return chain
+
+
+def _empty(rows: Indices, starts: Indices, n_groups: Ints) -> Chain:
+    within, between = np.empty((2, len(n_groups), int(n_groups.max()) + 1))
+    return Chain(rows, starts, n_groups, within, between)
+
+
+@kernel
+def _tie_weights(
+    starts: Indices, n_groups: Ints, within: Floats, between: Floats
+) -> None:
+    """A group of m holds m - 1 steps among m (m - 1) / 2 pairs; one step leaves it."""
+    for j in range(len(n_groups)):
+        for g in range(n_groups[j]):
+            within[j, g] = 2.0 / (starts[j, g + 1] - starts[j, g])
+        for g in range(n_groups[j] - 1):
+            between[j, g + 1] = 0.25 * within[j, g] * within[j, g + 1]
+        between[j, 0] = between[j, n_groups[j]] = 0.0
+
+
+@kernel
+def _merge_into_slices(
+    starts: Indices, n_groups: Ints, n_slices: Ints, cuts: Indices, n_merged: Ints
+) -> None:
+    """Put each tie group, whole, into the slice that holds its middle.
+
+    Slices are counted outward from the centre, so reversing the order mirrors them.
+    """
+    for j in range(len(n_groups)):
+        n = np.int64(starts[j, n_groups[j]])
+        count = 0
+        edge = -n * n_slices[j]  # On this scale the slices are 2n wide.
+        for g in range(n_groups[j]):
+            middle = (
+                np.int64(starts[j, g]) + np.int64(starts[j, g + 1]) - n
+            ) * n_slices[j]
+            middle -= middle < 0  # A middle on an edge goes outward.
+            if middle >= edge:
+                cuts[j, count] = starts[j, g]
+                count += 1
+                while middle >= edge:
+                    edge += 2 * n
+        cuts[j, count] = n
+        n_merged[j] = count
+
+
+@kernel
+def _slice_weights(
+    starts: Indices, n_groups: Ints, within: Floats, between: Floats
+) -> None:
+    """Each row gives up to a quarter to each adjacent slice and the rest to its own."""
+    for j in range(len(n_groups)):
+        between[j, 0] = given_left = 0.0
+        for g in range(n_groups[j]):
+            m = float(starts[j, g + 1] - starts[j, g])
+            given_right = between[j, g + 1] = 0.0
+            if g + 1 < n_groups[j]:
+                m_next = float(starts[j, g + 2] - starts[j, g + 1])
+                given_right = min(m, m_next) / 4
+                between[j, g + 1] = given_right / (m * m_next)
+            kept = m - given_left - given_right
+            within[j, g] = kept / (m * (m - 1)) if m > 1 else 0.0
+            given_left = given_right
+
+
+@kernel
+def _chain_sums(
+    starts: Indices, n_groups: Ints, within: Floats, between: Floats, sums: Floats
+) -> None:
+    """The uncentred sums that `u_centre` takes, group by group."""
+    for j in range(len(n_groups)):
+        n = float(starts[j, n_groups[j]])
+        total = m_left = 0.0
+        for g in range(n_groups[j]):
+            m = float(starts[j, g + 1] - starts[j, g])
+            total += m * ((m - 1) * within[j, g] + 2 * m_left * between[j, g])
+            m_left = m
+
+        mean_row, per_row = total / n, 1 / (n - 2)
+        a2 = a3 = squares = cubes = form = mixed = trace = m_left = a_left = 0.0
+        for g in range(n_groups[j]):
+            m = float(starts[j, g + 1] - starts[j, g])
+            m_right = float(starts[j, min(g + 2, n_groups[j])] - starts[j, g + 1])
+            w, w_left, w_right = within[j, g], between[j, g], between[j, g + 1]
+            own, left, right = (m - 1) * w, m_left * w_left, m_right * w_right
+            a = (own + left + right - mean_row) * per_row
+            outside2 = left * w_left + right * w_right
+            row2 = own * w + outside2
+            a2 += m * a * a
+            a3 += m * a * a * a
+            squares += m * row2
+            cubes += m * (own * w * w + 2 * left * w_left * w_left)
+            form += m * a * (own * a + 2 * left * a_left)
+            mixed += m * a * row2
+            trace += m * own * ((m - 2) * w * w + 3 * outside2)
+            m_left, a_left = m, a
+
+        sums[j, inv.SIZE], sums[j, inv.MEAN] = n, mean_row / (n - 1)
+        sums[j, inv.EFFECT2], sums[j, inv.EFFECT3] = a2, a3
+        sums[j, inv.SQUARES], sums[j, inv.CUBES] = squares, cubes
+        sums[j, inv.FORM], sums[j, inv.MIXED], sums[j, inv.TRACE] = form, mixed, trace

@@ -1,0 +1,55 @@
+"""Weights of a predictor without ties: every pair at most M places apart."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiled import Floats, Indices, Ints
+from .graph import Graph, band_graph
+from .moments import u_centre
+from .sorting import Order
+
+
+class Lags(NamedTuple):
+    """Weight one on each row's ``n_neighbors`` right neighbours in ``rows``."""
+
+    rows: Indices
+    size: Ints
+    n_neighbors: int
+
+    def invariants(self) -> Floats:
+        """Return the invariants, which all predictors of one length share."""
+        shortest, longest = int(self.size.min()), int(self.size.max())
+        if shortest == longest:
+            return _invariants(shortest, self.n_neighbors).copy()
+        sizes, which = np.unique(self.size, return_inverse=True)
+        return np.vstack([_invariants(int(n), self.n_neighbors) for n in sizes])[which]
+
+    def as_graph(self) -> Graph:
+        """Return the same weights as one graph, for predictors of equal length."""
+        size = self.size[:1]
+        starts = np.arange(size[0] + 1, dtype=np.uint32)[None]
+        return band_graph(Order(self.rows, starts, size, size), self.n_neighbors)
+
+
+@lru_cache(maxsize=4096)
+def _invariants(n: int, n_neighbors: int) -> Floats:
+    right = np.minimum(np.arange(n - 1, -1, -1), n_neighbors)
+    degree = (right + right[::-1]).astype(float)
+    total = degree.sum()
+    effect = (degree - total / n) / (n - 2)
+    running = np.cumsum(effect)
+    effect_on_right = running[np.arange(n) + right] - running
+    sums = [
+        n,
+        total / (n * (n - 1)),
+        np.sum(effect * effect),
+        np.sum(effect * effect * effect),
+        total,  # Weights are 0 or 1, so squares and cubes add up to the same.
+        total,
+        2 * np.sum(effect * effect_on_right),
+        np.sum(effect * degree),
+        3 * np.sum(right * (right - 1.0)),  # Any two right neighbours are neighbours.
+    ]
+    return u_centre(np.array([sums]))

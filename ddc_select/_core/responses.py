@@ -1,0 +1,196 @@
+"""Responses whose distances follow from a sort: one column, or class labels."""
+
+from abc import ABC, abstractmethod
+from copy import copy
+from typing import Protocol, Self
+
+import numpy as np
+
+from . import moments as inv
+from . import sweeps
+from .chain import Chain, same_group
+from .compiled import Bools, Floats, Indices, Ints, kernel
+from .graph import Graph
+from .lags import Lags
+from .sorting import Order, label_rows, sort_batch, take
+from .transforms import unit_scale
+
+Weights = Lags | Chain | Graph
+
+
+class Response(Protocol):
+    """A batch of distance matrices D, each known only up to a positive factor."""
+
+    invariants: Floats
+
+    def total(self, weights: Weights) -> Floats:
+        """Return the sum of W * D over all unordered pairs of rows."""
+
+    def take(self, members: Ints) -> Self:
+        """Return some members of the batch."""
+
+    def sorted_rows(self) -> Indices:
+        """Return the first member's rows, in an order that its values alone decide."""
+
+
+class SweptResponse(ABC):
+    """What the kinds of response that `sweeps` can sum have in common."""
+
+    cap: float  # The distance is min(|values[i] - values[k]|, cap).
+    invariants: Floats
+    values: Floats
+    upper: Floats
+    lower: Floats
+
+    def __init__(self, values: Floats, order: Order | None = None) -> None:
+        self.order = sort_batch(values) if order is None else order
+        self._summarize(values)
+
+    @abstractmethod
+    def _summarize(self, values: Floats) -> None:
+        """Set the arrays above, for the rows in ``self.order``."""
+
+    def restrict(self, present: Bools) -> Self:
+        """Return a batch that holds this one response on each subset of its rows."""
+        return type(self)(self.values, self.order.restrict(present))
+
+    def take(self, members: Ints) -> Self:
+        part = copy(self)
+        part.order = self.order.take(members)
+        for name in ("invariants", "values", "upper", "lower"):
+            setattr(part, name, take(getattr(self, name), members))
+        return part
+
+    def sorted_rows(self) -> Indices:
+        return self.order.rows[0, : self.order.size[0]]
+
+    def total(self, weights: Weights) -> Floats:
+        out = np.empty(max(len(self.invariants), len(weights.rows)))
+        if isinstance(weights, Lags):
+            line = np.empty(weights.rows.shape[1])
+            sweeps.lag_sums(self.values, self.cap, *weights, line, out)
+            return out
+        rows, starts, n_groups = weights[:3]
+        running = np.empty((n_groups.max() + 2, 3))
+        sides = (
+            self.upper,
+            self.lower,
+            *self.order[:3],
+            label_rows(rows, starts, n_groups),
+        )
+        if isinstance(weights, Chain):
+            sweeps.chain_sums(*sides, *weights[2:], running, out)
+        else:
+            sweeps.graph_sums(*sides, *weights[2:6], running, out)
+        return out
+
+
+class Classes(SweptResponse):
+    """Class labels, coded as whole numbers: distance 1 between classes, 0 within."""
+
+    cap = 1.0
+
+    def _summarize(self, values: Floats) -> None:
+        shape = self.order.rows.shape
+        self.values, self.upper, self.lower = values, np.ones(shape), np.zeros(shape)
+        # D is one minus the same-class matrix, so odd powers change sign.
+        self.invariants = same_group(self.order).invariants()
+        self.invariants[
+            :, [inv.MEAN, inv.EFFECT3, inv.CUBES, inv.FORM, inv.MIXED, inv.TRACE]
+        ] *= -1
+        self.invariants[:, inv.MEAN] += 1
+
+
+class Line(SweptResponse):
+    """One column of numbers, with distance |y[i] - y[k]|."""
+
+    cap = np.inf
+
+    def _summarize(self, values: Floats) -> None:
+        rows, size = self.order.rows, self.order.size
+        members = np.arange(len(size))
+        lowest, middle, highest = (
+            values[members % len(values), rows[members, place]]
+            for place in (0, size // 2, size - 1)
+        )
+        # Scaling keeps cubes in range, and centring keeps running sums from cancelling.
+        scale = unit_scale(np.maximum(-lowest, highest))
+        self.values = self.upper = self.lower = np.empty(rows.shape)
+        self.invariants = np.empty((len(size), inv.N_INVARIANTS))
+        scratch = np.empty((2, rows.shape[1]))
+        _line_invariants(
+            values,
+            scale,
+            middle * scale,
+            rows,
+            size,
+            *scratch,
+            self.values,
+            self.invariants,
+        )
+
+
+@kernel
+def _line_invariants(
+    values: Floats,
+    scale: Floats,
+    centre: Floats,
+    rows: Indices,
+    size: Ints,
+    y: Floats,
+    row_sum: Floats,
+    rescaled: Floats,
+    out: Floats,
+) -> None:
+    """Rescale the values, and find their invariants in O(n) from running sums.
+
+    In ascending order the U-centred distance of i < k splits as f[i] + g[k].
+    """
+    for j in range(len(size)):
+        n, source = size[j], j % len(values)
+        for p in range(n):
+            y[p] = values[source, rows[j, p]] * scale[j] - centre[j]
+            rescaled[j, rows[j, p]] = y[p]
+
+        # How far the two extremes stick out affects only their row effects. Pull them
+        # in, or one gross outlier would drown the U-centred part in rounding error.
+        low_excess, high_excess = y[1] - y[0], y[n - 1] - y[n - 2]
+        y[0], y[n - 1] = y[1], y[n - 2]
+        below = total = 0.0
+        for p in range(n):
+            row_sum[p] = (2 * p - n) * y[p] - 2 * below  # but for a constant
+            below += y[p]
+            total += row_sum[p]
+        mean_row, per_row = total / n, 1 / (n - 2)
+        half_mean, excess = (
+            (mean_row + below) / (2 * n - 2),
+            (low_excess + high_excess) / n,
+        )
+
+        a2 = a3 = squares = cubes = form = mixed = trace = 0.0
+        f1 = f2 = f3 = a1 = af1 = af2 = t0 = t1 = t2 = 0.0  # sums over earlier rows
+        for p in range(n):
+            effect = (row_sum[p] - mean_row) * per_row
+            f, g = -y[p] - effect - half_mean, y[p] - effect - half_mean
+            a = effect - excess + low_excess * (p == 0) + high_excess * (p == n - 1)
+            row1, row_f, row_a = f1 + p * g, f2 + g * f1, af1 + g * a1
+            row2 = row_f + g * row1
+            a2 += a * a
+            a3 += a * a * a
+            squares += row2
+            cubes += f3 + g * (f2 + row_f + row2)
+            form += a * row_a
+            mixed += a * row2 + af2 + g * (af1 + row_a)
+            trace += t2 + g * (t1 + g * t0)
+            t0, t1, t2 = t0 + row1, t1 + (row_f + f * row1), t2 + f * row_f
+            f1, f2, f3 = f1 + f, f2 + f * f, f3 + f * f * f
+            a1, af1, af2 = a1 + a, af1 + a * f, af2 + a * f * f
+
+        out[j, inv.SIZE], out[j, inv.MEAN] = n, 2 * (half_mean + excess)
+        out[j, inv.EFFECT2], out[j, inv.EFFECT3] = a2, a3
+        out[j, inv.SQUARES], out[j, inv.CUBES] = 2 * squares, 2 * cubes
+        out[j, inv.FORM], out[j, inv.MIXED], out[j, inv.TRACE] = (
+            2 * form,
+            mixed,
+            6 * trace,
+        )

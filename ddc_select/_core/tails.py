@@ -1,0 +1,59 @@
+"""Upper-tail probabilities, kept as logarithms so that they never underflow."""
+
+import numpy as np
+from scipy import special
+
+from .compiled import Floats
+
+# Below this the two tails agree to a part in a thousand as far out as z = 4.
+_LEAST_SKEWNESS = 1e-4
+
+
+def log_tail(
+    statistic: Floats, deviation: Floats, skewness: Floats | None = None
+) -> Floats:
+    """Return log P(S >= statistic) for S with mean zero and the given moments.
+
+    The tail is Pearson type III (Mielke's approach), or normal without positive
+    skewness: a negative one would bound the tail and give p = 0. A statistic that
+    cannot vary gets p = 1.
+    """
+    varies = deviation > 0
+    z = np.divide(
+        statistic, deviation, out=np.full(len(statistic), -np.inf), where=varies
+    )
+    if skewness is None:
+        return special.log_ndtr(-z)
+    skewed = np.broadcast_to(skewness > _LEAST_SKEWNESS, z.shape)
+    out = np.empty_like(z)
+    out[~skewed] = special.log_ndtr(-z[~skewed])
+    if skewed.any():
+        shape = 4 / np.broadcast_to(skewness, z.shape)[skewed] ** 2
+        x = np.maximum(shape + z[skewed] * np.sqrt(shape), 0)
+        out[skewed] = _log_gamma_tail(shape, x)
+    return out
+
+
+def _log_gamma_tail(shape: Floats, x: Floats) -> Floats:
+    """Return the log of the regularised upper incomplete gamma function."""
+    tail = np.empty_like(x)
+    bulk = x < shape + 1  # where SciPy's lower function is ten times as fast
+    tail[bulk] = 1 - special.gammainc(shape[bulk], x[bulk])
+    tail[~bulk] = special.gammaincc(shape[~bulk], x[~bulk])
+    far = tail < 1e-290
+    out = np.log(np.where(far, 1, tail))
+    if far.any():  # Legendre's continued fraction; four terms suffice this far out.
+        a, x = shape[far], x[far]
+        fraction = x + 9 - a
+        for k in (4, 3, 2, 1):
+            fraction = x + 2 * k - 1 - a - k * (k - a) / fraction
+        out[far] = a * np.log(x) - x - special.gammaln(a) - np.log(fraction)
+    return out
+
+
+def log_simes(log_p: Floats) -> Floats:
+    """Combine each column of p-values: the least of ``m * p_(k) / k`` (Simes)."""
+    m = len(log_p)
+    return (np.sort(log_p, axis=0) + np.log(m / np.arange(1, m + 1))[:, None]).min(
+        axis=0
+    )

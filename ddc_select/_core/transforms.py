@@ -1,0 +1,90 @@
+"""Monotone maps that tame a response (Proposition 1), one variable per row.
+
+NaN marks a missing value and stays NaN. Sums run over sorted values, so that the
+order of the samples leaves no trace, not even in the last bit.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special, stats
+
+from .compiled import Floats
+
+
+def unit_scale(largest: Floats) -> Floats:
+    """Return a power of two, which scales exactly, that takes ``largest`` near one."""
+    return np.ldexp(1.0, np.clip(-np.frexp(largest)[1], -1000, 1000))
+
+
+def standardize(values: Floats) -> Floats:
+    """Give each variable mean zero and variance one; a constant becomes zero."""
+    values = _centre_on_median(values)
+    ordered = np.sort(values, axis=1)
+    mean = np.nanmean(ordered, axis=1, keepdims=True)
+    deviation = np.nanstd(ordered, axis=1, keepdims=True)
+    return (values - mean) / np.where(deviation > 0, deviation, 1)
+
+
+def rank(values: Floats) -> Floats:
+    """Replace values by their mid-ranks."""
+    return stats.rankdata(values, axis=1, nan_policy="omit")
+
+
+def robust_scores(values: Floats) -> Floats:
+    """Centre on the median and scale so that normal data have variance one.
+
+    The scale is the median absolute deviation of the values that differ from the
+    median. The usual one is zero for a variable that is mostly one value.
+    """
+    values = _centre_on_median(values)
+    deviation = _median(np.where(values == 0, np.nan, np.abs(values)))
+    return values / np.where(deviation > 0, deviation / special.ndtri(0.75), 1)
+
+
+def _centre_on_median(values: Floats) -> Floats:
+    values = values * unit_scale(np.fmax.reduce(np.abs(values), axis=1, keepdims=True))
+    return values - _median(values)
+
+
+def _median(values: Floats) -> Floats:
+    """`np.nanmedian` of each row, without its loop in Python."""
+    ordered = np.sort(values, axis=1)
+    count = np.sum(~np.isnan(values), axis=1, keepdims=True)
+    middle = np.take_along_axis(
+        ordered, np.hstack([(count - 1) // 2, count // 2]), axis=1
+    )
+    return middle.mean(axis=1, keepdims=True)
+
+
+NAMED: dict[str, Callable[[Floats], Floats]] = {
+    "standardize": standardize,
+    "rank": rank,
+    "arctan": lambda values: np.arctan(robust_scores(values)),
+    "sigmoid": lambda values: special.expit(robust_scores(values)),
+}
+
+
+def apply(transform: str | Callable[[Floats], Floats] | None, values: Floats) -> Floats:
+    """Transform each variable. A callable gets one at a time, without its gaps."""
+    if transform is None:
+        return values
+    if isinstance(transform, str):
+        return np.ascontiguousarray(NAMED[transform](values))
+    out = values.copy()
+    for variable in out:
+        present = ~np.isnan(variable)
+        variable[present] = _checked(transform(variable[present]), present.sum())
+    return out
+
+
+def _checked(result: Floats, length: int) -> Floats:
+    result = np.asarray(result)
+    if result.shape != (length,) or result.dtype.kind not in "biuf":
+        raise ValueError(
+            f"response_transform must return one real number for each of the {length} "
+            f"values of a column, but returned {result.dtype} of shape {result.shape}."
+        )
+    if not np.isfinite(result).all():
+        raise ValueError("response_transform returned NaN or infinity.")
+    return result

@@ -1,0 +1,102 @@
+"""Each fast route to the invariants and moments, against dense matrices."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from ddc_select._core import moments
+from ddc_select._core.chain import slice_chain
+from ddc_select._core.options import Options
+from ddc_select._core.pairwise import EXACT_ROWS, Pairwise
+from ddc_select._core.predictors import JointPredictor, SortedPredictor
+from ddc_select._core.responses import Classes, Line
+from ddc_select._core.sorting import sort_batch
+from tests import oracle
+from tests.samples import FEATURES, generators
+
+sizes = st.integers(3, 40)
+features = st.sampled_from(list(FEATURES.values()))
+
+
+def assert_same_invariants(actual, matrix, rescale=False):
+    if rescale and matrix.any():
+        matrix = (
+            matrix * actual[0, moments.MEAN] / oracle.invariants(matrix)[moments.MEAN]
+        )
+    assert_allclose(actual[0], oracle.invariants(matrix), rtol=1e-8, atol=1e-9)
+
+
+def moments_of(W, D):
+    invariants = oracle.invariants(W)[None], oracle.invariants(D)[None]
+    return np.ravel(moments.null_moments(*invariants))
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 6, 7])
+def test_moments_match_enumeration_for_arbitrary_matrices(rng, n):
+    W, D = (np.triu(m, 1) + np.triu(m, 1).T for m in rng.lognormal(size=(2, n, n)))
+    null = oracle.all_permutations(W, D)
+    assert null.mean() == pytest.approx(0, abs=1e-12)
+    assert_allclose(moments_of(W, D), [null.std(), stats.skew(null)])
+
+
+def test_the_worked_case_has_the_stated_moments():
+    order = sort_batch(np.array([[1.0, 1, 2, 3, 3, 3, 5]]))
+    [scale] = SortedPredictor(order, Options()).scales
+    response = Line(np.array([[2, 7, 1, 8, 2.5, 8, 4]]))
+    deviation, skewness = moments.null_moments(scale.invariants, response.invariants)
+    assert_allclose(
+        [deviation[0] ** 2, skewness[0]], [0.024543333, 1.338792834], atol=1e-9
+    )
+
+
+@given(generators, sizes, features, st.integers(1, 39))
+def test_right_neighbour_weights(rng, n, make, n_neighbors):
+    x, options = make(rng, n), Options(n_neighbors=min(n_neighbors, n - 1))
+    [scale] = SortedPredictor(sort_batch(x[None]), options).scales
+    assert_same_invariants(scale.invariants, oracle.weights(x, options.n_neighbors))
+
+
+@given(generators, sizes, features, st.integers(1, 12))
+def test_slice_weights(rng, n, make, half):
+    x, y = make(rng, n), rng.normal(size=n)
+    chain = slice_chain(sort_batch(x[None]), np.array([2 * half + 1]))
+    W = oracle.slice_weights(x, 2 * half + 1)
+    assert_same_invariants(chain.invariants(), W)
+    for response in Line(y[None]), Pairwise(y[None], None, "median"):
+        D = oracle.distances(y)
+        D *= response.invariants[0, moments.MEAN] / oracle.invariants(D)[moments.MEAN]
+        assert_allclose(response.total(chain), (W * D).sum() / 2)
+
+
+@given(generators, sizes, features, st.integers(1, 8))
+def test_nearest_neighbour_weights(rng, n, make, n_neighbors):
+    Z, options = make(rng, (2, n)), Options(n_neighbors=min(n_neighbors, n - 1))
+    [scale] = JointPredictor(Z, options).scales
+    assert_same_invariants(scale.invariants, oracle.weights(Z.T, options.n_neighbors))
+
+
+@given(generators, sizes, features)
+def test_distances_of_each_kind_of_response(rng, n, make):
+    Y = make(rng, (3, n))
+    y = Y[:1].copy()
+    assert_same_invariants(Line(y).invariants, oracle.distances(y[0]), rescale=True)
+    assert_same_invariants(Classes(y).invariants, oracle.distances(y[0], labels=True))
+    pairwise = Pairwise(Y, None, "median")
+    assert_same_invariants(pairwise.invariants, oracle.distances(Y.T), rescale=True)
+
+
+@pytest.mark.parametrize("kind", ["normal", "heavy_tails", "rare_values"])
+def test_past_the_exact_size_only_the_trace_is_an_estimate(rng, kind):
+    shape = 3, 2 * EXACT_ROWS
+    Y = rng.standard_t(2 if kind == "heavy_tails" else 99, shape)
+    Y *= rng.random(shape) < (0.003 if kind == "rare_values" else 1)
+    [actual] = Pairwise(Y, None, "median").invariants
+    D = oracle.distances(Y.T)
+    expected = oracle.invariants(
+        D * actual[moments.MEAN] * (shape[1] - 1) / D.sum(1).mean()
+    )
+    assert_allclose(actual[: moments.TRACE], expected[: moments.TRACE], rtol=1e-7)
+    assert actual[moments.TRACE] == pytest.approx(expected[moments.TRACE], rel=0.05)

@@ -1,0 +1,40 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from ddc_select._core.sorting import sort_batch
+
+near_one = st.integers(-40, 40).map(lambda ulps: 1 + ulps * 2.0**-52)
+awkward = st.sampled_from([0.0, -0.0, 5e-324, -5e-324, np.nan, 1.7e308, -1.7e308])
+elements = near_one | near_one.map(np.negative) | awkward | st.floats(-9, 9)
+batches = arrays(
+    float, st.tuples(st.integers(1, 3), st.integers(3, 40)), elements=elements
+)
+
+
+def assert_is_order_of(order, values):
+    for j, variable in enumerate(values):
+        size = np.count_nonzero(~np.isnan(variable))
+        rows = np.argsort(variable, kind="stable")[:size]
+        starts = np.unique(variable[rows], return_index=True)[1]
+        assert (order.size[j], order.n_groups[j]) == (size, len(starts))
+        assert order.rows[j, :size].tolist() == rows.tolist()
+        assert order.starts[j, : len(starts) + 1].tolist() == [*starts, size]
+
+
+@given(batches)
+def test_packed_keys_sort_like_a_stable_argsort(values):
+    assert_is_order_of(sort_batch(values), values)
+
+
+@given(batches)
+def test_restricting_an_order_equals_sorting_the_subset(values):
+    variable, present = np.nan_to_num(values[:1]), values > 0
+    restricted = sort_batch(variable).restrict(present)
+    assert_is_order_of(restricted, np.where(present, variable, np.nan))
+
+
+def test_a_long_column_that_differs_only_in_its_low_bits_is_sorted(rng):
+    values = 1 + rng.integers(0, 30_000, (1, 50_000)) * 2.0**-52
+    assert_is_order_of(sort_batch(values), values)

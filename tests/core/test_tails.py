@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import integrate, special, stats
+
+from ddc_select._core.tails import log_simes, log_tail
+
+
+def tail(z, skewness):
+    z = np.atleast_1d(z).astype(float)
+    return log_tail(z, np.ones(1), np.array([skewness]))
+
+
+@pytest.mark.parametrize("skewness", [0.001, 0.2, 1, 2.8, 9])
+def test_the_tail_is_pearson_type_three(skewness):
+    z = np.linspace(-4, 20, 97)
+    assert_allclose(
+        np.exp(tail(z, skewness)), stats.pearson3.sf(z, skewness), rtol=1e-7
+    )
+
+
+def test_negative_skewness_falls_back_to_the_normal_tail():
+    assert_allclose(tail([1, 50], -1.0), stats.norm.logsf([1, 50]))
+
+
+@pytest.mark.parametrize(("z", "skewness"), [(45, 0.01), (400, 0.3), (5000, 2.8)])
+def test_the_logarithm_stays_right_after_underflow(z, skewness):
+    a = 4 / skewness**2
+    x = a + z * np.sqrt(a)
+    ratio = integrate.quad(lambda t: np.exp((a - 1) * np.log1p(t / x) - t), 0, np.inf)[
+        0
+    ]
+    expected = (a - 1) * np.log(x) - x - special.gammaln(a) + np.log(ratio)
+    assert expected < -750
+    assert_allclose(tail(z, skewness), expected, rtol=1e-9)
+
+
+def test_simes_is_the_least_benjamini_hochberg_qvalue(rng):
+    p = rng.random((4, 30))
+    assert_allclose(
+        np.exp(log_simes(np.log(p))), stats.false_discovery_control(p).min(0)
+    )
