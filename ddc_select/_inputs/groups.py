@@ -1,0 +1,47 @@
+"""Read ``feature_groups``."""
+
+from collections.abc import Mapping, Set
+from typing import Any
+
+import numpy as np
+
+from .._core.compiled import Ints
+from .alignment import check_same_order
+from .columns import read_cells
+from .tables import Table
+
+
+def read_groups(feature_groups: Any, table: Table) -> Ints:
+    """Return each column's group, with groups numbered in order of first appearance."""
+    n_features = table.shape[1]
+    if feature_groups is None:
+        return np.arange(n_features)
+    if isinstance(feature_groups, str | Mapping | Set) or not hasattr(
+        feature_groups, "__len__"
+    ):
+        raise TypeError(
+            "feature_groups must be a sequence with one label for each column of X. "
+            f"Got {type(feature_groups).__name__} instead."
+        )
+    labels = np.fromiter(feature_groups, dtype=object)
+    if len(labels) != n_features:
+        raise ValueError(
+            f"feature_groups has {len(labels)} labels, but X has {n_features} columns."
+        )
+    check_same_order(
+        getattr(table.data, "columns", None),
+        getattr(feature_groups, "index", None),
+        "The columns of X and the index of feature_groups",
+    )
+    if (missing := np.flatnonzero(~read_cells(labels).present)).size:
+        raise ValueError(
+            f"{table.column_name(missing[0])} has a missing label in feature_groups. "
+            "Give a column that stands alone a label of its own."
+        )
+    numbers: dict[Any, int] = {}
+    try:
+        return np.array([numbers.setdefault(label, len(numbers)) for label in labels])
+    except TypeError as error:
+        raise TypeError(
+            f"feature_groups must hold one label for each column of X: {error}."
+        ) from error

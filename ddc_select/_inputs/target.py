@@ -1,0 +1,104 @@
+"""Read the target, and decide whether it is continuous or categorical."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core.compiled import Bools, Floats
+from .columns import Cells, encode, parse_number
+from .numbers import Keep, check_finite
+from .tables import as_table
+
+_MAX_CLASSES = 20
+
+
+class Target(NamedTuple):
+    """The target's complete rows, one column per row, and which rows those are."""
+
+    columns: Floats
+    kind: str
+    present: Bools
+
+
+def read_target(
+    y: Any,
+    target_type: str = "auto",
+    nan_policy: str = "raise",
+    keep: Keep = "differences",
+    name: str = "y",
+) -> Target:
+    """Return ``y`` as numbers, or as one column of class codes."""
+    if y is None:
+        raise ValueError(
+            f"Scoring requires {name} to be passed, but the target {name} is None."
+        )
+    table = as_table(y, name, allow_1d=True)
+    cells = {j: table.cells(j) for j in range(table.shape[1])}
+    if target_type == "auto":
+        is_classes = len(cells) == 1 and _looks_categorical(cells[0], name)
+        target_type = "categorical" if is_classes else "continuous"
+    read = _classes if target_type == "categorical" else _numbers
+    if keep == "order" and len(cells) > 1:
+        keep = "differences"
+
+    columns = np.empty(table.shape[::-1])
+    for j, column in cells.items():
+        columns[j] = read(column, table.column_name(j), keep)
+        remedy = "Drop such rows, or pass nan_policy='omit' where it is an option."
+        check_finite(columns[j], table.column_name(j), nan_policy == "omit", remedy)
+    present = ~np.isnan(columns).any(axis=0)
+    columns = columns if present.all() else np.ascontiguousarray(columns[:, present])
+    if target_type == "categorical":
+        columns = _combine_classes(columns, name)
+    return Target(columns, target_type, present)
+
+
+def _looks_categorical(cells: Cells, name: str) -> bool:
+    if cells.is_categorical:
+        return True
+    if cells.has_text:
+        numbers = {parse_number(value) for value in cells.values}
+        if None in numbers and not _few(len(numbers) - 1, len(cells.values)):
+            encode(cells, name, "order")  # Refuses measurements with stray text.
+        return True
+    values, kind = encode(cells, name, "order")
+    if kind == "integer":
+        return _few(len(np.unique(values[cells.present])), len(cells.values))
+    return kind == "boolean"
+
+
+def _few(n_distinct: int, n: int) -> bool:
+    return n_distinct <= min(_MAX_CLASSES, n / 2)
+
+
+def _classes(cells: Cells, name: str, keep: Keep) -> Floats:
+    as_labels = cells.is_categorical or cells.has_text
+    return encode(cells._replace(is_categorical=as_labels), name, "order").values
+
+
+def _numbers(cells: Cells, name: str, keep: Keep) -> Floats:
+    column = encode(cells._replace(is_categorical=False), name, keep)
+    if column.kind == "labels" or cells.is_categorical:
+        raise ValueError(
+            f"{name} holds labels, but a continuous target, as one of several columns is "
+            "by default, needs numbers. Convert it, or pass target_type='categorical'."
+        )
+    return column.values
+
+
+def _combine_classes(columns: Floats, name: str) -> Floats:
+    """Give each distinct row of labels one code."""
+    codes = np.zeros(columns.shape[1], dtype=np.int64)
+    for column in columns:
+        labels, within = np.unique(column, return_inverse=True)
+        codes = codes * len(labels) + within
+        if len(columns) > 1:
+            codes = np.unique(codes, return_inverse=True)[1]
+    if len(codes) > 2 and codes.max() == len(codes) - 1:
+        warnings.warn(
+            f"Every row of {name} is a class of its own, so its classes carry no "
+            "information. If it holds measurements, pass target_type='continuous'.",
+            stacklevel=2,
+        )
+    return codes.astype(float)[None]

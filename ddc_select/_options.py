@@ -1,0 +1,144 @@
+"""Check the options once, at the public boundary."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from sklearn.utils import check_random_state
+
+from ._core.options import Options
+from ._core.pairwise import KERNELS
+from ._core.transforms import NAMED
+
+CHOICES: dict[str, tuple[str, ...]] = {
+    "criterion": ("ddc", "significance", "multiscale"),
+    "target_type": ("auto", "continuous", "categorical"),
+    "given": ("feature", "target"),
+    "method": ("moments", "asymptotic", "permutation"),
+    "response_transform": tuple(NAMED),
+    "kernel": KERNELS,
+    "nan_policy": ("raise", "omit"),
+}
+
+
+def check_options(
+    *,
+    criterion: Any = "ddc",
+    target_type: Any = "auto",
+    given: Any = "feature",
+    method: Any = "moments",
+    n_permutations: Any = 999,
+    random_state: Any = None,
+    n_neighbors: Any = 1,
+    response_transform: Any = None,
+    kernel: Any = None,
+    bandwidth: Any = "median",
+    nan_policy: Any = "raise",
+) -> Options:
+    """Return the options as one object, or say which of them is wrong and why."""
+    check_choice("criterion", criterion)
+    check_choice("target_type", target_type)
+    check_choice("given", given)
+    check_choice("method", method)
+    check_choice("nan_policy", nan_policy)
+    if kernel is not None:
+        check_choice("kernel", kernel, "None or ")
+    if response_transform is not None and not callable(response_transform):
+        check_choice("response_transform", response_transform, "None, a callable or ")
+    for name, count in ("n_permutations", n_permutations), ("n_neighbors", n_neighbors):
+        require(is_count(count, least=1), name, "a positive integer", count)
+    if not is_word(bandwidth, "median"):
+        valid = is_number(bandwidth) and 0 < bandwidth < np.inf
+        require(valid, "bandwidth", "'median' or a positive number", bandwidth)
+        if kernel is None:
+            raise ValueError(
+                f"bandwidth={bandwidth!r} has no meaning without a kernel."
+            )
+        bandwidth = float(bandwidth)
+
+    options = Options(
+        target_type=target_type,
+        given=given,
+        method=method,
+        n_permutations=int(n_permutations),
+        seed=_seed(random_state, draw=method == "permutation"),
+        n_neighbors=int(n_neighbors),
+        multiscale=criterion == "multiscale",
+        response_transform=response_transform,
+        kernel=kernel,
+        bandwidth=bandwidth,
+        nan_policy=nan_policy,
+    )
+    if options.n_neighbors > 1:
+        refuse_asymptotic(options, f"n_neighbors={n_neighbors}")
+    if options.multiscale:
+        refuse_asymptotic(options, "the multiscale test")
+    return options
+
+
+def check_execution(n_jobs: Any, verbose: Any) -> None:
+    """Check the options that say how to run, and that change no result."""
+    valid = n_jobs is None or (is_count(n_jobs, least=-np.inf) and n_jobs != 0)
+    require(valid, "n_jobs", "None or a non-zero integer", n_jobs)
+    require(
+        isinstance(verbose, Integral | np.bool_), "verbose", "True or False", verbose
+    )
+
+
+def refuse_asymptotic(options: Options, case: str) -> None:
+    """Refuse the paper's p-value in a case that its Theorem 3 does not cover."""
+    if options.method == "asymptotic":
+        raise ValueError(
+            "method='asymptotic' holds only for one right neighbour in one sorted "
+            f"column, not for {case}. Use method='moments' or 'permutation'."
+        )
+
+
+def refuse_reshaped_labels(options: Options, name: str, remedy: str) -> None:
+    """Refuse to transform a response that consists of labels."""
+    for option in ("response_transform", "kernel"):
+        if getattr(options, option) is not None:
+            raise ValueError(
+                f"{option} has no meaning for {name}, which is categorical: two labels "
+                f"are only ever the same or different. {remedy}"
+            )
+
+
+def check_choice(name: str, value: Any, others: str = "") -> None:
+    choices = ", ".join(map(repr, CHOICES[name]))
+    require(is_word(value, *CHOICES[name]), name, f"{others}one of {choices}", value)
+
+
+def require(valid: bool, name: str, expected: str, value: Any) -> None:
+    if not valid:
+        raise ValueError(
+            f"The {name!r} parameter must be {expected}. Got {value!r} instead."
+        )
+
+
+def is_word(value: Any, *words: str) -> bool:
+    return isinstance(value, str) and value in words
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def is_count(value: Any, least: float) -> bool:
+    return is_number(value) and isinstance(value, Integral) and int(value) >= least
+
+
+def _seed(random_state: Any, draw: bool) -> int:
+    """Return the seed of the permutations; other methods leave a generator untouched."""
+    if is_count(random_state, least=0):
+        return int(random_state) if draw else 0
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**31)) if draw else 0
+    valid = random_state is None or isinstance(random_state, np.random.RandomState)
+    require(
+        valid,
+        "random_state",
+        "None, an integer >= 0 or a NumPy generator",
+        random_state,
+    )
+    return int(check_random_state(random_state).randint(2**31 - 1)) if draw else 0

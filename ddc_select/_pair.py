@@ -1,0 +1,129 @@
+"""The coefficient and the test for one pair of variables."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._inputs.tables import as_table
+from ._options import check_options, refuse_asymptotic
+from ._screening.screen import check_enough_rows, prepare
+from ._types import Data, RandomState, Transform
+
+
+class DDCTestResult(NamedTuple):
+    """The coefficient and its one-sided p-value."""
+
+    statistic: float
+    pvalue: float
+
+
+def ddc(
+    response: Data,
+    *,
+    given: Data,
+    target_type: str = "auto",
+    n_neighbors: int = 1,
+    response_transform: Transform = None,
+    kernel: str | None = None,
+    bandwidth: str | float = "median",
+    nan_policy: str = "raise",
+) -> float:
+    """Measure how far ``response`` is a function of ``given``.
+
+    This is the differential distance correlation of Liu and Shang (Definition 1): one
+    minus the mean distance between the responses of rows that are neighbours in
+    ``given``, over the mean distance between all responses. It tends to 0 under
+    independence and to 1 when ``given`` determines the response. In a sample it can be
+    negative. It is averaged exactly over all orders of tied values, and is 0 when
+    either side is constant.
+
+    Parameters
+    ----------
+    response : array-like of shape (n_samples,) or (n_samples, n_outputs)
+        Numbers or class labels: the side on which distances are taken.
+    given : array-like of shape (n_samples,) or (n_samples, n_columns)
+        The predictor. One column is sorted. Several are standardised, and a row's
+        neighbours are then its nearest rows.
+    target_type : {"auto", "continuous", "categorical"}, default="auto"
+        How to read ``response``. See `ddc_score` for this and the options below.
+    n_neighbors : int, default=1
+        Neighbours per row.
+    response_transform : str or callable, default=None
+        A map applied to each column of ``response``.
+    kernel : {"gaussian", "laplacian", "cauchy"}, default=None
+        A bounded distance in place of the Euclidean one.
+    bandwidth : "median" or float, default="median"
+        The kernel's unit of distance.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether a missing value is an error, or drops its row.
+
+    Returns
+    -------
+    float
+        The coefficient.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ddc_select import ddc
+    >>> x = np.linspace(-1, 1, 200)
+    >>> round(ddc(np.cos(10 * x), given=x), 2)
+    0.93
+    """
+    return _test(**locals()).statistic
+
+
+def ddc_test(
+    response: Data,
+    *,
+    given: Data,
+    target_type: str = "auto",
+    method: str = "moments",
+    n_permutations: int = 999,
+    random_state: RandomState = None,
+    n_neighbors: int = 1,
+    response_transform: Transform = None,
+    kernel: str | None = None,
+    bandwidth: str | float = "median",
+    nan_policy: str = "raise",
+) -> DDCTestResult:
+    """Test whether ``response`` and ``given`` are independent.
+
+    The arguments not described here are those of `ddc`.
+
+    Parameters
+    ----------
+    method : {"moments", "asymptotic", "permutation"}, default="moments"
+        How the p-value is found; see `ddc_score`.
+    n_permutations : int, default=999
+        Permutations drawn by ``method="permutation"``.
+    random_state : int, RandomState or Generator, default=None
+        Seeds those permutations.
+
+    Returns
+    -------
+    statistic : float
+        The coefficient, as from `ddc`.
+    pvalue : float
+        The chance of so large a coefficient under independence; 1 for a constant.
+
+    Examples
+    --------
+    >>> from ddc_select import ddc_test
+    >>> result = ddc_test([2, 7, 1, 8, 2.5, 8, 4], given=range(7), method="asymptotic")
+    >>> round(result.statistic, 2), round(result.pvalue, 3)
+    (-0.54, 0.985)
+    """
+    return _test(**locals())
+
+
+def _test(response: Data, given: Data, **parameters: Any) -> DDCTestResult:
+    options = check_options(**parameters)
+    table = as_table(given, "given", allow_1d=True)
+    n_columns = table.shape[1]
+    if n_columns > 1:
+        refuse_asymptotic(options, "a predictor of several columns")
+    score, _ = prepare(table, response, options, "response")
+    [result] = score(table, np.array([n_columns]))
+    check_enough_rows(result["n_samples"], options)
+    return DDCTestResult(float(result["ddc"]), float(np.exp(result["log_p"])))

@@ -1,0 +1,179 @@
+"""Score functions for scikit-learn's univariate selectors."""
+
+from typing import Any
+
+from ._core.compiled import Floats
+from ._options import check_options
+from ._screening.screen import Screening, screen
+from ._types import Data, RandomState, Transform
+
+
+def ddc_score(
+    X: Data,
+    y: Data,
+    *,
+    target_type: str = "auto",
+    given: str = "feature",
+    method: str = "moments",
+    n_permutations: int = 999,
+    random_state: RandomState = None,
+    n_neighbors: int = 1,
+    response_transform: Transform = None,
+    kernel: str | None = None,
+    bandwidth: str | float = "median",
+    nan_policy: str = "raise",
+    feature_groups: Data = None,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> tuple[Floats, Floats]:
+    """Compute the differential distance correlation of y with each feature.
+
+    Use it as the ``score_func`` of ``SelectKBest``, ``SelectFdr`` and their kin, with
+    `functools.partial` to set options.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_features)
+        An array, memory map, sparse matrix, pandas or polars frame, or Dask array.
+        Text and categorical columns enter by the sorted order of their labels.
+    y : array-like of shape (n_samples,) or (n_samples, n_outputs)
+        Numbers or class labels.
+    target_type : {"auto", "continuous", "categorical"}, default="auto"
+        Euclidean distance between targets, or 0/1 distance between labels. "auto"
+        reads text, booleans and categoricals as labels, and integers too if they have
+        at most 20 distinct values and at most ``n_samples / 2``. Floats and several
+        columns are continuous. Several categorical columns form one class per
+        distinct row.
+    given : {"feature", "target"}, default="feature"
+        The side that is sorted; distances are taken on the other, the *response*.
+        "target" asks whether each feature is a function of y, as in a time course.
+        Numeric features then have Euclidean distance, text and categorical ones 0/1.
+    method : {"moments", "asymptotic", "permutation"}, default="moments"
+        How the one-sided p-values are found: from the exact mean, variance and
+        skewness over all permutations; from the paper's normal limit, which covers
+        only one neighbour in one column; or from random permutations.
+    n_permutations : int, default=999
+        Permutations drawn by ``method="permutation"``, whose least p-value is
+        ``1 / (n_permutations + 1)``.
+    random_state : int, RandomState or Generator, default=None
+        Seeds those permutations. Nothing else is random.
+    n_neighbors : int, default=1
+        Right neighbours per row, below ``n_samples``. More of them favour smooth
+        signal over oscillation.
+    response_transform : str or callable, default=None
+        "standardize", "rank", "arctan" or "sigmoid", which all ignore the response's
+        units, or a function of a 1-D array. It is applied to each response column.
+    kernel : {"gaussian", "laplacian", "cauchy"}, default=None
+        With d the distance over the bandwidth, use ``1 - exp(-d**2 / 2)``,
+        ``1 - exp(-d)`` or ``1 - 1 / (1 + d**2)`` as the distance.
+    bandwidth : "median" or float, default="median"
+        The median distance between responses that differ, or a number in the units of
+        the transformed response.
+    nan_policy : {"raise", "omit"}, default="raise"
+        "omit" scores each feature on the rows where it and y are present. With fewer
+        than 3 such rows, or not more than ``n_neighbors``, a feature gets NaN.
+    feature_groups : array-like of shape (n_features,), default=None
+        A label for each column. Columns with one label get one joint score.
+    n_jobs : int, default=None
+        Workers: threads, unless `joblib.parallel_config` names another backend. None
+        is one, unless that context sets a number; -1 is one per processor.
+    verbose : bool, default=False
+        Show a progress bar on stderr. Needs tqdm.
+
+    Returns
+    -------
+    scores : ndarray of shape (n_features,)
+        The coefficients: ``scores[j] == ddc(y, given=X[:, j])``.
+    pvalues : ndarray of shape (n_features,)
+        Their p-values under independence.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.feature_selection import SelectKBest
+    >>> from ddc_select import ddc_score
+    >>> X = np.random.default_rng(0).uniform(-1, 1, size=(200, 1000))
+    >>> y = np.cos(12 * X[:, 7])
+    >>> SelectKBest(ddc_score, k=1).fit(X, y).get_support(indices=True)
+    array([7])
+    """
+    result = _screen(**locals())
+    return result.ddc, result.pvalues
+
+
+def ddc_classif(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
+    """`ddc_score` with y read as class labels. It takes all the other options.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from ddc_select import ddc_classif
+    >>> scores, pvalues = ddc_classif(*load_iris(return_X_y=True))
+    >>> scores.round(2)
+    array([0.41, 0.21, 0.87, 0.88])
+    """
+    return ddc_score(X, y, target_type="categorical", **options)
+
+
+def ddc_regression(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
+    """`ddc_score` with y read as numbers. It takes all the other options.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from ddc_select import ddc_regression
+    >>> X, y = load_diabetes(return_X_y=True)
+    >>> scores, pvalues = ddc_regression(X, y)
+    >>> int((pvalues < 1e-6).sum())
+    6
+    """
+    return ddc_score(X, y, target_type="continuous", **options)
+
+
+def multiscale_ddc_score(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
+    """Test each feature at several scales at once, with nothing to tune.
+
+    Near neighbours see oscillation, and wide neighbourhoods see weak smooth signal.
+    This tests the coefficient and three wider versions of it, and combines the four
+    p-values by Simes' rule.
+
+    Parameters
+    ----------
+    X, y : array-like
+        As in `ddc_score`.
+    **options
+        Those of `ddc_score`. ``n_neighbors`` sets the finest scale.
+        ``method="permutation"`` permutes the combined test, and "asymptotic" does not
+        apply.
+
+    Returns
+    -------
+    scores : ndarray of shape (n_features,)
+        ``-log10(p)``, which keeps its order where p underflows to zero.
+    pvalues : ndarray of shape (n_features,)
+        The combined p-values.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ddc_select import multiscale_ddc_score
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.uniform(-1, 1, size=(300, 1000))
+    >>> y = X[:, 0] + np.cos(20 * X[:, 1]) + 0.5 * rng.normal(size=300)
+    >>> scores, pvalues = multiscale_ddc_score(X, y)
+    >>> np.flatnonzero(pvalues < 1e-6)
+    array([0, 1])
+    """
+    result = _screen(X, y, criterion="multiscale", **options)
+    return result.significance, result.pvalues
+
+
+def _screen(
+    X: Data,
+    y: Data,
+    feature_groups: Data = None,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+    **parameters: Any,
+) -> Screening:
+    return screen(X, y, check_options(**parameters), feature_groups, n_jobs, verbose)

@@ -1,0 +1,121 @@
+"""Score one piece of the input: the work of one task."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.compiled import Bools, Floats, Ints
+from .._core.options import Options
+from .._core.scorer import SCORE, Scorer, Scores, Variable
+from .._inputs.numbers import Keep, fits_float
+from .._inputs.tables import Block, SparseTable, Table
+from .._options import refuse_reshaped_labels
+
+_BATCH_CELLS = 2**16  # A batch and its sorted copies stay in the processor's cache.
+_BATCH_LINKS = 2**20  # With many neighbours, the weights outgrow the values.
+_READ_CELLS = 2**23
+READ_COLUMNS = 8  # A row-major array yields this many for the price of one.
+
+
+def what_to_keep(options: Options, is_response: bool, n_columns: int = 1) -> Keep:
+    """Tell what matters about one side's values."""
+    if is_response and callable(options.response_transform):
+        return "values"
+    return "differences" if is_response or n_columns > 1 else "order"
+
+
+@dataclass(frozen=True)
+class PieceScorer:
+    """Reads columns and hands them to the core. ``rows`` are those with a target."""
+
+    scorer: Scorer
+    rows: Bools | None
+
+    def __call__(self, table: Table, group_sizes: Ints | None) -> Scores:
+        """Score each column, or each group of so many adjacent columns."""
+        if group_sizes is not None:
+            ends = np.cumsum(group_sizes)
+            groups = map(slice, ends - group_sizes, ends)
+            return np.concatenate([self._score_group(table.select(g)) for g in groups])
+        if isinstance(table, SparseTable) and self.scorer.skips_zeros:
+            return self._score_sparse(table)
+        return self._score_dense(table)
+
+    def _score_dense(self, table: Table) -> Scores:
+        n, width = table.shape
+        cells = min(_BATCH_CELLS, _BATCH_LINKS // self.scorer.options.n_neighbors)
+        batch = max(1, cells // n)
+        scores = np.empty(width, SCORE)
+        for columns in _slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
+            values, is_labels = self._read(table.select(columns), n_joint=1)
+            for members in _slices(len(values), batch):
+                scores[columns][members] = self._score_batch(
+                    values[members], is_labels[members]
+                )
+        return scores
+
+    def _score_batch(self, values: Floats, is_labels: Bools) -> Scores:
+        if not is_labels.any():
+            return self.scorer.score_batch(values, False)
+        scores = np.empty(len(values), SCORE)
+        for kind in np.unique(is_labels):
+            scores[is_labels == kind] = self.scorer.score_batch(
+                values[is_labels == kind], kind
+            )
+        return scores
+
+    def _score_group(self, table: Table) -> Scores:
+        values, is_labels = self._read(table, n_joint=table.shape[1])
+        if self.scorer.options.given == "target" and is_labels.any():
+            values = np.vstack([values[~is_labels], *map(_one_hot, values[is_labels])])
+        return self.scorer.score_joint(Variable(values, False))
+
+    def _score_sparse(self, table: SparseTable) -> Scores:
+        """Skip the zeros of mostly-zero, finite columns; treat the others as dense."""
+        columns = table.canonical()
+        if not fits_float(columns.data):
+            return self._score_dense(table)
+        faults = np.flatnonzero(~np.isfinite(columns.data))
+        faulty = np.searchsorted(columns.indptr, faults, side="right") - 1
+        columns = columns if self.rows is None else columns[np.flatnonzero(self.rows)]
+        counts = np.diff(columns.indptr)
+        is_dense = 2 * counts > columns.shape[0]
+        is_dense[faulty] = True
+
+        scores = np.empty(table.shape[1], SCORE)
+        scores[is_dense] = self._score_dense(table.select(np.flatnonzero(is_dense)))
+        # A batch is padded to its fullest column, so put columns of like count together.
+        pending = np.flatnonzero(~is_dense)
+        pending = pending[np.argsort(-counts[pending], kind="stable")]
+        while pending.size:
+            members, pending = np.split(
+                pending, [1 + _BATCH_CELLS // (counts[pending[0]] + 1)]
+            )
+            scores[members] = self.scorer.score_sparse(columns[:, members])
+        return scores
+
+    def _read(self, table: Table, n_joint: int) -> Block:
+        options = self.scorer.options
+        is_response = options.given == "target"
+        keep = what_to_keep(options, is_response, n_joint)
+        values, is_labels = table.read(keep, options.nan_policy == "omit")
+        if is_response and is_labels.any():
+            name = table.column_name(int(np.argmax(is_labels)))
+            refuse_reshaped_labels(
+                options, name[0].lower() + name[1:], "Score it separately."
+            )
+        return Block(
+            values if self.rows is None else values.compress(self.rows, axis=1),
+            is_labels,
+        )
+
+
+def _slices(length: int, step: int) -> Iterator[slice]:
+    return (slice(start, start + step) for start in range(0, length, step))
+
+
+def _one_hot(codes: Floats) -> Floats:
+    """Return columns in which different labels are at distance one."""
+    labels = np.unique(codes[~np.isnan(codes)])
+    return np.vstack([(codes == labels[:, None]) * np.sqrt(0.5), 0 * codes])

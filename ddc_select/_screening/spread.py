@@ -1,0 +1,44 @@
+"""Run tasks through joblib, with a progress bar."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from .._extras import require
+
+Result = TypeVar("Result", bound=np.ndarray)
+Advance = Callable[[int], object]
+
+
+@contextmanager
+def progress(total: int, verbose: bool) -> Iterator[Advance]:
+    """Yield the function that moves the bar on; without ``verbose`` there is no bar."""
+    if not verbose:
+        yield lambda count: None
+        return
+    with require("tqdm", extra="progress").tqdm(total=total, unit=" features") as bar:
+        yield bar.update
+
+
+def run(
+    tasks: Iterable[Callable[[], Result]],
+    n_jobs: int | None,
+    advance: Advance,
+) -> list[Result]:
+    """Call each task: in threads, unless `joblib.parallel_config` says otherwise.
+
+    A task holds its own data. Passed as arguments, joblib would scatter the data to
+    Dask workers, and it would be lost for good with any worker that leaves.
+    """
+    try:
+        parallel = Parallel(n_jobs, prefer="threads", return_as="generator")
+    except ValueError:  # The multiprocessing backend returns its results all at once.
+        parallel = Parallel(n_jobs, prefer="threads")
+    results = []
+    for result in parallel(delayed(task)() for task in tasks):
+        results.append(result)
+        advance(len(result))
+    return results
