@@ -1,0 +1,37 @@
+"""Recognise a file's format by its content and read its table."""
+
+from collections.abc import Sequence
+
+from ddc_select.io._delimited import read_delimited
+from ddc_select.io._gct import is_gct, read_gct
+from ddc_select.io._geo import is_geo, read_geo
+from ddc_select.io._source import Source, open_text, read_bytes
+from ddc_select.io._table import Table, find_table
+from ddc_select.io._workbook import read_workbook
+
+_UNSUPPORTED = {
+    b"\xd0\xcf\x11\xe0": "an old (xls) or password-protected Excel workbook",
+    b"BZh91AY": "compressed with bzip2",
+    b"\xfd7zXZ": "compressed with xz",
+}
+
+
+def read_table(
+    source: Source, targets: Sequence[str], worksheet: str | None = None
+) -> Table:
+    """Return the table of a file. ``targets`` help to find it where that is unclear."""
+    data = read_bytes(source)
+    for signature, kind in _UNSUPPORTED.items():
+        if data.startswith(signature):
+            raise source.error(f"it is {kind}. Save it as CSV, TSV or xlsx.")
+    if data.startswith(b"PK\x03\x04"):
+        rows = read_workbook(source, data, worksheet, targets)
+    elif worksheet is not None:
+        raise source.error(f"worksheet={worksheet!r} needs an xlsx workbook.")
+    else:
+        rows = read_delimited(source, open_text(source, data))
+    if rows and is_gct(rows):
+        return read_gct(source, rows)
+    if rows and is_geo(rows):
+        return read_geo(source, rows)
+    return find_table(source, rows, targets)

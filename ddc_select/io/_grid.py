@@ -1,0 +1,118 @@
+"""A parsed table: its numbers, and which rows and columns are labels instead."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddc_select.io._names import find, fold, shown, suggestion
+from ddc_select.io._numbers import NUMBER, Cells, Kind, find_decimal, parse_cells
+from ddc_select.io._table import Table
+
+_IDENTIFIER = re.compile(
+    r"(.*[ .])?id|(sample|patient|subject)[ .]?(id|name|no|number)?|index|unnamed: 0"
+)
+_TEXT_PER_NUMBER = 4  # with less text than this, a line is numbers with stray text
+_MOST_CLASSES = 20
+_MOST_NAME_COLUMNS = 40
+
+
+def likeness(cells: list[str]) -> float:
+    """Rate how much a line looks like names: 0 for classes, 1 for numbers, up to 2."""
+    n_distinct = len(set(cells))
+    if n_distinct <= min(_MOST_CLASSES, len(cells) / 2):
+        return 0
+    if 2 * sum(map(bool, map(NUMBER.fullmatch, cells))) > len(cells):
+        return 1
+    return 1 + n_distinct / len(cells)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table with its cells parsed. Row 0 is the header."""
+
+    table: Table
+    cells: Cells
+    label_rows: NDArray[np.bool_]
+    label_columns: NDArray[np.bool_]
+
+    @classmethod
+    def parse(cls, table: Table, decimal: str | None) -> Self:
+        decimal = decimal or find_decimal(table.source, table.rows)
+        cells = parse_cells(table.rows, decimal)
+        rows = np.arange(len(table.rows)) < table.n_label_rows
+        columns = np.arange(table.rows[0].width) < table.n_label_columns
+        if table.features_in is None:  # so the format does not say which are labels
+            header = table.rows[0].cells()
+            columns |= [bool(_IDENTIFIER.fullmatch(fold(name))) for name in header]
+            columns[: table.rows[0].indent] = True
+            columns |= _is_text(cells.kinds[1:].T, at_least=1)
+            rows |= _is_text(
+                np.where(columns, Kind.MISSING.value, cells.kinds), at_least=2
+            )
+        return cls(table, cells, rows, columns)
+
+    def excluding(self, names: Sequence[str]) -> Self:
+        """Return the grid with the named rows and columns counted among the labels."""
+        if not names:
+            return self
+        rows, columns = self.label_rows.copy(), self.label_columns.copy()
+        lines = [(columns, self.table.rows[0].cells())]
+        lines += [(rows, self.table.column(column)) for column in self.name_columns()]
+        known = [name for _, line in lines for name in line]
+        for name in names:
+            # The first line that has the name: a description may repeat it.
+            for is_label, line in lines:
+                if positions := find(name, line):
+                    is_label[positions] = True
+                    break
+            else:
+                raise self.table.source.error(
+                    f"there is no row or column {name!r} to exclude. "
+                    f"{suggestion(name, known)}".strip()
+                )
+        return replace(self, label_rows=rows, label_columns=columns)
+
+    def name_columns(self) -> list[int]:
+        """Return the columns that could hold the names of the rows, likeliest first."""
+        if self.table.features_in:
+            return [0]
+        labels = (1 + np.flatnonzero(self.label_columns[1:]))[
+            :_MOST_NAME_COLUMNS
+        ].tolist()
+        return labels if self._is_numbered(labels) else [0, *labels]
+
+    def _is_numbered(self, labels: list[int]) -> bool:
+        """Tell whether column 0 is the row count that R and pandas put before names."""
+        count = self.cells.values[1:, 0]
+        return (
+            not self.table.rows[0].cell(0)
+            and bool(np.all(np.diff(count) == 1) and count[0] in (0, 1))
+            and any(likeness(self.table.column(c)[1:]) > 1.5 for c in labels)
+        )
+
+    def describe(self, row: int, column: int, name_column: int | None) -> str:
+        """Say where a cell is, by the file's numbering and by name."""
+        table = self.table
+        row_name = "" if name_column is None else table.rows[row].cell(name_column)
+        places = {
+            table.row_place(row): row_name,
+            table.column_place(column): table.rows[0].cell(column),
+        }
+        return ", ".join(
+            f"{place} ({shown(name)})" if name else place
+            for place, name in places.items()
+        )
+
+
+def _is_text(kinds: NDArray[np.uint8], at_least: int) -> NDArray[np.bool_]:
+    """Tell for each row of ``kinds`` whether it holds text, not measurements."""
+    is_text = kinds.max(axis=1, initial=0) == Kind.TEXT
+    suspects = kinds[is_text]
+    n_text = np.count_nonzero(suspects == Kind.TEXT, axis=1)
+    n_numbers = np.count_nonzero(suspects != Kind.MISSING, axis=1) - n_text
+    is_text[is_text] = (n_text >= at_least) & (n_text > _TEXT_PER_NUMBER * n_numbers)
+    return is_text

@@ -1,0 +1,174 @@
+"""See a grid as samples by variables, whichever way round the file has them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddc_select.io._grid import Grid, likeness
+from ddc_select.io._names import find, listing, shown, suggestion
+from ddc_select.io._numbers import Cells, Kind
+from ddc_select.io._source import Source
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One way to read a grid.
+
+    A variable is a feature, a target or an annotation of the samples. Positions are
+    those of the grid, so that the lines of names count among samples and variables.
+    """
+
+    grid: Grid
+    features_in: str
+    name_column: int = 0  # of the variables, when they are in rows
+
+    @property
+    def source(self) -> Source:
+        return self.grid.table.source
+
+    @property
+    def _in_rows(self) -> bool:
+        return self.features_in == "rows"
+
+    @property
+    def cells(self) -> Cells:
+        values, kinds = self.grid.cells
+        return Cells(values.T, kinds.T) if self._in_rows else Cells(values, kinds)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The names of the variables."""
+        table = self.grid.table
+        return (
+            table.column(self.name_column) if self._in_rows else table.rows[0].cells()
+        )
+
+    def typed(self, variable: int) -> list[str]:
+        """Return the cells of a variable as text."""
+        table = self.grid.table
+        return table.rows[variable].cells() if self._in_rows else table.column(variable)
+
+    @property
+    def is_annotation(self) -> NDArray[np.bool_]:
+        """Which variables hold labels, not measurements."""
+        return self.grid.label_rows if self._in_rows else self.grid.label_columns
+
+    @cached_property
+    def is_sample(self) -> NDArray[np.bool_]:
+        """Which lines across the variables are samples, not their names or labels."""
+        is_sample = ~(
+            self.grid.label_columns if self._in_rows else self.grid.label_rows
+        )
+        is_sample[self.name_column] = False
+        return is_sample
+
+    def place_of_sample(self, sample: int) -> str:
+        table = self.grid.table
+        return table.column_place(sample) if self._in_rows else table.row_place(sample)
+
+    def place_of_variable(self, variable: int) -> str:
+        table = self.grid.table
+        return (table.row_place if self._in_rows else table.column_place)(variable)
+
+    def key_candidates(self) -> list[int]:
+        """Return the variables that could hold the samples' names, likeliest first."""
+        if self._in_rows:
+            return np.flatnonzero(self.grid.label_rows).tolist()
+        return self.grid.name_columns()
+
+    def locate(self, targets: Sequence[str]) -> list[int]:
+        """Return the position of the one variable that each target names."""
+        variables = []
+        for target in targets:
+            first, *others = find(target, self.names)
+            if others:
+                raise self.source.error(
+                    f"{len(others) + 1} {self.features_in} are named {target!r}, so "
+                    f"it is not clear which is the target. Rename all but one."
+                )
+            if first in variables:
+                raise ValueError(f"The target {target!r} is given twice.")
+            variables.append(first)
+        return variables
+
+    def not_a_number(
+        self, samples: NDArray[np.intp], variable: int, advice: str
+    ) -> ValueError:
+        """Return the error for the first of ``samples`` that is text in a variable."""
+        sample = samples[np.argmax(self.cells.kinds[samples, variable] > Kind.MISSING)]
+        if self._in_rows:
+            place = self.grid.describe(variable, sample, self.name_column)
+        else:
+            named = self.grid.label_columns[0]
+            place = self.grid.describe(sample, variable, 0 if named else None)
+        cell = shown(self.typed(variable)[sample])
+        return self.source.error(f"{cell} in {place} is not a finite number. {advice}")
+
+
+def possible_layouts(grid: Grid, features_in: str | None) -> list[Layout]:
+    """Return the layouts that the format and the user allow, likeliest first."""
+    fixed = grid.table.features_in
+    if fixed and features_in not in (None, fixed):
+        raise grid.table.source.error(
+            f"its format has the features in {fixed}, so features_in={features_in!r} "
+            f"cannot be right."
+        )
+    layouts = [Layout(grid, "columns")]
+    layouts += [Layout(grid, "rows", column) for column in grid.name_columns()]
+    return [
+        each for each in layouts if (fixed or features_in) in (None, each.features_in)
+    ]
+
+
+def layout_with_targets(layouts: list[Layout], targets: Sequence[str]) -> Layout:
+    """Return the layout in which the targets are variables.
+
+    A target in the corner cell is one both ways. Then the names of the variables are
+    the line that looks more like names.
+    """
+    fitting = [
+        layout
+        for layout in layouts
+        if all(find(target, layout.names) for target in targets)
+    ]
+    if not fitting:
+        raise _unknown_target(layouts, targets)
+    # Without a target nothing tells them apart: gene and sample names look alike.
+    merits = [likeness(layout.names[1:]) if targets else 0 for layout in fitting]
+    return best_layout(fitting, merits)
+
+
+def best_layout(layouts: list[Layout], merits: Sequence[float]) -> Layout:
+    """Return the first layout of the most merit, unless its transpose has as much."""
+    best = [layouts[each] for each in np.flatnonzero(np.equal(merits, max(merits)))]
+    if len({layout.features_in for layout in best}) > 1:
+        raise best[0].source.error(
+            "the features could be in its rows or in its columns. Say which: "
+            "features_in='rows' or features_in='columns'."
+        )
+    return best[0]
+
+
+def _unknown_target(layouts: list[Layout], targets: Sequence[str]) -> ValueError:
+    source = layouts[0].source
+    names = [name for layout in layouts for name in layout.names]
+    unknown = [target for target in targets if not find(target, names)]
+    if not unknown:
+        return source.error(
+            f"the targets {listing(targets)} must be all rows or all columns."
+        )
+    lines = " or ".join(sorted({layout.features_in[:-1] for layout in layouts}))
+    problem = f"no {lines} is named {unknown[0]!r}."
+    if near := suggestion(unknown[0], names):
+        return source.error(f"{problem} {near}")
+    starts = {layout.features_in: layout.names for layout in reversed(layouts)}
+    known = " ".join(
+        f"Its {lines} are {listing([name for name in names if name], most=8)}."
+        for lines, names in sorted(starts.items())
+    )
+    return source.error(
+        f"{problem} {known} A target in another file needs a sample sheet."
+    )

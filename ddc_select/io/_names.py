@@ -1,0 +1,49 @@
+"""Compare names the way people mean them, and list them in messages."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_GAP = re.compile(r"[\s_]+")
+_LONGEST_SHOWN = 60
+
+
+def fold(name: str) -> str:
+    """Return ``name`` without its case, and with underscores and spaces alike."""
+    return _GAP.sub(" ", unicodedata.normalize("NFKC", name).casefold()).strip()
+
+
+def find(name: str, names: Sequence[str]) -> list[int]:
+    """Return the positions of ``name`` as typed or, failing that, as folded."""
+    if name in names:
+        return [position for position, other in enumerate(names) if other == name]
+    folded = fold(name)
+    return [position for position, other in enumerate(names) if fold(other) == folded]
+
+
+def suggestion(name: str, names: Sequence[str]) -> str:
+    """Return a sentence with the names that resemble or contain ``name``, if any do."""
+    wanted = fold(name)
+    typed = {fold(other): other for other in names if other}
+    close = difflib.get_close_matches(wanted, typed, n=5)
+    containing = [other for other in typed if wanted in other]
+    near = [typed[other] for other in dict.fromkeys(close + containing)][:5]
+    return f"Near matches: {listing(near)}." if near else ""
+
+
+def shown(name: str) -> str:
+    """Return ``name`` in quotes, cut short if it is long."""
+    return repr(name if len(name) <= _LONGEST_SHOWN else name[:_LONGEST_SHOWN] + "...")
+
+
+def listing(names: Sequence[str], most: int = 10) -> str:
+    """Return the first names in quotes, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """Return, for example, '1 row' or '2 rows'."""
+    plural = "es" if noun.endswith("s") else "s"
+    return f"{count:,} {noun}{'' if count == 1 else plural}"

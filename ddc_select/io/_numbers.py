@@ -1,0 +1,105 @@
+"""Tell numbers, missing values and text apart, and parse the numbers."""
+
+import math
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddc_select.io._rows import SEPARATOR, Row, spread
+from ddc_select.io._scan import scan_numbers
+from ddc_select.io._source import Source
+
+MISSING = frozenset(
+    {"", "NA", "na", "N/A", "N/a", "n/a", "N.A.", "n.a.", "#N/A", "#NA", "<NA>"}
+    | {"NaN", "nan", "NAN", "Nan", "-NaN", "-nan", "NULL", "Null", "null", "\\N"}
+    | {"None", "none", "NONE", "missing", "Missing", "MISSING"}
+    | {".", "?", "-", "--", "---"}
+)
+NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+
+_MALFORMED = re.compile(rf"{NUMBER.pattern}|[-+]?inf(inity)?|[<>] ?[\d.,]+", re.I)
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_OTHER_MARK = {".": ",", ",": "."}
+_BLOCK_CELLS = 2**16
+_PROBED_CELLS = 20_000
+
+
+class Kind(IntEnum):
+    """What a cell holds."""
+
+    NUMBER = 0
+    MISSING = 1
+    MALFORMED = 2  # meant as a number: infinite, censored, or with the wrong mark
+    TEXT = 3
+
+
+class Cells(NamedTuple):
+    """The value of each cell, NaN unless it is a number, and its ``Kind``."""
+
+    values: NDArray[np.float64]
+    kinds: NDArray[np.uint8]
+
+
+def find_decimal(source: Source, rows: Sequence[Row]) -> str:
+    """Return the decimal mark that most numbers use."""
+    with_commas = [row for row in rows if "," in row.text]
+    if not with_commas:
+        return "."
+    probe = {*spread(rows, _PROBED_CELLS), *spread(with_commas, _PROBED_CELLS)}
+    cells = [cell for row in sorted(probe) for cell in row.cells()]
+    numbers = list(filter(NUMBER.fullmatch, cells))
+    commas = [number for number in numbers if "," in number]
+    if len(commas) <= sum("." in number for number in numbers):
+        return "."
+    whole = [number for number in numbers if number.isdigit()]
+    could_be_counts = len(whole) > len(commas) or any(len(n) == 3 for n in whole)
+    if could_be_counts and all(map(_MAYBE_THOUSANDS.fullmatch, commas)):
+        raise source.error(
+            f"the comma in numbers such as {commas[0]!r} could mark decimals or "
+            f"thousands. Say decimal=',' or save the file without thousands separators."
+        )
+    return ","
+
+
+def parse_cells(rows: Sequence[Row], decimal: str) -> Cells:
+    """Parse rows of one width, in blocks that fit the processor's cache."""
+    shape = len(rows), rows[0].width
+    cells = Cells(np.empty(shape), np.zeros(shape, np.uint8))
+    step = max(1, _BLOCK_CELLS // shape[1])
+    for top in range(0, len(rows), step):
+        block = slice(top, top + step)
+        text = SEPARATOR.join([*(row.text for row in rows[block]), ""]).encode()
+        _parse_block(
+            text, decimal, cells.values[block].ravel(), cells.kinds[block].ravel()
+        )
+    return cells
+
+
+def _parse_block(
+    text: bytes, decimal: str, values: NDArray[np.float64], kinds: NDArray[np.uint8]
+) -> None:
+    """Fill ``values`` and ``kinds`` from cells that each end in a separator."""
+    ends = np.empty(len(values) + 1, np.int64)
+    ends[0] = -1
+    scan_numbers(np.frombuffer(text, np.uint8), ord(decimal), values, ends[1:])
+    others = np.flatnonzero(np.isnan(values))
+    bounds = zip((ends[others] + 1).tolist(), ends[others + 1].tolist(), strict=True)
+    typed = [text[start:stop] for start, stop in bounds]
+    parsed = {cell: _parse_cell(cell.decode().strip(), decimal) for cell in set(typed)}
+    values[others] = [parsed[cell][0] for cell in typed]
+    kinds[others] = [parsed[cell][1] for cell in typed]
+
+
+def _parse_cell(cell: str, decimal: str) -> tuple[float, int]:
+    if cell in MISSING:
+        return math.nan, Kind.MISSING
+    cell = cell.replace("\N{MINUS SIGN}", "-")
+    if NUMBER.fullmatch(cell) and _OTHER_MARK[decimal] not in cell:
+        value = float(cell.replace(",", "."))
+        if math.isfinite(value):
+            return value, Kind.NUMBER
+    return math.nan, Kind.MALFORMED if _MALFORMED.fullmatch(cell) else Kind.TEXT

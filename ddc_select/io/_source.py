@@ -1,0 +1,114 @@
+"""From a path to bytes, and from bytes to lines of text."""
+
+import codecs
+import gzip
+import io
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+_CHUNK = 2**20
+_KEPT_UNMEASURED = 2**28
+_BYTE_ORDER_MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file being read, its size limit, and what the user should be told of it."""
+
+    path: Path
+    max_gb: float
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, problem: str) -> ValueError:
+        return ValueError(f"{self.path.name}: {problem}")
+
+    def note(self, remark: str) -> None:
+        self.notes.append(f"{self.path.name}: {remark}")
+
+    def check_size(self, n_bytes: int) -> None:
+        if n_bytes > self.max_gb * 1e9:
+            raise self.error(
+                f"it would expand past the size limit of {self.max_gb:g} GB. If you "
+                f"have the memory, raise the limit: max_gb={2 * self.max_gb:g}."
+            )
+
+
+def read_bytes(source: Source) -> bytes:
+    """Return the content of a file, unpacked if it is gzipped."""
+    source.check_size(source.path.stat().st_size)
+    data = source.path.read_bytes()
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        return _gunzip(source, data)
+    except EOFError:
+        raise source.error("the file is truncated: its gzip data ends early.") from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise source.error(f"its gzip data is damaged ({error}).") from None
+
+
+def _gunzip(source: Source, packed: bytes) -> bytes:
+    # Large content is measured before it is kept, so that a refusal costs no memory.
+    chunks, size = [], 0
+    with gzip.open(io.BytesIO(packed)) as stream:
+        while chunk := stream.read(_CHUNK):
+            size += len(chunk)
+            source.check_size(size)
+            if size <= _KEPT_UNMEASURED:
+                chunks.append(chunk)
+        if size <= _KEPT_UNMEASURED:
+            return b"".join(chunks)
+        stream.seek(0)
+        return stream.read(size)
+
+
+def open_text(source: Source, data: bytes) -> io.TextIOWrapper:
+    """Return ``data`` as text, with every kind of line end read as a newline."""
+    encoding = _wide_encoding(data)
+    if encoding:
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeDecodeError:
+            raise source.error(
+                f"it is truncated or damaged {encoding.upper()} text."
+            ) from None
+    if b"\0" in data:
+        raise source.error(
+            "it is not a text file: it has NUL bytes. Save it as CSV, TSV or xlsx."
+        )
+    return io.TextIOWrapper(io.BytesIO(data), _narrow_encoding(source, data))
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for marks, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(marks):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte of every ASCII character.
+    even, odd = data[0:400:2], data[1:400:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if 2 * high.count(0) > len(high) and 0 not in low:
+            return encoding
+    return None
+
+
+def _narrow_encoding(source: Source, data: bytes) -> str:
+    if data.isascii():
+        return "ascii"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        line = len(data[: error.start + 1].splitlines())
+    else:
+        return "utf-8-sig"
+    is_partly_utf8 = not data.decode("utf-8", "ignore").isascii()
+    if is_partly_utf8 or "\ufffd" in data.decode("cp1252", "replace"):
+        raise source.error(
+            f"its encoding is neither UTF-8, UTF-16 nor Windows-1252 throughout (see "
+            f"line {line}). Save it as UTF-8."
+        )
+    source.note(f"read as Windows-1252, since line {line} is not UTF-8.")
+    return "cp1252"

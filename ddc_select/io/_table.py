@@ -1,0 +1,100 @@
+"""Find the table among a file's rows: its header, and rows of the same width."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median_high
+
+from ddc_select.io._names import counted, find, listing
+from ddc_select.io._rows import Row, padded, spread
+from ddc_select.io._source import Source
+
+_PROBED_CELLS = 100_000
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of one width, the header first, and what their format says of them."""
+
+    source: Source
+    rows: list[Row]
+    offset: int = 0  # empty columns to the left of the table
+    features_in: str | None = None
+    n_label_columns: int = 0  # the first columns, which hold no measurements
+    n_label_rows: int = 1  # likewise, and the header is one of them
+
+    def column(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
+    def row_place(self, row: int) -> str:
+        return f"row {self.rows[row].number}"
+
+    def column_place(self, column: int) -> str:
+        return f"column {self.offset + column + 1}"
+
+
+def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> Table:
+    """Return the table in ``rows``, without the titles and comments around it."""
+    if not rows:
+        raise source.error("the file is empty.")
+    top = _find_header(rows, targets)
+    header, skipped = rows[top], rows[:top]
+    body: list[Row] = []
+    for row in rows[top + 1 :]:
+        is_comment = row.text.startswith("#") and row.width < header.extent
+        (skipped if is_comment else body).append(row)
+    if not body:
+        raise source.error("it has no rows below the header. It may be truncated.")
+    if skipped:
+        starts = listing([row.cell(row.indent) for row in skipped], most=3)
+        source.note(f"left out {counted(len(skipped), 'title row')}: {starts}.")
+
+    header = _with_corner(header, body)
+    offset = min(row.indent for row in [header, *body]) if header.indent else 0
+    rows = rectangular(source, [header, *body])
+    if offset:
+        rows = [row.shifted(-offset) for row in rows]
+    return Table(source, rows, offset)
+
+
+def _find_header(rows: list[Row], targets: Sequence[str]) -> int:
+    """Return the position of the first row that is about as full as the usual one."""
+    probe = spread(rows, _PROBED_CELLS)
+    extent = median_high(row.extent for row in probe)
+    span = median_high(row.extent - row.indent for row in probe)
+
+    def is_header(row: Row) -> bool:
+        cells = row.cells()
+        # A header may lack the cell above the row names; a comment gets no such leeway.
+        reaches_edge = row.extent >= extent - (not row.text.startswith("#"))
+        is_full = 2 * sum(map(bool, cells)) > span
+        return reaches_edge and (is_full or any(find(name, cells) for name in targets))
+
+    return next((top for top, row in enumerate(rows) if is_header(row)), 0)
+
+
+def _with_corner(header: Row, body: list[Row]) -> Row:
+    """Give R's header the empty cell above the row names, which R leaves out."""
+    is_one_short = median_high(row.width for row in body) == header.width + 1
+    if is_one_short and any(row.extent > header.extent for row in body):
+        return header.shifted(1)
+    return header
+
+
+def rectangular(source: Source, rows: list[Row]) -> list[Row]:
+    """Return rows at the width of the first, if no value is lost or lacking."""
+    header = rows[0]
+    width = header.extent
+    for row in rows:
+        if row.width < width:
+            cause = "The file is truncated." if row is rows[-1] else "Is it cut short?"
+            raise source.error(
+                f"row {row.number} has {counted(row.width, 'field')}, but the header "
+                f"in row {header.number} has {width:,}. {cause}"
+            )
+        if row.width > width and row.extent > width:
+            raise source.error(
+                f"row {row.number} has a value in column {row.extent}, but the header "
+                f"in row {header.number} ends at column {width}. A name is lacking, "
+                f"or a cell holds the separator without quotes."
+            )
+    return padded(source, rows, width)

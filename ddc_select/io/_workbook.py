@@ -1,0 +1,88 @@
+"""Read the rows of an xlsx worksheet."""
+
+import datetime
+import io
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from itertools import islice
+from typing import Any
+
+from ddc_select._extras import require
+from ddc_select.io._names import fold, listing
+from ddc_select.io._rows import Row, collect, padded
+from ddc_select.io._source import Source
+
+_PROBED_ROWS = 50
+# XML parsers raise subclasses of SyntaxError.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, KeyError, OSError)
+
+
+def read_workbook(
+    source: Source, data: bytes, worksheet: str | None, targets: Sequence[str]
+) -> list[Row]:
+    """Return the rows of the named worksheet, or else of the one with the table."""
+    # pandas.read_excel would turn error cells such as #DIV/0! into missing values.
+    openpyxl = require("openpyxl", extra="tables")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            source.check_size(sum(part.file_size for part in archive.infolist()))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles
+            book = openpyxl.load_workbook(
+                io.BytesIO(data), read_only=True, data_only=True
+            )
+            with closing(book):
+                sheet = _choose(source, book.worksheets, worksheet, targets)
+                rows = collect(source, _rows(sheet))
+    except _DAMAGE as error:
+        raise source.error(
+            f"it is truncated, damaged or not an xlsx workbook ({error})."
+        ) from None
+    if len(book.worksheets) > 1:
+        source.note(f"read the worksheet {sheet.title!r}.")
+    return padded(source, rows, max((row.extent for row in rows), default=0))
+
+
+def _choose(
+    source: Source, sheets: list[Any], name: str | None, targets: Sequence[str]
+) -> Any:
+    titles = listing([sheet.title for sheet in sheets])
+    if name is not None:
+        for sheet in sheets:
+            if fold(sheet.title) == fold(name):
+                return sheet
+        raise source.error(f"there is no worksheet {name!r}. It has {titles}.")
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    promise = {sheet: _promise(sheet, targets) for sheet in visible or sheets}
+    best, *tied = [
+        sheet for sheet in promise if promise[sheet] == max(promise.values())
+    ]
+    if tied:
+        raise source.error(
+            f"the table could be in several of its worksheets, {titles}. Save it "
+            f"alone or, for the file of features, name it: worksheet={best.title!r}."
+        )
+    return best
+
+
+def _promise(sheet: Any, targets: Sequence[str]) -> tuple[bool, bool]:
+    """Tell whether a worksheet starts with a table, and with the targets."""
+    rows = list(islice(_rows(sheet), _PROBED_ROWS))
+    cells = {fold(cell) for row in rows for cell in row.cells()}
+    is_table = sum(row.extent - row.indent > 1 for row in rows) > 1
+    return is_table, all(fold(target) in cells for target in targets)
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # the declared ones are often wrong
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        yield Row.from_cells(number, [_as_text(value) for value in values])
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return "" if value is None else str(value)
