@@ -135,7 +135,7 @@ def multiscale_ddc_score(X: Data, y: Data, **options: Any) -> tuple[Floats, Floa
 
     Near neighbours see oscillation, and wide neighbourhoods see weak smooth signal.
     This tests the coefficient and three wider versions of it, and combines the four
-    p-values by Simes' rule.
+    p-values by the Cauchy rule.
 
     Parameters
     ----------

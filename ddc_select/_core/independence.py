@@ -10,7 +10,7 @@ from .moments import MEAN, SIZE, asymptotic_deviation, null_moments
 from .options import Options
 from .predictors import Predictor, Scale
 from .responses import Response
-from .tails import log_simes, log_tail
+from .tails import log_cauchy_combination, log_tail
 
 # Permutation null distributions of one response, by the predictor's pattern of ties.
 Nulls = dict[bytes | None, Floats]
@@ -75,7 +75,9 @@ def _closed_form_test(
         for weights, invariants in scales
     ]
     if len(results) > 1:
-        results[0][1] = log_simes(np.stack([log_p for _, log_p in results]))
+        results[0][1] = log_cauchy_combination(
+            np.stack([log_p for _, log_p in results])
+        )
     return results[0]
 
 

@@ -17,7 +17,7 @@ from .sorting import Order
 
 # The scales that a multiscale test adds to the coefficient's own, as powers of the
 # widest neighbourhood. A fixed number of them keeps the cost linear in n.
-_SCALE_POWERS = (1 / 3, 2 / 3, 1)
+_SCALE_POWERS = (1 / 2, 3 / 4, 1)
 _WIDEST_GRAPH = 64
 
 
@@ -90,9 +90,9 @@ class SortedPredictor:
         return tie_chain(order) if n_neighbors == 1 else band_graph(order, n_neighbors)
 
     def _slice_counts(self) -> list[Ints]:
-        """Space slice lengths geometrically from n_neighbors to a third of the rows."""
+        """Space slice lengths geometrically from n_neighbors to a fifth of the rows."""
         n, finest = self.order.size, self._options.n_neighbors
-        widest = np.minimum(n / 3, self._widest)
+        widest = np.minimum(n / 5, self._widest)
         lengths = (finest * (widest / finest) ** power for power in _SCALE_POWERS)
         return [
             np.maximum(2 * (n / length // 2).astype(np.int64) + 1, 3)

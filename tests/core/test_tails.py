@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
-from ddc_select._core.tails import log_simes, log_tail
+from ddc_select._core.tails import log_cauchy_combination, log_tail
 
 
 def tail(z, skewness):
@@ -35,8 +35,16 @@ def test_the_logarithm_stays_right_after_underflow(z, skewness):
     assert_allclose(tail(z, skewness), expected, rtol=1e-9)
 
 
-def test_simes_is_the_least_benjamini_hochberg_qvalue(rng):
-    p = rng.random((4, 30))
-    assert_allclose(
-        np.exp(log_simes(np.log(p))), stats.false_discovery_control(p).min(0)
-    )
+def test_pvalues_combine_as_a_mean_of_cauchy_variates(rng):
+    p = 0.99 * rng.random((4, 200)) ** rng.integers(1, 30, 200)
+    expected = stats.cauchy.sf(np.mean(1 / np.tan(np.pi * p), axis=0))
+    assert_allclose(np.exp(log_cauchy_combination(np.log(p))), expected, rtol=1e-9)
+
+
+def test_equal_pvalues_combine_to_themselves_even_after_underflow():
+    log_p = np.array([0, -0.001, -3, -45, -5000])
+    assert_allclose(log_cauchy_combination(np.tile(log_p, (4, 1))), log_p)
+
+
+def test_a_pvalue_of_one_does_not_veto_the_others():
+    assert log_cauchy_combination(np.log([[1], [1e-6]])) < np.log(3e-6)
