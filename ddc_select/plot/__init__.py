@@ -1,0 +1,7 @@
+"""Plot the table that ``rank_features`` returns. These functions need matplotlib."""
+
+from ddc_select.plot._features import plot_top_features
+from ddc_select.plot._overview import plot_overview
+from ddc_select.plot._ranking import plot_qq, plot_scores
+
+__all__ = ["plot_overview", "plot_qq", "plot_scores", "plot_top_features"]

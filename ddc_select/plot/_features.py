@@ -1,0 +1,123 @@
+"""The best features against the target."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ddc_select.plot._smooth import smooth
+from ddc_select.plot._style import (
+    ACCENT,
+    MOST_VECTOR_POINTS,
+    POINT,
+    count_panels,
+    finish,
+    grid_shape,
+    new_figure,
+)
+from ddc_select.plot._variables import Variable, pairs
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import NDArray
+
+_STRIP_WIDTH = 0.5
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def plot_top_features(
+    X: Any, y: Any, table: pd.DataFrame, *, n_features: int = 6, axes: Any = None
+) -> NDArray[Any]:
+    """Plot the best features against the target, one per panel.
+
+    Numbers get a scatter plot and a smooth curve, with the variable that the ranking
+    was ``given`` along the x-axis. Classes get a strip plot with their medians. Of
+    several targets, each panel shows the one that its curve fits best.
+
+    Parameters
+    ----------
+    X : array-like or sparse matrix of shape (n_samples, n_all_features)
+        The features that were ranked.
+    y : array-like of shape (n_samples,) or (n_samples, n_targets)
+        The target.
+    table : pandas.DataFrame
+        The result of ``rank_features(X, y)``, or some of its rows.
+    n_features : int, default=6
+        How many rows to draw, from the top of ``table``.
+    axes : matplotlib.axes.Axes or array-like of them, optional
+        Where to draw; there are then no more panels than axes. By default a new
+        figure is made.
+
+    Returns
+    -------
+    numpy.ndarray of matplotlib.axes.Axes
+        The panels that were drawn, in one dimension.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ddc_select import rank_features
+    >>> from ddc_select.plot import plot_top_features
+    >>> X = np.random.default_rng(0).uniform(size=(100, 20))
+    >>> y = np.sin(20 * X[:, 3])
+    >>> axes = plot_top_features(X, y, rank_features(X, y), n_features=2)
+    >>> axes[0].get_xlabel()
+    'x3'
+    """
+    n_panels = count_panels(table, n_features)
+    if axes is not None:
+        n_panels = min(n_panels, np.size(axes))
+    best = table[table["score"].notna()].head(n_panels)
+    variables = pairs(X, y, best)
+    if axes is None:
+        shape = grid_shape(n_panels)
+        figure = new_figure(*shape)
+        axes = [figure.add_subplot(*shape, panel + 1) for panel in range(n_panels)]
+    axes = np.ravel(axes)[:n_panels]
+    for ax, row, (across, up) in zip(axes, best.itertuples(), variables, strict=True):
+        _draw(ax, across, up)
+        q = "q < 1e-300" if row.qvalue == 0 else f"q = {row.qvalue:.2g}"
+        title = f"Rank {row.rank}: DDC = {row.ddc:.3f}, {q}"
+        # Names are not formulas, even with two dollar signs.
+        finish(ax, title, across.name, up.name, parse_math=False)
+    return axes
+
+
+def _draw(ax: Any, across: Variable, up: Variable) -> None:
+    n_points = len(across.values)
+    ax.scatter(
+        _spread(ax.xaxis, across, _GOLDEN_RATIO),
+        _spread(ax.yaxis, up, 2**0.5),
+        s=np.clip(2500 / n_points, 3, 18),
+        color=POINT,
+        alpha=0.65,
+        linewidths=0,
+        rasterized=n_points > MOST_VECTOR_POINTS,
+    )
+    if across.classes is None:
+        ax.plot(*smooth(across.values, up.values), color=ACCENT, linewidth=1.6)
+    elif up.classes is None:
+        places = np.unique(across.values)
+        medians = [np.median(up.values[across.values == place]) for place in places]
+        ax.hlines(medians, places - 0.35, places + 0.35, color=ACCENT, linewidth=1.6)
+
+
+def _spread(axis: Any, variable: Variable, step: float) -> NDArray[np.float64]:
+    """Return where to draw the values: classes as labelled strips, numbers as is."""
+    if variable.classes is None:
+        return variable.values
+    classes = variable.classes
+    is_crowded = axis.axis_name == "x" and len(classes) * max(map(len, classes)) > 24
+    slanted = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"}
+    axis.set_ticks(
+        range(len(classes)),
+        classes,
+        parse_math=False,
+        fontsize="x-small" if is_crowded else "medium",
+        **(slanted if is_crowded else {}),
+    )
+    axis.axes.set(**{f"{axis.axis_name}lim": (-0.6, len(classes) - 0.4)})
+    # Multiples of an irrational number fill a strip evenly, and need no seed.
+    offsets = np.arange(len(variable.values)) * step % 1 - 0.5
+    return variable.values + _STRIP_WIDTH * offsets

@@ -1,0 +1,57 @@
+"""All three plots in one figure."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ddc_select.plot._features import plot_top_features
+from ddc_select.plot._ranking import plot_qq, plot_scores
+from ddc_select.plot._style import count_panels, grid_shape, new_figure
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+def plot_overview(
+    X: Any, y: Any, table: pd.DataFrame, *, n_features: int = 6
+) -> Figure:
+    """Make one figure of the best features, the ranked scores and the QQ plot.
+
+    Parameters
+    ----------
+    X : array-like or sparse matrix of shape (n_samples, n_all_features)
+        The features that were ranked.
+    y : array-like of shape (n_samples,) or (n_samples, n_targets)
+        The target.
+    table : pandas.DataFrame
+        The result of ``rank_features(X, y)``.
+    n_features : int, default=6
+        How many of the best features get a panel.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new pyplot figure. Its ``axes`` are the features, the scores and the QQ plot.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ddc_select import rank_features
+    >>> from ddc_select.plot import plot_overview
+    >>> X = np.random.default_rng(0).uniform(size=(100, 200))
+    >>> y = np.sin(20 * X[:, 3])
+    >>> len(plot_overview(X, y, rank_features(X, y), n_features=3).axes)
+    5
+    """
+    n_panels = count_panels(table, n_features)
+    n_rows, n_columns = grid_shape(n_panels)
+    figure = new_figure(n_rows + 1, max(n_columns, 2))
+    # One grid for all, so that the outer panels line up.
+    grid = figure.add_gridspec(n_rows + 1, 2 * n_columns)
+    places = (divmod(panel, n_columns) for panel in range(n_panels))
+    axes = [figure.add_subplot(grid[row, 2 * at : 2 * at + 2]) for row, at in places]
+    plot_top_features(X, y, table, n_features=n_panels, axes=axes)
+    plot_scores(table, ax=figure.add_subplot(grid[-1, :n_columns]))
+    plot_qq(table, ax=figure.add_subplot(grid[-1, n_columns:]))
+    return figure

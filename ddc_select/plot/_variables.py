@@ -1,0 +1,110 @@
+"""Pair each feature with the target, as numbers or as named classes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import issparse
+
+from ddc_select._core.compiled import Bools, Floats
+from ddc_select._inputs.alignment import check_same_order
+from ddc_select._inputs.columns import encode
+from ddc_select._inputs.tables import Table, as_table
+from ddc_select._inputs.target import read_target
+from ddc_select.plot._smooth import smooth
+
+_LONGEST_NAME = 32
+
+
+class Variable(NamedTuple):
+    """Numbers, or positions in a list of classes; NaN where missing."""
+
+    name: str
+    values: Floats
+    classes: list[str] | None = None
+
+    def where(self, rows: Bools) -> "Variable":
+        return self._replace(values=self.values[rows])
+
+
+def pairs(X: Any, y: Any, table: Any) -> list[tuple[Variable, Variable]]:
+    """Return the variables for the x-axis and y-axis of each row of ``table``."""
+    features = as_table(X, "X")
+    _check_belonging(X, y, features, table)
+    targets = _targets(y, table.attrs.get("target_type", "auto"))
+    if len(targets[0].values) != features.shape[0]:
+        raise ValueError(
+            f"X has {features.shape[0]} samples, but y has {len(targets[0].values)}."
+        )
+    has_target = ~np.isnan([target.values for target in targets]).any(axis=0)
+    result = []
+    for position, name in table["feature"].items():
+        feature = _column(features, position, _short(name))
+        is_complete = has_target & ~np.isnan(feature.values)
+        feature = feature.where(is_complete)
+        options = [(feature, target.where(is_complete)) for target in targets]
+        if table.attrs.get("given") == "target":
+            options = [pair[::-1] for pair in options]
+        across, up = max(options, key=_fit_of_curve) if options[1:] else options[0]
+        result.append((up, across) if up.classes else (across, up))
+    return result
+
+
+def _check_belonging(X: Any, y: Any, features: Table, table: Any) -> None:
+    check_same_order(
+        getattr(X, "index", None),
+        getattr(y, "index", None),
+        "The sample labels of X and y",
+    )
+    names = list(getattr(X, "columns", [f"x{j}" for j in range(features.shape[1])]))
+    for position, name in table["feature"].items():
+        if position not in range(len(names)) or str(names[position]) != str(name):
+            raise ValueError(
+                f"table has the feature {name!r} at index {position!r}, but that is "
+                f"not its position in X. Pass the X that was ranked, and keep the "
+                f"table's index."
+            )
+
+
+def _fit_of_curve(pair: tuple[Variable, Variable]) -> float:
+    """Return the share of variance that the smooth curve explains."""
+    x, y = (variable.values for variable in pair)
+    if not np.ptp(y):
+        return -np.inf
+    return float(1 - np.var(y - np.interp(x, *smooth(x, y))) / np.var(y))
+
+
+def _column(table: Table, position: int, name: str) -> Variable:
+    values, kind = encode(table.cells(position), name, "differences")
+    if kind not in ("labels", "boolean"):
+        return Variable(name, values)
+    return _classes(name, values, table.select(np.array([position])).data)
+
+
+def _targets(y: Any, target_type: str) -> list[Variable]:
+    table = as_table(y, "y", allow_1d=True)
+    if table.labels is None:
+        name = getattr(y, "name", None)
+        names = ["Target" if name in (None, "") else name]
+    else:
+        names = list(getattr(y, "columns", [f"y{j}" for j in table.labels]))
+    target = read_target(y, target_type, "omit")
+    if target.kind == "continuous":
+        return [_column(table, j, _short(name)) for j, name in enumerate(names)]
+    codes = np.full(table.shape[0], np.nan)
+    codes[target.present] = target.columns[0]
+    return [_classes(_short(", ".join(map(str, names))), codes, table.data)]
+
+
+def _classes(name: str, codes: Floats, data: Any) -> Variable:
+    """Name each code after the first row of ``data`` that has it."""
+    present = np.flatnonzero(~np.isnan(codes))
+    _, first, places = np.unique(codes[present], return_index=True, return_inverse=True)
+    rows = np.asarray(data.toarray() if issparse(data) else data)[present[first]]
+    values = np.full(len(codes), np.nan)
+    values[present] = places
+    return Variable(name, values, [_short(", ".join(map(str, row))) for row in rows])
+
+
+def _short(name: object) -> str:
+    text = " ".join(str(name).split())
+    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 3] + "..."
