@@ -1,0 +1,91 @@
+"""Turn the results into bytes, and replace files only by complete ones."""
+
+import contextlib
+import csv
+import io
+import os
+import secrets
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ddc_select._extras import require
+from ddc_select.io import Dataset
+from ddc_select.plot import plot_overview
+
+TABLE_SUFFIXES = (".tsv", ".csv")
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_DOTS_PER_INCH = 300
+
+
+def check_destination(path: Path, inputs: Sequence[Path]) -> None:
+    """Fail before the work is done, if ``path`` could not take its result."""
+    folder = path.resolve().parent
+    if not folder.is_dir():
+        raise ValueError(f"cannot write {path}: the folder {folder} does not exist.")
+    if not path.exists():
+        return
+    if not path.is_file():
+        raise ValueError(f"cannot write {path}: it is not a regular file.")
+    if any(path.samefile(source) for source in inputs):
+        raise ValueError(f"cannot write {path}: it is one of the input files.")
+    if not os.access(path, os.W_OK):
+        raise ValueError(f"cannot write {path}: it is read-only.")
+
+
+def format_table(table: Any, suffix: str) -> bytes:
+    """Return the table as UTF-8, with numbers to six digits and NA where missing."""
+    columns = {name: table[name].tolist() for name in table}
+    for name in table.select_dtypes(float):
+        columns[name] = ["NA" if x != x else f"{x:.6g}" for x in columns[name]]
+    is_csv = suffix.lower() == ".csv"
+    if is_csv:  # A leading apostrophe keeps a spreadsheet from running a name.
+        columns["feature"] = [
+            "'" + name if name.startswith(_FORMULA_STARTS) else name
+            for name in columns["feature"]
+        ]
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="," if is_csv else "\t", lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(zip(*columns.values(), strict=True))
+    return text.getvalue().encode()
+
+
+def prepare_drawing() -> None:
+    """Fail early without matplotlib, and keep it from looking for a display."""
+    require("matplotlib", extra="plot").use("agg")
+
+
+def format_figure(data: Dataset, table: Any, n_features: int, suffix: str) -> bytes:
+    figure = plot_overview(data.X, data.y, table, n_features=n_features)
+    pyplot = require("matplotlib.pyplot", extra="plot")
+    content = io.BytesIO()
+    try:
+        with pyplot.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+            figure.savefig(content, format=suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+    finally:
+        pyplot.close(figure)
+    return content.getvalue()
+
+
+def replace_files(contents: Mapping[Path, bytes]) -> None:
+    """Write every file beside its destination, and only then move them into place."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            draft = path.resolve().with_name(f".ddc-select-{secrets.token_hex(8)}")
+            drafts[path] = draft
+            draft.write_bytes(content)
+            if path.exists():
+                shutil.copymode(path, draft)
+        for path, draft in drafts.items():
+            draft.replace(path.resolve())
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):  # it has been moved, or was never made
+                draft.unlink()
