@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import moments as inv
-from .compiled import Floats, Indices, Ints, kernel
+from .compiled import Floats, Indices, Ints, kernel, summing_kernel
 from .graph import Graph
 from .sorting import Order
 
@@ -24,7 +24,8 @@ class Chain(NamedTuple):
 
     def invariants(self) -> Floats:
         sums = np.empty((len(self.n_groups), inv.N_INVARIANTS))
-        _chain_sums(self.starts, self.n_groups, self.within, self.between, sums)
+        scratch = np.empty((2, self.within.shape[1] + 1))
+        _chain_sums(*self[1:], *scratch, sums)
         return inv.u_centre(sums)
 
     def as_graph(self) -> Graph:
@@ -135,27 +136,42 @@ def _slice_weights(
             given_left = given_right
 
 
-@kernel
+@summing_kernel
 def _chain_sums(
-    starts: Indices, n_groups: Ints, within: Floats, between: Floats, sums: Floats
+    starts: Indices,
+    n_groups: Ints,
+    within: Floats,
+    between: Floats,
+    count: Floats,
+    row_sum: Floats,
+    sums: Floats,
 ) -> None:
-    """The uncentred sums that `u_centre` takes, group by group."""
+    """The uncentred sums that `u_centre` takes. Group g has scratch place g + 1."""
     for j in range(len(n_groups)):
         n = float(starts[j, n_groups[j]])
-        total = m_left = 0.0
+        count[0] = row_sum[0] = count[n_groups[j] + 1] = total = 0.0
         for g in range(n_groups[j]):
-            m = float(starts[j, g + 1] - starts[j, g])
-            total += m * ((m - 1) * within[j, g] + 2 * m_left * between[j, g])
-            m_left = m
+            count[g + 1] = starts[j, g + 1] - starts[j, g]
+        for g in range(n_groups[j]):
+            row = (count[g + 1] - 1) * within[j, g]
+            row += count[g] * between[j, g] + count[g + 2] * between[j, g + 1]
+            row_sum[g + 1] = row
+            total += count[g + 1] * row
 
         mean_row, per_row = total / n, 1 / (n - 2)
-        a2 = a3 = squares = cubes = form = mixed = trace = m_left = a_left = 0.0
+        a2 = a3 = squares = cubes = form = mixed = trace = 0.0
         for g in range(n_groups[j]):
-            m = float(starts[j, g + 1] - starts[j, g])
-            m_right = float(starts[j, min(g + 2, n_groups[j])] - starts[j, g + 1])
-            w, w_left, w_right = within[j, g], between[j, g], between[j, g + 1]
-            own, left, right = (m - 1) * w, m_left * w_left, m_right * w_right
-            a = (own + left + right - mean_row) * per_row
+            m, w, w_left, w_right = (
+                count[g + 1],
+                within[j, g],
+                between[j, g],
+                between[j, g + 1],
+            )
+            own, left, right = (m - 1) * w, count[g] * w_left, count[g + 2] * w_right
+            a, a_left = (
+                (row_sum[g + 1] - mean_row) * per_row,
+                (row_sum[g] - mean_row) * per_row,
+            )
             outside2 = left * w_left + right * w_right
             row2 = own * w + outside2
             a2 += m * a * a
@@ -165,7 +181,6 @@ def _chain_sums(
             form += m * a * (own * a + 2 * left * a_left)
             mixed += m * a * row2
             trace += m * own * ((m - 2) * w * w + 3 * outside2)
-            m_left, a_left = m, a
 
         sums[j, inv.SIZE], sums[j, inv.MEAN] = n, mean_row / (n - 1)
         sums[j, inv.EFFECT2], sums[j, inv.EFFECT3] = a2, a3

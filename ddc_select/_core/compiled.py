@@ -16,18 +16,19 @@ Indices = NDArray[np.uint32]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile ``function`` at its first call, to run without the GIL.
 
-    Callers pass writeable C-ordered arrays, so each kernel has one signature. Kernels
+    Callers pass writeable C-ordered arrays, so that a kernel is compiled once. Kernels
     call only kernels of their own file: Numba's cache watches no other.
     """
-    options: dict[str, Any] = {
-        "nogil": True,
-        "error_model": "numpy",
-        "no_cfunc_wrapper": True,
-    }
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No folder can hold the cache: compile in each process.
         return numba.njit(**options)(function)
+
+
+def summing_kernel(function: Function) -> Function:
+    """A `kernel` whose sums may be regrouped, in a fixed way, to run as vectors."""
+    return kernel(function, fastmath={"reassoc", "contract"})

@@ -40,9 +40,6 @@ class Graph(NamedTuple):
         sums[:, inv.TRACE] += 6 * triangles
         return inv.u_centre(sums)
 
-    def as_graph(self) -> "Graph":
-        return self
-
 
 def check_links(n_links: int, n_neighbors: int) -> None:
     """Refuse a graph that would not fit in a gigabyte or so."""
@@ -54,7 +51,7 @@ def check_links(n_links: int, n_neighbors: int) -> None:
 
 
 def band_graph(order: Order, n_neighbors: int) -> Graph:
-    """Return weight one up to ``n_neighbors`` places apart, averaged over tie orders."""
+    """Return weight one up to M places apart, averaged over all tie orders."""
     batch, width = len(order.n_groups), int(order.n_groups.max())
     n_links = width * min(width, 2 * n_neighbors + 1)
     check_links(n_links, n_neighbors)

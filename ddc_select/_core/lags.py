@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiled import Floats, Indices, Ints
-from .graph import Graph, band_graph
 from .moments import u_centre
-from .sorting import Order
 
 
 class Lags(NamedTuple):
@@ -25,12 +23,6 @@ class Lags(NamedTuple):
             return _invariants(shortest, self.n_neighbors).copy()
         sizes, which = np.unique(self.size, return_inverse=True)
         return np.vstack([_invariants(int(n), self.n_neighbors) for n in sizes])[which]
-
-    def as_graph(self) -> Graph:
-        """Return the same weights as one graph, for predictors of equal length."""
-        size = self.size[:1]
-        starts = np.arange(size[0] + 1, dtype=np.uint32)[None]
-        return band_graph(Order(self.rows, starts, size, size), self.n_neighbors)
 
 
 @lru_cache(maxsize=4096)

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.spatial.distance import pdist
 
+from .chain import Chain
 from .compiled import Floats, Indices, Ints, kernel
 from .lags import Lags
 from .responses import Weights
@@ -59,17 +60,21 @@ class Pairwise:
         return self._rows
 
     def total(self, weights: Weights) -> Floats:
-        graph = weights.as_graph()
+        out = np.zeros(len(weights.rows))
         if isinstance(weights, Lags):
-            places = self._place[graph.rows]
-        else:  # Sort within groups, so that sums do not depend on the order of rows.
-            group = label_rows(*graph[:3])[:, self._rows].astype(np.int64)
-            places = np.sort(group << 32 | np.arange(len(self._rows))).astype(np.uint32)
-        out = np.zeros(len(places))
+            places = self._place.take(weights.rows)
+            for lag in range(1, weights.n_neighbors + 1):
+                _add_lag(*self._metric, places, lag, out)
+            return out
+        graph = weights.as_graph() if isinstance(weights, Chain) else weights
+        # Sort within groups, so that the sums do not depend on the order of the rows.
+        group = label_rows(*graph[:3]).take(self._rows, axis=1).astype(np.int64)
+        keys = np.sort(group << 32 | np.arange(len(self._rows)))
+        places, starts = keys.astype(np.uint32), graph.starts.astype(np.int64)
         done = 0
         while done < places.size:
             done = _graph_sums(
-                *self._metric, self._row_sums, places, *graph[1:6], done, out
+                *self._metric, self._row_sums, places, starts, *graph[2:6], done, out
             )
         return out
 
@@ -79,11 +84,11 @@ class Pairwise:
 
     def _distances(self, rows: Ints, columns: Ints) -> Floats:
         out = np.empty((len(rows), len(columns)))
-        _fill(*self._metric, rows, columns, out)
+        _fill(*self._metric, rows.astype(np.uint32), columns.astype(np.uint32), out)
         return out
 
     def _strips(self, shift: Floats | None = None) -> Iterator[tuple[int, int, Floats]]:
-        """Yield D[i, k] - shift[i] - shift[k] above the diagonal, some rows at a time."""
+        """Yield D[i, k] - shift[i] - shift[k] above the diagonal, in strips of rows."""
         n = len(self._rows)
         height = max(1, _STRIP_CELLS // n)
         for start in range(0, n, height):
@@ -167,8 +172,8 @@ def _fill(
     stored: Floats,
     form: int,
     sharpness: float,
-    rows: Ints,
-    columns: Ints,
+    rows: Indices,
+    columns: Indices,
     out: Floats,
 ) -> None:
     for p in range(len(rows)):
@@ -182,6 +187,28 @@ def _fill(
 
 
 @kernel
+def _add_lag(
+    points: Floats,
+    stored: Floats,
+    form: int,
+    sharpness: float,
+    places: Indices,
+    lag: int,
+    out: Floats,
+) -> None:
+    for j in range(len(out)):
+        total = 0.0
+        for p in range(places.shape[1] - lag):
+            i, k = places[j, p], places[j, p + lag]
+            total += (
+                stored[i, k]
+                if len(stored)
+                else _distance(points, form, sharpness, i, k)
+            )
+        out[j] += total
+
+
+@kernel
 def _graph_sums(
     points: Floats,
     stored: Floats,
@@ -189,7 +216,7 @@ def _graph_sums(
     sharpness: float,
     row_sums: Floats,
     places: Indices,
-    starts: Indices,
+    starts: Ints,
     n_groups: Ints,
     first: Ints,
     linked: Indices,
@@ -206,15 +233,10 @@ def _graph_sums(
     work = 0
     for j in range(done // n, len(out)):
         w = j % len(n_groups)
-        big = big_start = big_stop = -1
-        big_weight = 0.0
+        big, big_weight = -1, 0.0
         for g in range(n_groups[w]):
             if starts[w, g + 1] - starts[w, g] > 0.6 * n:
-                big, big_start, big_stop = (
-                    g,
-                    np.int64(starts[w, g]),
-                    np.int64(starts[w, g + 1]),
-                )
+                big = g
                 for link in range(first[w, g], first[w, g + 1]):
                     big_weight += weights[w, link] * (linked[w, link] == g)
 
@@ -231,42 +253,26 @@ def _graph_sums(
                     h = linked[w, link]
                     if h == big:
                         to_big += weights[w, link]
-                    elif h <= g and weights[w, link]:
-                        start, stop = np.int64(starts[w, h]), min(starts[w, h + 1], p)
-                        total += weights[w, link] * _sum_to(
-                            points, stored, form, sharpness, i, places, j, start, stop
-                        )
-                        work += stop - start
+                    elif weights[w, link]:
+                        for q in range(starts[w, h], min(starts[w, h + 1], p)):
+                            k = places[j, q]
+                            d = (
+                                stored[i, k]
+                                if len(stored)
+                                else _distance(points, form, sharpness, i, k)
+                            )
+                            total += weights[w, link] * d
+                            work += 1
                 if big >= 0:
-                    few = _sum_to(
-                        points, stored, form, sharpness, i, places, j, 0, big_start
-                    )
-                    few += _sum_to(
-                        points, stored, form, sharpness, i, places, j, big_stop, n
-                    )
-                    total += to_big * (row_sums[i] - few)
-                    work += n - big_stop + big_start
+                    rest, skip = row_sums[i], starts[w, big + 1] - starts[w, big]
+                    for q in range(n - skip):
+                        k = places[j, q + skip * (q >= starts[w, big])]
+                        rest -= (
+                            stored[i, k]
+                            if len(stored)
+                            else _distance(points, form, sharpness, i, k)
+                        )
+                    total += to_big * rest
+                    work += n - skip
                 out[j] += total
     return places.size
-
-
-@kernel
-def _sum_to(
-    points: Floats,
-    stored: Floats,
-    form: int,
-    sharpness: float,
-    i: int,
-    places: Indices,
-    j: int,
-    start: int,
-    stop: int,
-) -> float:
-    """Sum the distances from row i to the rows ``places[j, start:stop]``."""
-    total = 0.0
-    for q in range(start, stop):
-        k = places[j, q]
-        total += (
-            stored[i, k] if len(stored) else _distance(points, form, sharpness, i, k)
-        )
-    return total

@@ -71,7 +71,7 @@ class SweptResponse(ABC):
             sweeps.lag_sums(self.values, self.cap, *weights, line, out)
             return out
         rows, starts, n_groups = weights[:3]
-        running = np.empty((n_groups.max() + 2, 3))
+        running = np.empty((3, n_groups.max() + 2))
         sides = (
             self.upper,
             self.lower,

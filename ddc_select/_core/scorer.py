@@ -24,8 +24,8 @@ SCORE = np.dtype(
     [("ddc", "f8"), ("log_p", "f8"), ("n_samples", "i8"), ("constant", "?")]
 )
 
-# Pairwise distances cost O(n^2): about half a minute at the first limit, which is for
-# a response that all features share, and a second at the other, for each feature's own.
+# Pairwise distances cost O(n^2): a minute or so at the first limit, which is for a
+# response that all features share, and seconds at the second, for each feature's own.
 MAX_ROWS_ONCE = 100_000
 MAX_ROWS_EACH = 20_000
 _WIDEST_PAIRWISE_SLICE = 128
@@ -246,9 +246,10 @@ def _response(variable: Variable, options: Options, max_rows: int) -> Response:
     if n > max_rows:
         scope = "" if max_rows == MAX_ROWS_ONCE else " for each feature"
         raise ValueError(
-            f"A kernel or a response of several columns needs all pairs of rows{scope}, "
-            f"so it is limited to {max_rows:,} rows; got {n:,}. Score a sample of the "
-            "rows, or one column at a time with response_transform in place of a kernel."
+            "A kernel or a response of several columns needs all pairs of rows"
+            f"{scope}, so it is limited to {max_rows:,} rows; got {n:,}. Score a "
+            "sample of the rows, or one column at a time with response_transform in "
+            "place of a kernel."
         )
     columns = transforms.apply(options.response_transform, variable.columns)
     return Pairwise(columns, options.kernel, options.bandwidth)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiled import Bools, Floats, Indices, Ints, kernel
-
-_MAGNITUDE = np.iinfo(np.int64).max  # the bits of a float64 other than its sign
+from .keys import Keys, sorted_keys
 
 
 class Order(NamedTuple):
@@ -54,85 +53,65 @@ def label_rows(rows: Indices, starts: Indices, n_groups: Ints) -> Indices:
 
 
 def sort_batch(values: Floats) -> Order:
-    """Sort each row of ``values``. Tied values keep their order; NaN is missing.
-
-    NumPy sorts several times faster than it argsorts, so the row number replaces the
-    lowest bits of each value and rides along. Values that differ in those bits alone
-    come out looking tied, and are put right afterwards.
-    """
-    batch, n = values.shape
-    row_bits = (1 << (n - 1).bit_length()) - 1
-    order = Order.empty(batch, n)
-    keys = np.empty((batch, n), np.int64)
-    _pack(values.view(np.int64), row_bits, keys, order.size)
-    keys.sort(axis=1)
-    exact = np.empty(batch, np.bool_)
-    _unpack(keys, row_bits, values, *order, exact)
-    for j in np.flatnonzero(~exact):
-        rows = order.rows[j, : order.size[j]]
-        order.n_groups[j] = _repair(values[j], rows, order.starts[j])
+    """Sort each row of ``values``. Tied values keep their order; NaN is missing."""
+    order = Order.empty(*values.shape)
+    keys, row_mask = sorted_keys(values, order.size)
+    _unpack(keys, row_mask, values, np.empty(values.shape[1]), *order)
+    for j in np.flatnonzero(order.n_groups < 0):
+        rows = np.argsort(values[j], kind="stable")[: order.size[j]]
+        ends = np.append(
+            np.flatnonzero(values[j, rows[1:]] != values[j, rows[:-1]]) + 1, len(rows)
+        )
+        order.rows[j, : len(rows)], order.starts[j, 1 : len(ends) + 1] = rows, ends
+        order.n_groups[j] = len(ends)
     return order
-
-
-def _repair(values: Floats, rows: Indices, starts: Indices) -> int:
-    """Finish a nearly sorted order from the exact values; return its group count."""
-    ordered = values[rows]
-    descents = np.flatnonzero(ordered[1:] < ordered[:-1])
-    if descents.size:
-        shift = np.argsort(ordered, kind="stable")  # near linear on such input
-        rows[:] = rows[shift]
-        ordered = ordered[shift]
-    ends = np.append(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1, len(rows))
-    starts[1 : len(ends) + 1] = ends
-    return len(ends)
-
-
-@kernel
-def _pack(bits: Ints, row_bits: int, keys: Ints, size: Ints) -> None:
-    """Make integer keys that sort as the floats do, with -0.0 = 0.0 and NaN last."""
-    for j in range(bits.shape[0]):
-        missing = 0
-        for i in range(bits.shape[1]):
-            magnitude = bits[j, i] & _MAGNITUDE
-            is_nan = magnitude > 0x7FF0000000000000
-            key = -magnitude if bits[j, i] < 0 else magnitude
-            keys[j, i] = ((_MAGNITUDE if is_nan else key) & ~row_bits) | i
-            missing += is_nan
-        size[j] = bits.shape[1] - missing
 
 
 @kernel
 def _unpack(
-    keys: Ints,
-    row_bits: int,
+    keys: Keys,
+    row_mask: int,
     values: Floats,
+    line: Floats,
     rows: Indices,
     starts: Indices,
     n_groups: Ints,
     size: Ints,
-    exact: Bools,
 ) -> None:
-    """Read rows and tie groups off the sorted keys, and check that the ties are real."""
-    for j in range(keys.shape[0]):
-        n = size[j]
-        for p in range(keys.shape[1]):
-            rows[j, p] = keys[j, p] & row_bits
+    """Read the rows off the sorted keys; where keys tie, let the exact values decide.
+
+    That is an insertion sort. If it has much to do, it gives up with n_groups = -1.
+    """
+    for j in range(len(size)):
+        n = n_groups[j] = size[j]
+        for p in range(rows.shape[1]):
+            rows[j, p] = keys[j, p] & row_mask
             starts[j, p] = p
-        ties = 0
+        starts[j, n] = n
+        any_close = False
         for p in range(n - 1):
-            ties += (keys[j, p] ^ keys[j, p + 1]) & ~row_bits == 0
-        false_ties = 0
-        if ties:
-            g = 1
-            for p in range(n - 1):  # Ties are unpredictable, so do not branch on them.
-                tied = (keys[j, p] ^ keys[j, p + 1]) & ~row_bits == 0
-                equal = values[j, rows[j, p]] == values[j, rows[j, p + 1]]
-                false_ties += tied != equal
-                starts[j, g] = p + 1
-                g += not tied
-        starts[j, n - ties] = n
-        n_groups[j] = n - ties
-        exact[j] = false_ties == 0
+            any_close |= (keys[j, p] ^ keys[j, p + 1]) & ~row_mask == 0
+        if not any_close:
+            continue
+
+        moves_left, highest = 16 * n, -np.inf
+        for p in range(n):
+            row = rows[j, p]
+            value = line[p] = values[j, row]
+            if value < highest:
+                q = p
+                while q > 0 and line[q - 1] > value and moves_left > 0:
+                    line[q], rows[j, q] = line[q - 1], rows[j, q - 1]
+                    q, moves_left = q - 1, moves_left - 1
+                line[q], rows[j, q] = value, row
+            else:
+                highest = value
+        g = np.uint64(1)
+        for p in range(n - 1):  # Ties are unpredictable, so do not branch on them.
+            starts[j, g] = p + 1
+            g += np.uint64(line[p] != line[p + 1])
+        starts[j, g] = n
+        n_groups[j] = np.int64(g) if moves_left > 0 else -1
 
 
 @kernel

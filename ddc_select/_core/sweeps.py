@@ -7,10 +7,14 @@ of the predictor, meets every pair. Rows tied in the response join the running s
 together, which makes the result independent of their order to the last bit.
 """
 
-from .compiled import Floats, Indices, Ints, kernel
+import numpy as np
+
+from .compiled import Floats, Indices, Ints, kernel, summing_kernel
+
+_ONE = np.uint64(1)
 
 
-@kernel
+@summing_kernel
 def lag_sums(
     values: Floats,
     cap: float,
@@ -47,29 +51,38 @@ def chain_sums(
     running: Floats,
     out: Floats,
 ) -> None:
-    """Sweep for a `Chain`. Group g runs at ``running[g + 1]``, between two spares."""
+    """Sweep for a `Chain`.
+
+    ``running[:, g + 1]`` is group g's count, sum and result; the ends are spares.
+    """
+    count, lowers, result = running[0], running[1], running[2]
     for j in range(len(out)):
         jy, jw = j % len(y_groups), j % len(n_groups)
-        group = group_of[j % len(group_of)]
+        rows, starts, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
+        tops, bottoms, own, side = upper[jy], lower[jy], within[jw], between[jw]
         for g in range(n_groups[jw] + 2):
-            running[g, 0] = running[g, 1] = running[g, 2] = 0.0
-        for tie in range(y_groups[jy]):
-            start, stop = y_starts[jy, tie], y_starts[jy, tie + 1]
-            top, bottom = upper[jy, y_rows[jy, start]], lower[jy, y_rows[jy, start]]
-            for p in range(start, stop):
-                g = group[y_rows[jy, p]]
-                running[g + 1, 2] += (
-                    between[jw, g] * (running[g, 0] * top - running[g, 1])
-                    + within[jw, g] * (running[g + 1, 0] * top - running[g + 1, 1])
-                    + between[jw, g + 1] * (running[g + 2, 0] * top - running[g + 2, 1])
-                )
-            for p in range(start, stop):
-                g = group[y_rows[jy, p]]
-                running[g + 1, 0] += 1.0
-                running[g + 1, 1] += bottom
+            count[g] = lowers[g] = result[g] = 0.0
+        joined = tie = np.uint64(0)
+        for p in range(starts[y_groups[jy]]):
+            row = rows[p]
+            g, top = group[row], tops[row]
+            result[g + 1] += (
+                side[g] * (count[g] * top - lowers[g])
+                + own[g] * (count[g + 1] * top - lowers[g + 1])
+                + side[g + 1] * (count[g + 2] * top - lowers[g + 2])
+            )
+            if p + 1 == starts[tie + _ONE]:
+                count[g + 1] += 1.0
+                lowers[g + 1] += bottoms[row]
+                while joined < p:
+                    g = group[rows[joined]]
+                    count[g + 1] += 1.0
+                    lowers[g + 1] += bottoms[row]
+                    joined += _ONE
+                joined, tie = joined + _ONE, tie + _ONE
         total = 0.0
         for g in range(n_groups[jw]):
-            total += running[g + 1, 2]
+            total += result[g + 1]
         out[j] = total
 
 
@@ -88,12 +101,12 @@ def graph_sums(
     running: Floats,
     out: Floats,
 ) -> None:
-    """Sweep for a `Graph`. ``running[g]`` is the count, the sum and the result."""
+    """Sweep for a `Graph`. ``running[:, g]`` is the count, the sum and the result."""
     for j in range(len(out)):
         jy, jw = j % len(y_groups), j % len(n_groups)
         group = group_of[j % len(group_of)]
         for g in range(n_groups[jw]):
-            running[g, 0] = running[g, 1] = running[g, 2] = 0.0
+            running[0, g] = running[1, g] = running[2, g] = 0.0
         for tie in range(y_groups[jy]):
             start, stop = y_starts[jy, tie], y_starts[jy, tie + 1]
             top, bottom = upper[jy, y_rows[jy, start]], lower[jy, y_rows[jy, start]]
@@ -102,15 +115,15 @@ def graph_sums(
                 below = 0.0
                 for link in range(first[jw, g], first[jw, g + 1]):
                     h = linked[jw, link]
-                    below += weights[jw, link] * (running[h, 0] * top - running[h, 1])
-                running[g, 2] += below
+                    below += weights[jw, link] * (running[0, h] * top - running[1, h])
+                running[2, g] += below
             for p in range(start, stop):
                 g = group[y_rows[jy, p]]
-                running[g, 0] += 1.0
-                running[g, 1] += bottom
+                running[0, g] += 1.0
+                running[1, g] += bottom
         total = 0.0
         for g in range(n_groups[jw]):
-            total += running[g, 2]
+            total += running[2, g]
         out[j] = total
 
 

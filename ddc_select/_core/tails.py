@@ -10,7 +10,7 @@ _LEAST_SKEWNESS = 1e-4
 
 
 def log_tail(
-    statistic: Floats, deviation: Floats, skewness: Floats | None = None
+    statistic: Floats, deviation: Floats, skewness: Floats | float = 0.0
 ) -> Floats:
     """Return log P(S >= statistic) for S with mean zero and the given moments.
 
@@ -18,19 +18,14 @@ def log_tail(
     skewness: a negative one would bound the tail and give p = 0. A statistic that
     cannot vary gets p = 1.
     """
-    varies = deviation > 0
-    z = np.divide(
-        statistic, deviation, out=np.full(len(statistic), -np.inf), where=varies
-    )
-    if skewness is None:
-        return special.log_ndtr(-z)
-    skewed = np.broadcast_to(skewness > _LEAST_SKEWNESS, z.shape)
+    z = np.full(len(statistic), -np.inf)
+    np.divide(statistic, deviation, out=z, where=deviation > 0)
+    skewness = skewness + np.zeros(len(z))
+    skewed = skewness > _LEAST_SKEWNESS
     out = np.empty_like(z)
     out[~skewed] = special.log_ndtr(-z[~skewed])
-    if skewed.any():
-        shape = 4 / np.broadcast_to(skewness, z.shape)[skewed] ** 2
-        x = np.maximum(shape + z[skewed] * np.sqrt(shape), 0)
-        out[skewed] = _log_gamma_tail(shape, x)
+    root = 2 / skewness[skewed]  # of the gamma distribution's shape
+    out[skewed] = _log_gamma_tail(root**2, np.maximum(root * (root + z[skewed]), 0))
     return out
 
 

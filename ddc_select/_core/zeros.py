@@ -54,7 +54,7 @@ class ZeroSkipper:
         ascending = sort_batch(padded(self._tie_group[rows], np.nan))
         among_non_zeros, running = (
             np.empty(len(counts)),
-            np.empty((stored.shape[1] + 2, 3)),
+            np.empty((3, stored.shape[1] + 2)),
         )
         sweeps.chain_sums(
             upper, lower, *ascending[:3], group_of, *chain[2:], running, among_non_zeros
