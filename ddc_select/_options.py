@@ -129,7 +129,7 @@ def is_count(value: Any, least: float) -> bool:
 
 
 def _seed(random_state: Any, draw: bool) -> int:
-    """Return the seed of the permutations; other methods leave a generator untouched."""
+    """Return the permutations' seed. Other methods leave a generator untouched."""
     if is_count(random_state, least=0):
         return int(random_state) if draw else 0
     if isinstance(random_state, np.random.Generator):

@@ -1,5 +1,6 @@
 """The one-feature-at-a-time selector."""
 
+import os
 from functools import partial
 from typing import Any, Self
 
@@ -33,7 +34,7 @@ class DDCSelector(BaseSelector):
         What to rank by: the coefficient; its p-value, which is fair to a binary feature
         among continuous ones; or the p-value of `multiscale_ddc_score`, which is the
         best choice when the shape of the signal is unknown.
-    memory : str or joblib.Memory, default=None
+    memory : str, path or joblib.Memory, default=None
         A folder in which to cache scores, so that a search over ``k``, ``fdr`` or later
         steps of a pipeline scores each fold once.
 
@@ -130,9 +131,11 @@ class DDCSelector(BaseSelector):
 def run_selector(selector: DDCSelector, X: Data, y: Data) -> Selection:
     """Return what the selector's parameters make of the data, through its cache."""
     parameters = {name: getattr(selector, name) for name in DDCSelector().get_params()}
-    cached = check_memory(parameters.pop("memory")).cache(
-        _screen, ignore=["n_jobs", "verbose"]
+    memory = parameters.pop("memory")
+    memory = check_memory(
+        os.fspath(memory) if isinstance(memory, os.PathLike) else memory
     )
+    cached = memory.cache(_screen, ignore=["n_jobs", "verbose"])
     return select(X, y, partial(cached, __version__), **parameters)
 
 

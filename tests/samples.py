@@ -1,6 +1,7 @@
 """Data of every awkward kind, for tests to share."""
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 FEATURES = {
@@ -19,7 +20,7 @@ TARGETS = {
     "columns": lambda rng, n: rng.normal(size=(n, 3)).round(1),
 }
 
-# Options of the response, and then of everything, that fit any numeric target.
+# Each of these fits any numeric target.
 RESHAPINGS = [
     {},
     {"response_transform": "standardize"},
@@ -66,3 +67,12 @@ def option_id(options):
         ",".join(f"{k}={getattr(v, '__name__', v)}" for k, v in options.items())
         or "default"
     )
+
+
+def cases():
+    """Every pairing of a target and options that has a meaning."""
+    for target in "lognormal", "classes", "columns":
+        for options in OPTIONS:
+            reshapes = options.keys() & {"response_transform", "kernel"}
+            if not (target == "classes" and reshapes and "given" not in options):
+                yield pytest.param(target, options, id=f"{target}-{option_id(options)}")

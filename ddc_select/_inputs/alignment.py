@@ -22,6 +22,6 @@ def check_same_order(first: Any, second: Any, what: str) -> None:
     problem = "are in a different order" if shuffled else "differ"
     raise ValueError(
         f"{what} {problem}: position {place} has {left[place]!r} in one and "
-        f"{right[place]!r} in the other. Align them with .loc, or pass a NumPy array to "
-        "pair them by position."
+        f"{right[place]!r} in the other. Align them with .loc, or pass a NumPy array "
+        "to pair them by position."
     )

@@ -106,9 +106,9 @@ def _encode_text(cells: Cells, name: str) -> Column:
         return Column(_label_codes(cells.values), "labels")
     row = np.flatnonzero(cells.present)[stray[0]]
     raise ValueError(
-        f"{name} holds numbers, but also {cells.values[stray[0]]!r} in row {row} (counting "
-        "from 0). Correct that cell or make it NaN; if the values are labels, give the "
-        "column a categorical type."
+        f"{name} holds numbers, but also {cells.values[stray[0]]!r} in row {row} "
+        "(counting from 0). Correct that cell or make it NaN; if the values are "
+        "labels, give the column a categorical type."
     )
 
 

@@ -61,9 +61,11 @@ class Table:
         for j in self._fill_numbers(block.values):
             block.values[j], kind = encode(self.cells(j), self.column_name(j), keep)
             block.is_labels[j] = kind == "labels"
-        faulty = np.isinf(block.values) if allow_missing else ~np.isfinite(block.values)
-        if faulty.any():
-            j = int(np.argmax(faulty.any(axis=1)))
+        is_valid = (
+            ~np.isinf(block.values) if allow_missing else np.isfinite(block.values)
+        )
+        if not is_valid.all():
+            j = int(np.argmin(is_valid.all(axis=1)))
             check_finite(block.values[j], self.column_name(j), allow_missing, remedy)
         return block
 

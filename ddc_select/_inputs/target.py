@@ -81,8 +81,9 @@ def _numbers(cells: Cells, name: str, keep: Keep) -> Floats:
     column = encode(cells._replace(is_categorical=False), name, keep)
     if column.kind == "labels" or cells.is_categorical:
         raise ValueError(
-            f"{name} holds labels, but a continuous target, as one of several columns is "
-            "by default, needs numbers. Convert it, or pass target_type='categorical'."
+            f"{name} holds labels, but a continuous target, as one of several columns "
+            "is by default, needs numbers. Convert it, or pass "
+            "target_type='categorical'."
         )
     return column.values
 

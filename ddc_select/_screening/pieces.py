@@ -12,7 +12,7 @@ from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import Block, SparseTable, Table
 from .._options import refuse_reshaped_labels
 
-_BATCH_CELLS = 2**16  # A batch and its sorted copies stay in the processor's cache.
+_BATCH_CELLS = 2**17  # A batch and its sorted copies stay in the processor's cache.
 _BATCH_LINKS = 2**20  # With many neighbours, the weights outgrow the values.
 _READ_CELLS = 2**23
 READ_COLUMNS = 8  # A row-major array yields this many for the price of one.
@@ -85,7 +85,7 @@ class PieceScorer:
 
         scores = np.empty(table.shape[1], SCORE)
         scores[is_dense] = self._score_dense(table.select(np.flatnonzero(is_dense)))
-        # A batch is padded to its fullest column, so put columns of like count together.
+        # A batch is padded to its fullest column, so batch columns of like count.
         pending = np.flatnonzero(~is_dense)
         pending = pending[np.argsort(-counts[pending], kind="stable")]
         while pending.size:

@@ -69,8 +69,8 @@ def prepare(
     target = read_target(y, options.target_type, options.nan_policy, keep, name)
     if len(target.present) != table.shape[0]:
         raise ValueError(
-            f"{table.name} and {name} have inconsistent numbers of samples: their lengths "
-            f"are {table.shape[0]} and {len(target.present)}."
+            f"{table.name} and {name} have inconsistent numbers of samples: their "
+            f"lengths are {table.shape[0]} and {len(target.present)}."
         )
     check_enough_rows(target.columns.shape[1], options)
     is_labels = target.kind == "categorical"
@@ -89,8 +89,8 @@ def check_enough_rows(n: int, options: Options) -> None:
             f" for n_neighbors={options.n_neighbors}" if options.n_neighbors > 1 else ""
         )
         raise ValueError(
-            f"Too few rows: found {n} sample(s) without missing values, while a minimum "
-            f"of {options.min_samples} is required{reason}."
+            f"Too few rows: found {n} sample(s) without missing values, while a "
+            f"minimum of {options.min_samples} is required{reason}."
         )
 
 

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
+from joblib.parallel import get_active_backend
 
 from .._extras import require
 
@@ -33,6 +34,8 @@ def run(
     A task holds its own data. Passed as arguments, joblib would scatter the data to
     Dask workers, and it would be lost for good with any worker that leaves.
     """
+    if n_jobs is None:  # Asked for threads, joblib would forget the configured number.
+        n_jobs = get_active_backend()[1]
     try:
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator")
     except ValueError:  # The multiprocessing backend returns its results all at once.

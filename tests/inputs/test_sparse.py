@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+
+from ddc_select import DDCSelector, ddc_score
+from tests.samples import FEATURES, OPTIONS, TARGETS, generators, option_id
+
+
+def counts(rng, n=60, p=12):
+    return rng.integers(-3, 5, (n, p)) * (rng.random((n, p)) < np.linspace(0, 1, p))
+
+
+@pytest.mark.filterwarnings("ignore:Every row of")
+@pytest.mark.parametrize("target", TARGETS)
+@given(generators, st.integers(3, 60), st.sampled_from(list(FEATURES.values())))
+def test_skipping_the_zeros_changes_no_score(target, rng, n, make):
+    X = make(rng, (n, 12)) * (rng.random((n, 12)) < np.linspace(0, 1, 12))
+    y = TARGETS[target](rng, n)
+    (scores, pvalues), expected = ddc_score(sparse.csr_array(X), y), ddc_score(X, y)
+    assert_allclose(scores, expected[0], atol=1e-12)
+    assert_allclose(pvalues, expected[1], atol=1e-4)  # The tail is steep at its bound.
+
+
+@pytest.mark.parametrize(
+    "options", [*OPTIONS, {"feature_groups": np.arange(12) % 7}], ids=option_id
+)
+def test_every_option_works_with_gaps(rng, options):
+    X, y = counts(rng).astype(float), rng.normal(size=60)
+    X[3, 2] = X[5, 9] = y[8] = np.nan
+    expected = ddc_score(X, y, nan_policy="omit", **options)
+    assert_allclose(
+        ddc_score(sparse.csc_array(X), y, nan_policy="omit", **options),
+        expected,
+        atol=1e-10,
+    )
+
+
+@pytest.mark.parametrize("suffix", ["array", "matrix"])
+@pytest.mark.parametrize("form", ["csr", "csc", "coo", "lil", "dok", "bsr", "dia"])
+def test_any_format_goes_in_and_comes_out_sparse(rng, form, suffix):
+    dense, y = counts(rng), rng.normal(size=60)
+    X = getattr(sparse, f"{form}_{suffix}")(dense)
+    selector, expected = DDCSelector(11).fit(X, y), DDCSelector(11).fit(dense, y)
+    assert_allclose(selector.ddc_, expected.ddc_, atol=1e-12)
+    assert_array_equal(selector.transform(X).toarray(), dense[:, 1:])
+    with pytest.warns(UserWarning, match="No features"):
+        assert sparse.issparse(DDCSelector(0).fit_transform(X, y))
+
+
+@pytest.mark.parametrize("form", [sparse.csc_array, sparse.csr_array])
+def test_duplicates_stored_zeros_and_unsorted_indices(rng, form):
+    entries = (
+        rng.integers(-1, 2, 400).astype(float),
+        rng.integers(0, 40, 400),
+        np.arange(0, 401, 10),
+    )
+    X, y = form(entries, shape=(40, 40), copy=True), rng.normal(size=40)
+    assert_allclose(ddc_score(X, y), ddc_score(X.toarray(), y), atol=1e-10)
+    for after, before in zip((X.data, X.indices, X.indptr), entries, strict=True):
+        assert_array_equal(after, before)

@@ -1,0 +1,80 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from joblib import parallel_config
+from numpy.testing import assert_array_equal
+
+from ddc_select import DDCSelector, ddc_score
+from tests.samples import OPTIONS, option_id
+
+
+@pytest.mark.parametrize("options", OPTIONS, ids=option_id)
+def test_n_jobs_changes_nothing(data, options):
+    assert_array_equal(
+        ddc_score(*data, n_jobs=2, **options), ddc_score(*data, **options)
+    )
+
+
+def test_threads_are_the_default_and_parallel_config_is_honoured(data):
+    threads = set()
+
+    def record(values):
+        threads.add(threading.get_ident())
+        return values
+
+    with parallel_config(n_jobs=2):
+        ddc_score(*data, given="target", response_transform=record)
+    assert threads - {threading.get_ident()}
+
+    here = os.getpid()
+    with parallel_config("loky", n_jobs=2):
+        scores, _ = ddc_score(
+            *data,
+            given="target",
+            response_transform=lambda v: v * (os.getpid() == here),
+        )
+    assert not scores.any()
+
+
+@pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_worker_processes_read_a_memory_map(data, tmp_path, backend, order):
+    X, y = data
+    np.save(tmp_path / "X.npy", np.asarray(X, order=order))
+    with parallel_config(backend, n_jobs=2):
+        result = ddc_score(np.load(tmp_path / "X.npy", mmap_mode="r")[:, 3:], y)
+    assert_array_equal(result, ddc_score(X[:, 3:], y))
+
+
+def test_verbose_draws_a_bar_on_stderr(data, capsys):
+    DDCSelector().fit(*data)
+    assert capsys.readouterr() == ("", "")
+    DDCSelector(verbose=True).fit(*data)
+    out, err = capsys.readouterr()
+    assert not out
+    assert "100/100" in err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_ctrl_c_ends_a_run_of_hours(n_jobs):
+    program = f"""
+import signal, numpy as np, ddc_select
+signal.signal(signal.SIGINT, signal.default_int_handler)
+X = np.broadcast_to(np.arange(1e6)[:, None], (10**6, 10**6))
+ddc_select.ddc_score(X, X[:, 0], n_jobs={n_jobs}, verbose=True)
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", program], stderr=subprocess.PIPE
+    ) as run:
+        try:
+            run.stderr.read(1)  # The bar has appeared.
+            run.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in run.communicate(timeout=120)[1]
+        finally:
+            run.kill()

@@ -1,0 +1,93 @@
+"""Bad options, and combinations without a meaning, are refused with the reason."""
+
+import numpy as np
+import pytest
+
+from ddc_select import DDCSelector, ddc, ddc_score, ddc_test
+
+X = np.random.default_rng(0).normal(size=(20, 3))
+Y = X[:, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    {
+        "k": [-1, 2.5, "best", True, None],
+        "fdr": [0, 1.5, "0.05", np.nan],
+        "criterion": ["p", None],
+        "target_type": ["binary"],
+        "given": ["x", Y],
+        "method": ["exact"],
+        "n_permutations": [0, 9.5],
+        "random_state": [-1, "a"],
+        "n_neighbors": [0, 1.0, True],
+        "response_transform": ["log", 3],
+        "kernel": ["rbf"],
+        "bandwidth": [0, np.inf, "mean", None],
+        "nan_policy": ["propagate"],
+        "n_jobs": [0, 1.5],
+        "verbose": ["yes"],
+    }.items(),
+)
+def test_a_bad_option_is_named(name, values):
+    for value in values:
+        with pytest.raises(ValueError, match=f"The '{name}' parameter must be"):
+            DDCSelector(**{name: value}).fit(X, Y)
+
+
+@pytest.mark.parametrize(
+    ("y", "options", "reason"),
+    [
+        (Y, {"method": "asymptotic", "n_neighbors": 2}, "not for n_neighbors=2"),
+        (
+            Y,
+            {"method": "asymptotic", "criterion": "multiscale"},
+            "not for the multiscale",
+        ),
+        (
+            Y,
+            {"method": "asymptotic", "feature_groups": [0, 0, 1]},
+            "not for feature_groups",
+        ),
+        (X, {"method": "asymptotic", "given": "target"}, "several columns"),
+        (
+            Y > 0,
+            {"response_transform": "rank"},
+            "response_transform has no meaning for y",
+        ),
+        (Y > 0, {"kernel": "cauchy"}, "kernel has no meaning for y"),
+        (Y, {"bandwidth": 2}, "without a kernel"),
+        (Y, {"n_neighbors": 20}, "minimum of 21 is required for n_neighbors=20"),
+        (Y, {"response_transform": np.diff}, "one real number for each"),
+        (Y, {"response_transform": lambda y: y * np.inf}, "returned NaN or infinity"),
+        (Y, {"feature_groups": [0, 1]}, "2 labels, but X has 3 columns"),
+        (Y, {"feature_groups": [0, None, 1]}, "Column 1 of X has a missing label"),
+    ],
+)
+def test_what_has_no_meaning_is_refused(y, options, reason):
+    with pytest.raises(ValueError, match=reason):
+        DDCSelector(**options).fit(X, y)
+
+
+def test_the_asymptotic_pvalue_is_refused_for_a_joint_predictor():
+    with pytest.raises(ValueError, match="predictor of several columns"):
+        ddc_test(Y, given=X, method="asymptotic")
+
+
+@pytest.mark.parametrize("groups", ["abc", {0: 1}, [[0], [1], [2]]])
+def test_feature_groups_must_be_a_sequence_of_labels(groups):
+    with pytest.raises(TypeError, match="feature_groups must"):
+        ddc_score(X, Y, feature_groups=groups)
+
+
+def test_quadratic_work_past_its_limit_is_refused(rng):
+    tall = rng.normal(size=(100_001, 2))
+    with pytest.raises(
+        ValueError, match=r"limited to 100,000 rows.*sample of the rows"
+    ):
+        ddc(tall, given=tall[:, 0])
+    with pytest.raises(ValueError, match=r"for each feature.*limited to 20,000 rows"):
+        ddc_score(tall, tall[:, 0], given="target", kernel="gaussian")
+    for given in tall[:, 0].round(5), tall:
+        with pytest.raises(ValueError, match="Use fewer neighbours"):
+            ddc(tall[:, 1], given=given, n_neighbors=5000)
