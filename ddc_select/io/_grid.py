@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import Self
 
 import numpy as np
@@ -20,14 +21,22 @@ _MOST_CLASSES = 20
 _MOST_NAME_COLUMNS = 40
 
 
-def likeness(cells: list[str]) -> float:
-    """Rate how much a line looks like names: 0 for classes, 1 for numbers, up to 2."""
+class Likeness(IntEnum):
+    """How much a row or column looks like a list of names."""
+
+    CLASSES = 0
+    UNCLEAR = 1  # numbers, or text with many repeats
+    NAMES = 2
+
+
+def likeness(cells: list[str]) -> Likeness:
     n_distinct = len(set(cells))
-    if n_distinct <= min(_MOST_CLASSES, len(cells) / 2):
-        return 0
-    if 2 * sum(map(bool, map(NUMBER.fullmatch, cells))) > len(cells):
-        return 1
-    return 1 + n_distinct / len(cells)
+    if 0 < n_distinct <= min(_MOST_CLASSES, len(cells) / 2):
+        return Likeness.CLASSES
+    n_numbers = sum(map(bool, map(NUMBER.fullmatch, cells)))
+    if 2 * n_numbers > len(cells) or 3 * n_distinct < 2 * len(cells):
+        return Likeness.UNCLEAR
+    return Likeness.NAMES
 
 
 @dataclass(frozen=True)
@@ -91,7 +100,9 @@ class Grid:
         return (
             not self.table.rows[0].cell(0)
             and bool(np.all(np.diff(count) == 1) and count[0] in (0, 1))
-            and any(likeness(self.table.column(c)[1:]) > 1.5 for c in labels)
+            and any(
+                likeness(self.table.column(c)[1:]) >= Likeness.NAMES for c in labels
+            )
         )
 
     def describe(self, row: int, column: int, name_column: int | None) -> str:

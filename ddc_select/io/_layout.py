@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._grid import Grid, likeness
+from ddc_select.io._grid import Grid, Likeness, likeness
 from ddc_select.io._names import find, listing, shown, suggestion
 from ddc_select.io._numbers import Cells, Kind
 from ddc_select.io._source import Source
@@ -136,9 +137,21 @@ def layout_with_targets(layouts: list[Layout], targets: Sequence[str]) -> Layout
     ]
     if not fitting:
         raise _unknown_target(layouts, targets)
-    # Without a target nothing tells them apart: gene and sample names look alike.
-    merits = [likeness(layout.names[1:]) if targets else 0 for layout in fitting]
-    return best_layout(fitting, merits)
+    if not targets:  # The names of genes and of samples look alike.
+        return best_layout(fitting, [0] * len(fitting))
+    fitting = [each for each in fitting if _is_plausible(each, targets)] or fitting
+    return best_layout(fitting, [likeness(each.names[1:]) for each in fitting])
+
+
+def _is_plausible(layout: Layout, targets: Sequence[str]) -> bool:
+    """Doubt that the header is a target, unless it is values after a corner cell."""
+    if layout.features_in == "columns" or all(
+        0 not in find(target, layout.names) for target in targets
+    ):
+        return True
+    is_corner = not layout.grid.label_columns[: layout.name_column].any()
+    values = list(compress(layout.typed(0), layout.is_sample))
+    return is_corner and likeness(values) < Likeness.NAMES
 
 
 def best_layout(layouts: list[Layout], merits: Sequence[float]) -> Layout:

@@ -21,7 +21,10 @@ MISSING = frozenset(
 )
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
-_MALFORMED = re.compile(rf"{NUMBER.pattern}|[-+]?inf(inity)?|[<>] ?[\d.,]+", re.I)
+_GROUPED = r"[-+]?\d{1,3}([.,'\s]\d{3})+([.,]\d*)?"
+_MALFORMED = re.compile(
+    rf"[<>(]? ?({NUMBER.pattern}|{_GROUPED}) ?[%)]?|[-+]?inf(inity)?", re.I
+)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}
 _BLOCK_CELLS = 2**16
@@ -33,7 +36,7 @@ class Kind(IntEnum):
 
     NUMBER = 0
     MISSING = 1
-    MALFORMED = 2  # meant as a number: infinite, censored, or with the wrong mark
+    MALFORMED = 2  # meant as a number: -Inf, <0.1, 5%, 1 200, or the wrong mark
     TEXT = 3
 
 

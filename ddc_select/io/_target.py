@@ -37,6 +37,8 @@ def read_targets(
             f"{listing(lacking)}."
         )
     y = y[is_complete]
+    if len(variables) == 1:
+        _check_variety(listed.layout.source, y.iloc[:, 0])
     y = y.astype({name: np.int64 for name in y if _is_whole(y[name].to_numpy())})
     return measured.take(is_complete), y.iloc[:, 0] if len(variables) == 1 else y
 
@@ -67,6 +69,18 @@ def _labels(cells: list[str]) -> list[str | None]:
         None if cell in missing else unicodedata.normalize("NFC", cell)
         for cell in cells
     ]
+
+
+def _check_variety(source: Source, y: Any) -> None:
+    if y.nunique() == 1:
+        raise source.error(
+            f"the target {y.name!r} is {y.tolist()[0]!r} in every sample."
+        )
+    if y.dtype.kind != "f" and y.is_unique and len(y) > 2:
+        raise source.error(
+            f"the target {y.name!r} holds names, not classes. Each sample has its "
+            f"own: {listing(y.tolist(), most=3)}."
+        )
 
 
 def _note_lookalikes(source: Source, labels: list[str | None]) -> None:

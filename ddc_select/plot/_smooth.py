@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from ddc_select._core.compiled import Floats
 
 _DEGREE = 3
+_DECIMALS = 4
 _MOST_KNOTS = 60
 _FEWEST_DISTINCT = 6
 _PENALTIES = np.logspace(-4, 6, 61)
@@ -20,9 +21,12 @@ def smooth(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
     With only a few distinct ``x``, return the mean of ``y`` at each.
     """
+    # Differences far below a pixel would only make the equations ill-conditioned.
+    start, width = x.min(), np.ptp(x) or 1.0
+    x = np.round((x - start) / width, _DECIMALS)
     distinct, group = np.unique(x, return_inverse=True)
     if len(distinct) < _FEWEST_DISTINCT:
-        return distinct, np.bincount(group, y) / np.bincount(group)
+        return start + width * distinct, np.bincount(group, y) / np.bincount(group)
     # Knots at quantiles keep the curve flexible where there are data, and only there.
     n_knots = min(_MOST_KNOTS, len(distinct))
     knots = np.quantile(distinct, np.linspace(0, 1, n_knots))
@@ -30,7 +34,7 @@ def smooth(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     basis = BSpline.design_matrix(x, padded, _DEGREE)
     grid = np.interp(np.linspace(0, n_knots - 1, 600), np.arange(n_knots), knots)
     weights = _fit(basis, _roughness(padded), y - y.mean())
-    return grid, y.mean() + BSpline(padded, weights, _DEGREE)(grid)
+    return start + width * grid, y.mean() + BSpline(padded, weights, _DEGREE)(grid)
 
 
 def _roughness(knots: Floats) -> Floats:

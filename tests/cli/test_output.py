@@ -1,0 +1,70 @@
+import errno
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+
+@pytest.mark.parametrize(("name", "separator"), [("a.tsv", "\t"), ("a.CSV", ",")])
+def test_a_file_gets_the_table_of_stdout(rank, path, tmp_path, name, separator):
+    result = rank(path, "--target", "y", "--output", tmp_path / name)
+    assert (result.status, result.out) == (0, "")
+    saved = pd.read_csv(tmp_path / name, sep=separator)
+    pd.testing.assert_frame_equal(saved, rank(path, "--target", "y").table)
+
+
+@pytest.mark.parametrize("name", ["=SUM(A1)", "+1", "-2+3", "@x"])
+def test_a_formula_stays_text_in_a_csv_file(rank, frame, save, tmp_path, name):
+    path = save(frame.rename(columns={"g3": name}))
+    rank(path, "--target", "y", "--output", tmp_path / "a.csv")
+    assert pd.read_csv(tmp_path / "a.csv")["feature"][0] == "'" + name
+    assert rank(path, "--target", "y").table["feature"][0] == name
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.svg", b"<?xml")]
+)
+def test_the_figure_takes_its_format_from_its_name(
+    rank, frame, save, tmp_path, name, start
+):
+    path = save(frame.rename(columns={"g3": r"$\nope^$"}))
+    assert (
+        rank(path, "--target", "y", "--top", 1, "--plot", tmp_path / name).status == 0
+    )
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_a_full_disk_leaves_the_old_file_alone(rank, path, tmp_path, monkeypatch):
+    def write_half(self, content):
+        self.write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    old = tmp_path / "old.tsv"
+    old.write_text("old")
+    monkeypatch.setattr(Path, "write_bytes", write_half)
+    result = rank(path, "--target", "y", "--output", old)
+    assert result.status == 1
+    assert "old.tsv: No space left" in result.err
+    assert old.read_text() == "old"
+    assert sorted(tmp_path.iterdir()) == [path, old]
+
+
+def test_replacing_a_file_keeps_its_link_and_mode(rank, path, tmp_path):
+    real, link = tmp_path / "real.tsv", tmp_path / "link.tsv"
+    real.touch(0o600)
+    link.symlink_to(real)
+    rank(path, "--target", "y", "--output", link)
+    assert real.read_text().startswith("feature\trank")
+    assert real.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("data.csv", "one of the input"), ("no/a.csv", "does not exist")],
+)
+def test_a_bad_destination_is_refused(rank, path, tmp_path, name, message):
+    before = path.read_bytes()
+    result = rank(path, "--target", "y", "--output", tmp_path / name)
+    assert result.status == 1
+    assert message in result.err
+    assert path.read_bytes() == before

@@ -1,0 +1,130 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ddc_select import rank_features
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("", {}),
+        (
+            "--given target --method asymptotic",
+            {"given": "target", "method": "asymptotic"},
+        ),
+        (
+            "--criterion significance --n-neighbors 3",
+            {"criterion": "significance", "n_neighbors": 3},
+        ),
+        ("--kernel gaussian --bandwidth 0.5", {"kernel": "gaussian", "bandwidth": 0.5}),
+        ("--response-transform rank --n-jobs 2", {"response_transform": "rank"}),
+        (
+            "--method permutation --n-permutations 49 --random-state 1",
+            {"method": "permutation", "n_permutations": 49, "random_state": 1},
+        ),
+    ],
+)
+def test_the_table_is_that_of_rank_features(rank, frame, path, flags, options):
+    expected = rank_features(frame.drop(columns="y"), frame["y"], **options)
+    pd.testing.assert_frame_equal(
+        rank(path, "--target", "y", *flags.split()).table,
+        expected.reset_index(drop=True),
+        check_dtype=False,
+    )
+
+
+@pytest.mark.parametrize(("top", "n_rows"), [(2, 2), (12, 12), (99, 15)])
+def test_top_selects_and_lists_the_best(rank, path, top, n_rows):
+    table = rank(path, "--target", "y", "--top", top).table
+    assert table["feature"][0] == "g3"
+    assert table["selected"].tolist() == [True] * n_rows
+
+
+def test_fdr_is_not_capped_by_the_default_number(rank, frame, save):
+    path = save(frame.add(5 * frame["y"], axis=0))
+    assert rank(path, "--target", "y").table["selected"].sum() == 10
+    assert rank(path, "--target", "y", "--fdr", 0.05).table["selected"].sum() == 15
+    both = rank(path, "--target", "y", "--fdr", 0.05, "--top", 4)
+    assert "the best 4 features of 15 with q <= 0.05" in both.err
+
+
+def test_the_summary_counts_what_was_left_out(rank, frame, save):
+    frame.loc[0, "y"] = frame.loc[1:2, "g1"] = frame.loc[3:, "g2"] = np.nan
+    result = rank(save(frame.assign(remark="fine")), "--target", "Y")
+    assert result.err.splitlines() == [
+        "Samples:  39",
+        "Features: 15, in columns",
+        f"Target:   'y', continuous, from {frame.y.min():g} to {frame.y.max():g}",
+        "Missing:  omitted 39 values in 2 features",
+        "Unscored: 1 feature with too few values, ranked last: 'g2'",
+        "Selected: the best 10 features",
+        "Note:     data.csv: left out 1 sample without a target: 'row 2'.",
+        "Note:     data.csv: left out 1 column as annotation: 'remark'.",
+    ]
+    assert result.table.set_index("feature")["n_samples"]["g1"] == 37
+    assert result.out.splitlines()[-1] == "g2\t15\tNA\tNA\tNA\tNA\t2\tFalse"
+
+
+def test_few_whole_numbers_are_classes_unless_told_otherwise(rank, frame, save):
+    path = save(frame.assign(y=[0, 5] * 20))
+    assert (
+        "categorical, 2 classes: '0' (20), '5' (20)" in rank(path, "--target", "y").err
+    )
+    told = rank(path, "--target", "y", "--target-type", "continuous")
+    assert "continuous, from 0 to 5" in told.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        ("--target g33", 1, "Near matches: 'g3'"),
+        ("--target y --max-gb 1e-6", 1, "raise the limit: --max-gb 2e-06."),
+        ("--target y --samples nowhere.csv", 1, "nowhere.csv: No such file"),
+        ("--target y --bandwidth 2", 1, "--bandwidth 2.0 has no meaning"),
+        ("--target y --top 0", 2, "expected a whole number above 0"),
+        ("--target y --fdr 5", 2, "at most 1"),
+        ("--target y --output genes.xlsx", 2, "ends in .tsv or .csv"),
+        ("", 2, "--target"),
+    ],
+)
+def test_a_failure_is_a_message_and_a_status(rank, path, flags, status, message):
+    result = rank(path, *flags.split())
+    assert (result.status, result.out) == (status, "")
+    assert message in result.err.splitlines()[-1]
+
+
+def test_a_warning_is_one_line(rank, frame, save):
+    path = save(frame.assign(y=range(40)))
+    result = rank(path, "--target", "y", "--target-type", "categorical")
+    assert result.err.startswith("ddc-select: warning: ")
+    assert "--target-type 'continuous'" in result.err.splitlines()[0]
+
+
+def test_a_missing_extra_is_named(rank, path, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    result = rank(path, "--target", "y", "--plot", tmp_path / "genes.png")
+    assert result.status == 1
+    assert "[plot]" in result.err
+
+
+def test_help_has_examples_and_needs_no_extras():
+    script = (
+        "import runpy, sys;"
+        "sys.modules.update(pandas=None, matplotlib=None, openpyxl=None);"
+        "runpy.run_module('ddc_select', run_name='__main__')"
+    )
+    command = [sys.executable, "-c", script, "rank", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "ddc-select rank course.tsv --target time --given target" in result.stdout
+
+
+def test_a_closed_pipe_leaves_no_traceback(path):
+    command = [sys.executable, "-m", "ddc_select", "rank", path, "--target", "y"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, text=True, **pipes) as process:
+        process.stdout.close()
+        assert process.stderr.read().splitlines()[-1].startswith("Selected")
