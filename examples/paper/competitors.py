@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from typing import Any
 
 import Ball
 import dcor
@@ -24,10 +25,15 @@ class Chatterjee(ClosedFormMeasure):
     name = "Chatterjee"
 
     def scores(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-        return chatterjeexi(X.T, y, axis=-1).statistic
+        return self._test(X, y).statistic
 
     def pvalues(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-        return chatterjeexi(X.T, y, axis=-1).pvalue
+        return self._test(X, y).pvalue
+
+    def _test(self, X: np.ndarray, y: np.ndarray) -> Any:
+        # Ties must be broken at random; SciPy would let the order of the rows decide.
+        rows = np.random.default_rng(SEED).permutation(len(y))
+        return chatterjeexi(X[rows].T, y[rows], axis=-1)
 
 
 class DistanceCorrelation(PermutationMeasure):

@@ -76,6 +76,12 @@ def test_projection_correlation_is_its_definition(n_responses, rng):
     assert np.sum(unit_angles(x) * unit_angles(y)) == pytest.approx(expected)
 
 
+def test_chatterjee_is_not_fooled_by_ties_in_rows_sorted_by_target(competitors, rng):
+    genotypes = rng.integers(3, size=(100, 50))
+    scores = competitors["Chatterjee"].scores(genotypes, np.arange(100.0))
+    assert abs(scores.mean()) < 0.15
+
+
 def test_hsic_gives_each_variable_its_own_bandwidth(competitors, rng):
     x = rng.standard_normal((9, 1))
     y = 1000 * (x**2 + rng.standard_normal((9, 3)))
