@@ -118,11 +118,16 @@ def invariants(matrix):
     return np.array([n, mean, *effects, *centred, np.trace(A @ A @ A)])
 
 
-def enumerated_pvalue(W, D):
-    """The Pearson III tail with the moments of all the permutations."""
+def tail(statistic, deviation, skewness, joint=False):
+    if joint:  # Cornish-Fisher: the 95% point moves by skewness * (z^2 - 1) / 6.
+        z = stats.norm.isf(0.05)
+        deviation *= (z + np.clip(skewness, -2, 0) * (z**2 - 1) / 6) / z
+    return stats.pearson3.sf(statistic, max(skewness, 0), scale=deviation)
+
+
+def enumerated_pvalue(W, D, joint):
+    """The tail with the moments of all the permutations."""
     null = all_permutations(W, D) if D.any() else np.zeros(1)
     if null.std() < 1e-12:
         return 1.0
-    return stats.pearson3.sf(
-        coefficient(W, D), max(stats.skew(null), 0), scale=null.std()
-    )
+    return tail(coefficient(W, D), null.std(), stats.skew(null), joint)

@@ -9,13 +9,13 @@ from tests import oracle
 from tests.samples import TARGETS, is_labels, mixed_features
 
 
-def combined_pvalue(scales, D):
+def combined_pvalue(scales, D, joint=False):
     pvalues = []
     for W in scales:
         invariants = oracle.invariants(W)[None], oracle.invariants(D)[None]
         [deviation], [skewness] = null_moments(*invariants)
         pvalues.append(
-            stats.pearson3.sf(oracle.coefficient(W, D) / deviation, max(skewness, 0))
+            oracle.tail(oracle.coefficient(W, D), deviation, skewness, joint)
         )
     combined = stats.cauchy.sf(stats.cauchy.isf(np.minimum(pvalues, 0.99)).mean())
     return max(combined, min(pvalues))
@@ -39,7 +39,7 @@ def test_it_combines_the_coefficient_with_three_sliced_scales(rng, target):
 def test_a_group_is_tested_at_four_numbers_of_neighbours(rng):
     Z, y = rng.normal(size=(48, 2)), rng.normal(size=48)
     expected = combined_pvalue(
-        [oracle.weights(Z, k) for k in (1, 4, 8, 16)], oracle.distances(y)
+        [oracle.weights(Z, k) for k in (1, 4, 8, 16)], oracle.distances(y), joint=True
     )
     assert_allclose(
         multiscale_ddc_score(Z, y, feature_groups=["a", "a"])[1], expected, rtol=1e-4

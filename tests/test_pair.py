@@ -63,7 +63,7 @@ def test_the_default_pvalue_matches_enumeration(
     y, x, m = TARGETS[target](rng, n), make(rng, (n, width)), min(n_neighbors, n - 1)
     W, D = oracle.weights(x, m), oracle.distances(y, is_labels(y))
     pvalue = ddc_test(y, given=x, n_neighbors=m).pvalue
-    assert pvalue == approx(oracle.enumerated_pvalue(W, D), abs=1e-4)
+    assert pvalue == approx(oracle.enumerated_pvalue(W, D, width > 1), abs=1e-4)
 
 
 @pytest.mark.parametrize("options", RESHAPINGS, ids=option_id)

@@ -10,7 +10,7 @@ from .moments import MEAN, SIZE, asymptotic_deviation, null_moments
 from .options import Options
 from .predictors import Predictor, Scale
 from .responses import Response
-from .tails import log_cauchy_combination, log_tail
+from .tails import log_cauchy_combination, log_tail, narrowed
 
 # Permutation null distributions of one response, by the predictor's pattern of ties.
 Nulls = dict[bytes | None, Floats]
@@ -53,16 +53,15 @@ def coefficient(
     return 1 - ratio, deviation, skewness
 
 
-def scale_test(
-    total: Floats, weights: Floats, distances: Floats, method: str
-) -> Floats:
+def scale_test(total: Floats, scale: Scale, distances: Floats, method: str) -> Floats:
     """Return the coefficient and its log p-value from sum(W * D) and the invariants."""
-    statistic, deviation, skewness = coefficient(total, weights, distances)
+    statistic, deviation, skewness = coefficient(total, scale.invariants, distances)
     if method == "asymptotic":
         log_p = log_tail(statistic, asymptotic_deviation(distances) * (deviation > 0))
     else:
+        deviation = narrowed(deviation, skewness) if scale.has_hubs else deviation
         log_p = log_tail(statistic, deviation, skewness)
-    return np.stack([statistic, log_p])
+    return np.array([statistic, log_p])
 
 
 def _closed_form_test(
@@ -70,9 +69,9 @@ def _closed_form_test(
 ) -> Floats:
     results = [
         scale_test(
-            response.total(weights), invariants, response.invariants, options.method
+            response.total(scale.weights), scale, response.invariants, options.method
         )
-        for weights, invariants in scales
+        for scale in scales
     ]
     if len(results) > 1:
         results[0][1] = log_cauchy_combination(
@@ -112,8 +111,8 @@ def permutation_null(
         )
         shuffled[:, : len(rows)] = rows[permutations]
         scales = [
-            Scale(weights._replace(rows=shuffled), invariants)
-            for weights, invariants in predictor.scales
+            scale._replace(weights=scale.weights._replace(rows=shuffled))
+            for scale in predictor.scales
         ]
         null.append(_evidence(response, scales, options))
     return np.concatenate(null)
@@ -123,7 +122,7 @@ def _evidence(response: Response, scales: list[Scale], options: Options) -> Floa
     """Return what a permutation test compares: larger speaks more for dependence."""
     if options.multiscale:
         return -_closed_form_test(response, scales, options)[1]
-    [(weights, invariants)] = scales
+    [(weights, invariants, _)] = scales
     return coefficient(response.total(weights), invariants, response.invariants)[0]
 
 

@@ -22,10 +22,15 @@ _WIDEST_GRAPH = 64
 
 
 class Scale(NamedTuple):
-    """Weights, with the invariants that their null distribution needs."""
+    """Weights, with what their null distribution needs.
+
+    In many dimensions a few rows, the hubs, are neighbours of a great many. That skews
+    the coefficient to the left, as the order of one column hardly can.
+    """
 
     weights: Weights
     invariants: Floats
+    has_hubs: bool = False
 
 
 class Predictor(Protocol):
@@ -109,7 +114,7 @@ class JointPredictor:
             ratio = max(min(columns.shape[1] / 3, _WIDEST_GRAPH) / counts[0], 1)
             counts += [round(counts[0] * ratio**power) for power in _SCALE_POWERS]
         graphs = (neighbour_graph(columns, count) for count in sorted(set(counts)))
-        self.scales = [Scale(graph, graph.invariants()) for graph in graphs]
+        self.scales = [Scale(graph, graph.invariants(), True) for graph in graphs]
 
     def parts(self) -> Iterator[tuple[Ints | None, Self]]:
         yield None, self

@@ -32,7 +32,7 @@ _WIDEST_PAIRWISE_SLICE = 128
 
 
 class Variable(NamedTuple):
-    """One side of a coefficient: its columns, one per row, or one row of class codes."""
+    """One side of a coefficient: its columns, one per row, or one of class codes."""
 
     columns: Floats
     is_labels: bool
@@ -149,9 +149,9 @@ class GivenFeature(Scorer):
         return ZeroSkipper(self._response)
 
     def score_sparse(self, columns: sparse.csc_array) -> Scores:
-        total, weights = self._zero_skipper.total_and_invariants(columns)
+        total, scale = self._zero_skipper.total(columns)
         result = scale_test(
-            total, weights, self._response.invariants, self.options.method
+            total, scale, self._response.invariants, self.options.method
         )
         return _scored(result, columns.shape[0], np.diff(columns.indptr) == 0)
 

@@ -29,6 +29,15 @@ def log_tail(
     return out
 
 
+def narrowed(deviation: Floats, skewness: Floats) -> Floats:
+    """Shrink a normal tail to the Cornish-Fisher 95% point of a left-skewed law.
+
+    Further out it stays heavier than that law's tail, and so errs on the safe side.
+    """
+    z = special.ndtri(0.95)
+    return deviation * (1 + np.clip(skewness, -2, 0) * (z * z - 1) / (6 * z))
+
+
 def _log_gamma_tail(shape: Floats, x: Floats) -> Floats:
     """Return the log of the regularised upper incomplete gamma function."""
     tail = np.empty_like(x)

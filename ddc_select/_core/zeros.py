@@ -10,6 +10,7 @@ from scipy import sparse
 from . import sweeps
 from .chain import tie_chain
 from .compiled import Floats, Indices
+from .predictors import Scale
 from .responses import SweptResponse
 from .sorting import Order, label_rows, sort_batch
 
@@ -23,8 +24,8 @@ class ZeroSkipper:
         self._row_sums = _row_sums(response.upper, response.lower, response.order)[0]
         self._grand_sum = self._row_sums[response.sorted_rows()].sum()
 
-    def total_and_invariants(self, columns: sparse.csc_array) -> tuple[Floats, Floats]:
-        """Return sum(W * D) and the weights' invariants, for each column.
+    def total(self, columns: sparse.csc_array) -> tuple[Floats, Scale]:
+        """Return sum(W * D) for each column, and the weights W.
 
         Every column must have a zero, and store neither zeros nor NaN.
         """
@@ -70,7 +71,7 @@ class ZeroSkipper:
             + chain.between[members, zero + 1]
             * _group_sum(to_zeros, group_of, zero + 1)
         )
-        return total, chain.invariants()
+        return total, Scale(chain, chain.invariants())
 
 
 def _row_sums(upper: Floats, lower: Floats, order: Order) -> Floats:

@@ -1,0 +1,39 @@
+"""False-positive rates at n = 100. The benchmarks measure them more finely."""
+
+import numpy as np
+import pytest
+
+from ddc_select import ddc_score, multiscale_ddc_score
+from tests.samples import FEATURES, TARGETS
+
+DRAWS = {name: TARGETS[name] for name in ("normal", "lognormal", "poisson", "binary")}
+DRAWS["20 columns"] = lambda rng, n: rng.normal(size=(n, 20))
+
+
+def null_pvalues(rng, score, target, feature, n_targets, **options):
+    return np.concatenate(
+        [
+            score(
+                FEATURES[feature](rng, (100, 500)), DRAWS[target](rng, 100), **options
+            )[1]
+            for _ in range(n_targets)
+        ]
+    )
+
+
+def assert_calibrated(pvalues):
+    assert 0.7 <= np.mean(pvalues <= 0.05) / 0.05 <= 1.3
+    assert np.mean(pvalues <= 0.001) / 0.001 <= 2
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("target", DRAWS)
+@pytest.mark.parametrize("score", [ddc_score, multiscale_ddc_score])
+def test_the_default_and_multiscale_pvalues(rng, score, target, feature):
+    assert_calibrated(null_pvalues(rng, score, target, feature, 100))
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("target", ["lognormal", "binary", "20 columns"])
+def test_given_the_target_which_may_be_a_joint_predictor(rng, target, feature):
+    assert_calibrated(null_pvalues(rng, ddc_score, target, feature, 40, given="target"))
