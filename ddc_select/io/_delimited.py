@@ -17,15 +17,15 @@ _DELIMITER_WEIGHTS = {"\t": 2, ";": 2, ",": 2, "|": 2, " ": 1}
 _DECLARED = re.compile(r'(?:sep=|"?!Series_\w+"?)([\t;,|])')
 _QUOTED = re.compile(r'"[^"]*"')
 _PROBED_LINES = 40
+_MOST_BLANK_LINES = 100_000
 
 _Lines = Iterator[tuple[int, str]]
 
 
 def read_delimited(source: Source, text: TextIO) -> list[Row]:
     """Return the rows of ``text``, whatever its delimiter and quoting."""
-    probe = list(islice(filter(str.strip, text), _PROBED_LINES))
-    if not probe:
-        raise source.error("the file is empty.")
+    filled = filter(str.strip, islice(text, _MOST_BLANK_LINES))
+    probe = list(islice(filled, _PROBED_LINES)) or [""]
     delimiter = _find_delimiter(probe)
     text.seek(0)
     rows = collect(source, _split(source, enumerate(text, 1), delimiter))

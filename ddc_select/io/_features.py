@@ -25,18 +25,22 @@ def read_features(samples: Samples, targets: Sequence[int]) -> Any:
             "it has no features with numbers. Text is read as annotation, so give "
             "genotypes and other categories as numbers."
         )
-    names = samples.names()
-    if fold(names[-1]) in _SUMMARIES:
-        raise layout.source.error(
-            f"its last sample, {names[-1]!r}, looks like a summary of the others. "
-            f"Rename it or leave it out: exclude={names[-1]!r}."
-        )
+    sample_names, names = samples.names(), _feature_names(samples, features)
+    # A last column named "mean" may well be a feature of a table of samples.
+    for last in sample_names[-1:] + (
+        names[-1:] if layout.features_in == "rows" else []
+    ):
+        if fold(last) in _SUMMARIES:
+            raise layout.source.error(
+                f"its last row or column, {last!r}, looks like a summary of the "
+                f"others. Rename it or leave it out: exclude={last!r}."
+            )
     _reject_text(samples, features)
     _note_left_out(samples, {*targets, samples.key})
     return require("pandas", extra="tables").DataFrame(
         _take(layout.cells.values, samples.positions, features),
-        index=names,
-        columns=_feature_names(samples, features),
+        index=sample_names,
+        columns=names,
         copy=False,
     )
 

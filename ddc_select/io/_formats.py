@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from ddc_select.io._delimited import read_delimited
-from ddc_select.io._gct import is_gct, read_gct
-from ddc_select.io._geo import is_geo, read_geo
+from ddc_select.io._gct import read_gct, starts_gct
+from ddc_select.io._geo import read_geo, starts_geo
 from ddc_select.io._source import Source, open_text, read_bytes
-from ddc_select.io._table import Table, find_table
+from ddc_select.io._table import Table, find_table, note_titles
 from ddc_select.io._workbook import read_workbook
 
+_MOST_TITLE_ROWS = 10
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old (xls) or password-protected Excel workbook",
     b"BZh91AY": "compressed with bzip2",
@@ -30,8 +31,9 @@ def read_table(
         raise source.error(f"worksheet={worksheet!r} needs an xlsx workbook.")
     else:
         rows = read_delimited(source, open_text(source, data))
-    if rows and is_gct(rows):
-        return read_gct(source, rows)
-    if rows and is_geo(rows):
-        return read_geo(source, rows)
+    for top, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        for starts, read in (starts_gct, read_gct), (starts_geo, read_geo):
+            if starts(row):
+                note_titles(source, rows[:top])
+                return read(source, rows[top:])
     return find_table(source, rows, targets)

@@ -1,12 +1,14 @@
 """Read the GCT format, versions 1.2 and 1.3."""
 
+from dataclasses import replace
+
 from ddc_select.io._rows import Row
 from ddc_select.io._source import Source
-from ddc_select.io._table import Table, rectangular
+from ddc_select.io._table import Table, find_table
 
 
-def is_gct(rows: list[Row]) -> bool:
-    return rows[0].text.strip() in ("#1.2", "#1.3")
+def starts_gct(row: Row) -> bool:
+    return row.text.strip() in ("#1.2", "#1.3")
 
 
 def read_gct(source: Source, rows: list[Row]) -> Table:
@@ -22,9 +24,8 @@ def read_gct(source: Source, rows: list[Row]) -> Table:
     # Version 1.2 has one annotation of features, the description, and none of samples.
     declared = [*map(int, sizes), 1, 0][:4]
     n_features, n_samples, n_feature_fields, n_sample_fields = declared
-    table = Table(
-        source,
-        rectangular(source, rows[2:]),
+    table = replace(
+        find_table(source, rows[2:], targets=[]),
         features_in="rows",
         n_label_columns=1 + n_feature_fields,
         n_label_rows=1 + n_sample_fields,

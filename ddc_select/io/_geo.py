@@ -22,8 +22,8 @@ class _Field:
     values: list[list[str]]
 
 
-def is_geo(rows: list[Row]) -> bool:
-    return rows[0].text.startswith(("!Series_", "!Sample_", _BEGIN))
+def starts_geo(row: Row) -> bool:
+    return row.text.startswith(("!Series_", "!Sample_", _BEGIN))
 
 
 def read_geo(source: Source, rows: list[Row]) -> Table:

@@ -23,7 +23,7 @@ NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
 _GROUPED = r"[-+]?\d{1,3}([.,'\s]\d{3})+([.,]\d*)?"
 _MALFORMED = re.compile(
-    rf"[<>(]? ?({NUMBER.pattern}|{_GROUPED}) ?[%)]?|[-+]?inf(inity)?", re.I
+    rf"[<>(]? ?({NUMBER.pattern}|{_GROUPED}) ?[-%)]?|[-+]?inf(inity)?", re.I
 )
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}

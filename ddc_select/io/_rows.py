@@ -9,9 +9,6 @@ from ddc_select.io._source import Source
 # white space: ``str.strip`` removes the empty cells at both ends of a row.
 SEPARATOR = "\x1f"
 
-_BYTES_PER_CELL = 8
-_BYTES_PER_ROW = 200
-
 
 class Row(NamedTuple):
     """A row's cells in one string, since millions of small strings would be slow."""
@@ -67,10 +64,10 @@ class Row(NamedTuple):
 
 def collect(source: Source, rows: Iterable[Row]) -> list[Row]:
     """Return the rows that are not blank, unless they would pass the size limit."""
-    kept, size = [], 0
+    kept, n_cells = [], 0
     for row in rows:
-        size += _BYTES_PER_ROW + _BYTES_PER_CELL * row.width
-        source.check_size(size)
+        n_cells += row.width
+        source.check_cells(row.number, n_cells)
         if row.text and not row.text.isspace():
             kept.append(row)
     return kept
@@ -78,7 +75,7 @@ def collect(source: Source, rows: Iterable[Row]) -> list[Row]:
 
 def padded(source: Source, rows: list[Row], width: int) -> list[Row]:
     """Return ``rows`` at one width, unless they would pass the size limit."""
-    source.check_size(_BYTES_PER_CELL * len(rows) * width)
+    source.check_cells(len(rows), len(rows) * width)
     return [row.resized(width) for row in rows]
 
 

@@ -7,7 +7,11 @@ import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-_CHUNK = 2**20
+import numpy as np
+
+_BYTES_PER_CELL = 8
+_BYTES_PER_ROW = 200
+_CHUNK = 2**18
 _KEPT_UNMEASURED = 2**28
 _BYTE_ORDER_MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
@@ -36,6 +40,10 @@ class Source:
                 f"have the memory, raise the limit: max_gb={2 * self.max_gb:g}."
             )
 
+    def check_cells(self, n_rows: int, n_cells: int) -> None:
+        """Check the memory that a table takes once it is read."""
+        self.check_size(_BYTES_PER_ROW * n_rows + _BYTES_PER_CELL * n_cells)
+
 
 def read_bytes(source: Source) -> bytes:
     """Return the content of a file, unpacked if it is gzipped."""
@@ -53,17 +61,25 @@ def read_bytes(source: Source) -> bytes:
 
 def _gunzip(source: Source, packed: bytes) -> bytes:
     # Large content is measured before it is kept, so that a refusal costs no memory.
-    chunks, size = [], 0
+    chunks, size, n_rows, n_cells = [], 0, 0, 0
     with gzip.open(io.BytesIO(packed)) as stream:
         while chunk := stream.read(_CHUNK):
             size += len(chunk)
+            n_rows += _count_commonest(chunk, b"\n\r")
+            n_cells += _count_commonest(chunk, b"\t;,")
             source.check_size(size)
+            source.check_cells(n_rows, n_cells)
             if size <= _KEPT_UNMEASURED:
                 chunks.append(chunk)
         if size <= _KEPT_UNMEASURED:
             return b"".join(chunks)
         stream.seek(0)
         return stream.read(size)
+
+
+def _count_commonest(chunk: bytes, marks: bytes) -> int:
+    codes = np.frombuffer(chunk, np.uint8)
+    return max(int(np.count_nonzero(codes == mark)) for mark in marks)
 
 
 def open_text(source: Source, data: bytes) -> io.TextIOWrapper:

@@ -44,9 +44,7 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> Table
         (skipped if is_comment else body).append(row)
     if not body:
         raise source.error("it has no rows below the header. It may be truncated.")
-    if skipped:
-        starts = listing([row.cell(row.indent) for row in skipped], most=3)
-        source.note(f"left out {counted(len(skipped), 'title row')}: {starts}.")
+    note_titles(source, skipped)
 
     header = _with_corner(header, body)
     offset = min(row.indent for row in [header, *body]) if header.indent else 0
@@ -54,6 +52,12 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> Table
     if offset:
         rows = [row.shifted(-offset) for row in rows]
     return Table(source, rows, offset)
+
+
+def note_titles(source: Source, titles: list[Row]) -> None:
+    if titles:
+        starts = listing([row.cell(row.indent) for row in titles], most=3)
+        source.note(f"left out {counted(len(titles), 'title row')}: {starts}.")
 
 
 def _find_header(rows: list[Row], targets: Sequence[str]) -> int:
@@ -67,9 +71,17 @@ def _find_header(rows: list[Row], targets: Sequence[str]) -> int:
         # A header may lack the cell above the row names; a comment gets no such leeway.
         reaches_edge = row.extent >= extent - (not row.text.startswith("#"))
         is_full = 2 * sum(map(bool, cells)) > span
-        return reaches_edge and (is_full or any(find(name, cells) for name in targets))
+        return reaches_edge and (is_full or _has_target(cells, targets))
 
-    return next((top for top, row in enumerate(rows) if is_header(row)), 0)
+    top = next((top for top, row in enumerate(rows) if is_header(row)), 0)
+    # Group names above the header leave gaps over the columns that they span.
+    has_gaps = "" in rows[top].cells()[rows[top].indent : rows[top].extent]
+    named = (_has_target(row.cells()[1:], targets) for row in rows[top : top + 2])
+    return top + 1 if has_gaps and list(named) == [False, True] else top
+
+
+def _has_target(cells: list[str], targets: Sequence[str]) -> bool:
+    return any(find(name, cells) for name in targets)
 
 
 def _with_corner(header: Row, body: list[Row]) -> Row:
@@ -86,10 +98,11 @@ def rectangular(source: Source, rows: list[Row]) -> list[Row]:
     width = header.extent
     for row in rows:
         if row.width < width:
-            cause = "The file is truncated." if row is rows[-1] else "Is it cut short?"
+            cut = "The file is truncated" if row is rows[-1] else "The row is cut short"
             raise source.error(
                 f"row {row.number} has {counted(row.width, 'field')}, but the header "
-                f"in row {header.number} has {width:,}. {cause}"
+                f"in row {header.number} has {width:,}. {cut}, or the row is not "
+                f"part of the table."
             )
         if row.width > width and row.extent > width:
             raise source.error(

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 import zlib
@@ -16,8 +17,21 @@ from ddc_select.io._rows import Row, collect, padded
 from ddc_select.io._source import Source
 
 _PROBED_ROWS = 50
-# XML parsers raise subclasses of SyntaxError.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, KeyError, OSError)
+# XML parsers raise subclasses of SyntaxError, and zipfile those of RuntimeError.
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    SyntaxError,
+    LookupError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
+)
 
 
 def read_workbook(
@@ -29,21 +43,34 @@ def read_workbook(
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             source.check_size(sum(part.file_size for part in archive.infolist()))
+            is_computed = _is_computed(archive)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles
             book = openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=True
+                io.BytesIO(data), read_only=True, data_only=is_computed
             )
             with closing(book):
                 sheet = _choose(source, book.worksheets, worksheet, targets)
                 rows = collect(source, _rows(sheet))
     except _DAMAGE as error:
+        if str(error).startswith(source.path.name):  # ours, and it names its cause
+            raise
         raise source.error(
             f"it is truncated, damaged or not an xlsx workbook ({error})."
         ) from None
     if len(book.worksheets) > 1:
         source.note(f"read the worksheet {sheet.title!r}.")
     return padded(source, rows, max((row.extent for row in rows), default=0))
+
+
+def _is_computed(archive: zipfile.ZipFile) -> bool:
+    """Tell whether formulas have values. Scripts save none, and they look empty."""
+    sheets = (
+        archive.read(name) for name in archive.namelist() if "worksheets/" in name
+    )
+    return not any(
+        b"</f>" in xml and _FORMULA_WITHOUT_VALUE.search(xml) for xml in sheets
+    )
 
 
 def _choose(

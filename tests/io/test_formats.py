@@ -43,8 +43,9 @@ def workbook(**sheets):
     return content.getvalue()
 
 
-def test_gct_declares_its_layout_and_annotation(read):
-    X = read(GCT, None).X
+@pytest.mark.parametrize("title", ["", "My study\n\n"])
+def test_gct_declares_its_layout_and_annotation(read, title):
+    X = read(title + GCT, None).X
     assert X.fillna(-1).to_dict("list") == {"0012": [1, 2, 3], "NA": [4, -1, 6]}
 
 
@@ -117,10 +118,11 @@ def test_a_workbook_keeps_numbers_and_shows_dates(read):
     assert X.to_dict("list") == {"7157": [0.1, 3], "2024-03-01": [2, 4]}
 
 
-def test_an_error_cell_is_not_a_missing_value(read):
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=C3"])
+def test_an_error_or_uncomputed_formula_is_not_a_missing_value(read, cell):
     rows = cells("columns")
-    rows[1][2] = "#DIV/0!"
-    with pytest.raises(ValueError, match="'#DIV/0!' in row 2"):
+    rows[1][2] = cell
+    with pytest.raises(ValueError, match=f"'{cell}' in row 2"):
         read(workbook(Data=rows))
 
 

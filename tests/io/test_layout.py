@@ -102,3 +102,5 @@ def test_a_row_of_totals_is_not_a_sample(read):
     with pytest.raises(ValueError, match="'Total', looks like a summary"):
         read(content, "age")
     assert read(content, "age", exclude="Total").y.tolist() == [1, 3]
+    with pytest.raises(ValueError, match="'Sum', looks like a summary"):
+        read("id,s1,s2\nage,1,3\na,2,4\nSum,3,7\n", "age")

@@ -67,7 +67,7 @@ def test_text_in_a_numeric_cell_is_located(read, stray, layout, row, column, pla
     assert f"{stray!r} in {place}" in str(caught.value)
 
 
-@pytest.mark.parametrize("cell", ["1,5", "1 200.5", "1.200,5", "12%"])
+@pytest.mark.parametrize("cell", ["1,5", "1 200.5", "1.200,5", "12%", "34-"])
 def test_a_column_of_malformed_numbers_is_not_taken_for_annotation(read, cell):
     with pytest.raises(ValueError, match=f"'{cell}' in row 2"):
         read(f"class;a;b;c\nx;1.5;2.5;{cell}\ny;0.5;3.5;{cell}\n")

@@ -18,6 +18,7 @@ def features(layout="rows"):
         "My samples\n\n" + SHEET,
         SHEET.removeprefix("sample,"),
         "class;age;name\nAML;3;S4\nALL;5;S1\nALL;4;S3\nAML;9;S2\n",
+        "Details,,Values\nname,class,age\ns4,AML,3\ns1,ALL,5\ns3,ALL,4\ns2,AML,9\n",
         "sample,s4,s1,s3,s2\nclass,AML,ALL,ALL,AML\n",
         '"","class","name"\n1,AML,s4\n2,ALL,s1\n3,ALL,s3\n4,AML,s2\n',
     ],
