@@ -24,8 +24,8 @@ class Chain(NamedTuple):
 
     def invariants(self) -> Floats:
         sums = np.empty((len(self.n_groups), inv.N_INVARIANTS))
-        scratch = np.empty((2, self.within.shape[1] + 1))
-        _chain_sums(*self[1:], *scratch, sums)
+        count, row_sum = np.empty((2, self.within.shape[1] + 1))
+        _chain_sums(*self[1:], count, row_sum, sums)
         return inv.u_centre(sums)
 
     def as_graph(self) -> Graph:
@@ -39,8 +39,8 @@ class Chain(NamedTuple):
             ],
             axis=2,
         ).reshape(batch, -1)
-        linked = (np.arange(width)[:, None] + [-1, 0, 1]).ravel()
-        linked = np.clip(linked, 0, self.n_groups[:, None] - 1).astype(np.uint32)
+        around = (np.arange(width)[:, None] + [-1, 0, 1]).ravel()
+        linked = np.clip(around, 0, self.n_groups[:, None] - 1).astype(np.uint32)
         first = np.tile(3 * np.arange(width + 1), (batch, 1))
         return Graph(self.rows, self.starts, self.n_groups, first, linked, weights)
 

@@ -12,6 +12,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 # Unsigned, so that a look-up by index needs no test for a negative one.
 Indices = NDArray[np.uint32]
+Keys = NDArray[np.signedinteger]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -117,14 +117,15 @@ class Line(SweptResponse):
         scale = unit_scale(np.maximum(-lowest, highest))
         self.values = self.upper = self.lower = np.empty(rows.shape)
         self.invariants = np.empty((len(size), inv.N_INVARIANTS))
-        scratch = np.empty((2, rows.shape[1]))
+        y, row_sum = np.empty((2, rows.shape[1]))
         _line_invariants(
             values,
             scale,
             middle * scale,
             rows,
             size,
-            *scratch,
+            y,
+            row_sum,
             self.values,
             self.invariants,
         )

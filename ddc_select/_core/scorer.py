@@ -56,7 +56,7 @@ class Scorer(ABC):
 
     def score_joint(self, feature: Variable) -> Scores:
         """Score the columns of ``feature`` together, on their complete rows."""
-        complete = ~np.isnan(feature.columns).any(axis=0)
+        complete = np.isnan(feature.columns).sum(axis=0) == 0
         feature = feature.on_rows(complete)
         scores = _unscored(np.array([complete.sum()]))
         if complete.sum() >= self.options.min_samples:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import Bools, Floats, Indices, Ints, kernel
-from .keys import Keys, sorted_keys
+from .compiled import Bools, Floats, Indices, Ints, Keys, kernel
+from .keys import sorted_keys
 
 
 class Order(NamedTuple):
@@ -88,10 +88,23 @@ def _unpack(
             rows[j, p] = keys[j, p] & row_mask
             starts[j, p] = p
         starts[j, n] = n
-        any_close = False
+        n_close = 0
         for p in range(n - 1):
-            any_close |= (keys[j, p] ^ keys[j, p + 1]) & ~row_mask == 0
-        if not any_close:
+            n_close += keys[j, p] ^ keys[j, p + 1] <= row_mask
+
+        # Most often that leaves only a few lone pairs to put in order.
+        p = 0
+        while 0 < n_close < n // 16:
+            while keys[j, p] ^ keys[j, p + 1] > row_mask:
+                p += 1
+            a, b = rows[j, p], rows[j, p + 1]
+            is_lone = p + 2 == n or keys[j, p] ^ keys[j, p + 2] > row_mask
+            if values[j, a] == values[j, b] or not is_lone:
+                break
+            if values[j, a] > values[j, b]:
+                rows[j, p], rows[j, p + 1] = b, a
+            p, n_close = p + 1, n_close - 1
+        if n_close == 0:
             continue
 
         moves_left, highest = 16 * n, -np.inf

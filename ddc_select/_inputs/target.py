@@ -47,7 +47,7 @@ def read_target(
         columns[j] = read(column, table.column_name(j), keep)
         remedy = "Drop such rows, or pass nan_policy='omit' where it is an option."
         check_finite(columns[j], table.column_name(j), nan_policy == "omit", remedy)
-    present = ~np.isnan(columns).any(axis=0)
+    present = np.isnan(columns).sum(axis=0) == 0
     columns = columns if present.all() else np.ascontiguousarray(columns[:, present])
     if target_type == "categorical":
         columns = _combine_classes(columns, name)
