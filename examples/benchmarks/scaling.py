@@ -1,0 +1,85 @@
+"""Time and peak memory as the data grow, and on sparse and memory-mapped input.
+
+Memory is what is allocated beyond the input, by `tracemalloc`, in a run of its own.
+"""
+
+import tempfile
+import tracemalloc
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+from timing import at_least, at_most, print_table, seconds
+
+from ddc_select import ddc_score
+
+rng = np.random.default_rng(0)
+
+
+def megabytes(X: object, y: np.ndarray, limit: float = np.inf) -> str:
+    tracemalloc.start()
+    ddc_score(X, y)
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return f"{peak:.0f} MB" + ("" if peak < limit else f" (MISSES {limit} MB)")
+
+
+def growth(shapes: list[tuple[int, int]], limit: float) -> Iterator[list[str]]:
+    previous = None
+    for n, p in shapes:
+        X, y = rng.normal(size=(n, p)), rng.normal(size=n)
+        taken = seconds(ddc_score, X, y, repeats=5)
+        ratio = at_most(taken / previous, limit) if previous else ""
+        yield [f"{n:,} x {p:,}", f"{taken:.3f} s", ratio, megabytes(X, y)]
+        previous = taken
+
+
+def large_inputs() -> Iterator[list[str]]:
+    n, p = 2_000, 200_000
+    y = rng.normal(size=n)
+    with tempfile.TemporaryDirectory() as folder:
+        mapped = np.memmap(Path(folder, "X"), np.float32, "w+", shape=(n, p))
+        rng.standard_normal(dtype=np.float32, out=mapped)
+        for name, X in (
+            ("float32 memory map", mapped),
+            ("int8", rng.integers(0, 3, (n, p), np.int8)),
+        ):
+            taken = seconds(ddc_score, X, y, repeats=1)
+            yield [f"2,000 x 200,000, {name}", f"{taken:.1f} s", megabytes(X, y, 200)]
+
+    X, Y = rng.normal(size=(50_000, 100)), rng.normal(size=(50_000, 3))
+    taken = seconds(ddc_score, X, Y, repeats=1)
+    yield ["50,000 x 100, 3-column target", f"{taken:.1f} s", megabytes(X, Y, 1000)]
+
+
+def sparse_inputs() -> Iterator[list[str]]:
+    y = rng.normal(size=20_000)
+    X = sparse.random_array((20_000, 20_000), density=0.02, random_state=rng)
+    dense = X.toarray()
+    slow, expected = seconds(ddc_score, dense, y, repeats=2), ddc_score(dense, y)[0]
+    for form in X.tocsc(), X.tocsr():
+        taken = seconds(ddc_score, form, y, repeats=3)
+        error = abs(ddc_score(form, y)[0] - expected).max()
+        yield [
+            form.format,
+            f"{taken:.2f} s",
+            at_least(slow / taken, 5),
+            f"{error:.0e}",
+            megabytes(form, y),
+        ]
+
+
+if __name__ == "__main__":
+    header = ["Rows x features", "Time", "Growth", "Memory"]
+    print_table(header, growth([(10**k, 100) for k in (3, 4, 5, 6)], 13))
+    print_table(header, growth([(100, 10**k) for k in (3, 4, 5, 6)], 11))
+    print_table(["Input", "Time", "Memory"], large_inputs())
+    header = [
+        "20,000 x 20,000 at 2%",
+        "Time",
+        "Faster than dense",
+        "Largest difference",
+        "Memory",
+    ]
+    print_table(header, sparse_inputs())

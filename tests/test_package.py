@@ -1,0 +1,71 @@
+"""The public surface, the layers, and what importing may do."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import ddc_select
+
+PACKAGE = Path(ddc_select.__file__).parent
+
+
+def run(program, **options):
+    subprocess.run([sys.executable, "-c", program], check=True, **options)
+
+
+def test_the_public_names():
+    assert set(ddc_select.__all__) == {
+        *("ddc", "ddc_test", "ddc_score", "ddc_classif", "ddc_regression"),
+        *("multiscale_ddc_score", "DDCSelector", "DDCForwardSelector", "rank_features"),
+        "__version__",
+    }
+
+
+def test_the_core_imports_nothing_above_it():
+    allowed = {"numpy", "scipy", "numba", "llvmlite", *sys.stdlib_module_names}
+    for path in PACKAGE.glob("_core/*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                assert {alias.name.split(".")[0] for alias in node.names} <= allowed
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 1 or (node.module or "").split(".")[0] in allowed
+
+
+def test_it_needs_no_extra_and_compiles_nothing_on_import():
+    run("""
+import sys
+
+EXTRAS = "pandas polars pyarrow matplotlib dask distributed tqdm openpyxl".split()
+
+class WithoutExtras:
+    def find_spec(self, name, *_):
+        if name in EXTRAS:
+            raise ModuleNotFoundError(name)
+
+sys.meta_path.insert(0, WithoutExtras())
+import gc, numba, ddc_select, ddc_select.io, ddc_select.plot
+kernels = [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
+assert kernels and not any(kernel.signatures for kernel in kernels)
+selector = ddc_select.DDCSelector(1)
+assert selector.fit_transform([[1, 0], [2, 0], [4, 0]], [1, 2, 3]).size == 3
+""")
+
+
+def test_it_works_where_no_cache_can_be_written(tmp_path):
+    """Files stand where the cache folders would go, which stops even root."""
+    shutil.copytree(
+        PACKAGE, tmp_path / "ddc_select", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    blocked = tmp_path / "ddc_select" / "_core" / "__pycache__"
+    blocked.touch()
+    folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    program = """
+import os, ddc_select
+assert ddc_select.__file__.startswith(os.getcwd())
+assert ddc_select.ddc(range(50), given=range(50)) > 0.9
+"""
+    run(program, cwd=tmp_path, env=os.environ | folders)
+    assert not list(tmp_path.rglob("*.nbi"))
