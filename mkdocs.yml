@@ -1,0 +1,32 @@
+site_name: ddc-select
+theme: readthedocs
+nav:
+  - index.md
+  - choosing-options.md
+  - method.md
+  - joint-selection.md
+  - gene-ranking.md
+  - file-formats.md
+  - large-data.md
+  - api.md
+  - Results:
+      - benchmarks.md
+      - calibration.md
+      - paper.md
+      - real-data.md
+  - architecture.md
+validation:
+  omitted_files: warn
+  anchors: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            merge_init_into_class: true
