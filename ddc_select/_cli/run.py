@@ -80,6 +80,9 @@ def _score(data: Dataset, flags: dict[str, Any]) -> Any:
     if "top" in flags:
         k = min(flags["top"], data.X.shape[1])
     scoring = {name: flags[name] for name in SCORING if name in flags}
-    return rank_features(
-        data.X, data.y, k=k, fdr=flags.get("fdr"), nan_policy="omit", **scoring
+    X = data.X.to_numpy()  # 50,000 columns are scored faster without their labels
+    table = rank_features(
+        X, data.y, k=k, fdr=flags.get("fdr"), nan_policy="omit", **scoring
     )
+    table["feature"] = data.X.columns[table.index]
+    return table
