@@ -10,11 +10,13 @@ from sklearn.utils.validation import validate_data
 
 from ._base import BaseSelector
 from ._core.compiled import Floats, Ints
-from ._core.scorer import Scorer, Scores, Variable
+from ._core.scorer import Scorer, Scores
+from ._core.sides import Variable
 from ._core.transforms import standardize
 from ._inputs.tables import Table, as_table
 from ._options import check_execution, check_options, is_count, is_word, require
-from ._screening.screen import prepare, score_all
+from ._screening.prepare import prepare
+from ._screening.screen import score_all
 from ._screening.spread import progress, run
 from ._types import Data, Transform
 

@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ._core.sides import complete_rows
 from ._inputs.tables import as_table
 from ._options import check_options, refuse_asymptotic
-from ._screening.screen import check_enough_rows, prepare
+from ._screening.prepare import prepare
 from ._types import Data, RandomState, Transform
 
 
@@ -123,7 +124,9 @@ def _test(response: Data, given: Data, **parameters: Any) -> DDCTestResult:
     n_columns = table.shape[1]
     if n_columns > 1:
         refuse_asymptotic(options, "a predictor of several columns")
-    score, _ = prepare(table, response, options, "response")
+    rows = None
+    if options.nan_policy == "omit":
+        rows = complete_rows(table.read("values", allow_missing=True).values)
+    score, _ = prepare(table, response, options, "response", rows)
     [result] = score(table, np.array([n_columns]))
-    check_enough_rows(result["n_samples"], options)
     return DDCTestResult(float(result["ddc"]), float(np.exp(result["log_p"])))

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 from ddc_select import ddc, ddc_test
-from ddc_select._core import pairwise
+from ddc_select._core import neighbours, pairwise, responses
 from tests import oracle
 from tests.samples import (
     FEATURES,
@@ -155,3 +155,12 @@ def test_a_joint_predictor_sees_an_interaction_that_neither_column_shows(rng):
     Z = rng.normal(size=(400, 2))
     y = Z[:, 0] * Z[:, 1] > 0
     assert ddc(y, given=Z) > 0.8 > 0.2 > max(ddc(y, given=z) for z in Z.T)
+
+
+def test_work_cut_into_interruptible_steps_adds_up(rng, monkeypatch):
+    x, y = rng.normal(size=(2, 50))
+    monkeypatch.setattr(responses, "_STEPS_PER_CALL", 150)
+    assert ddc(y, given=x, n_neighbors=8) == approx(oracle.ddc(y, x, 8))
+    Z, y = rng.integers(0, 30, (700, 2)), rng.normal(size=700)
+    monkeypatch.setattr(neighbours, "_CELLS_PER_SEARCH", 1)
+    assert ddc(y, given=Z, n_neighbors=3) == approx(oracle.ddc(y, Z, 3))

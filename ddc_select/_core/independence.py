@@ -31,7 +31,7 @@ def coefficient_and_log_p(
         if options.method == "permutation":
             result = _permutation_test(paired, part, options, dict(nulls or {}))
         else:
-            result = _closed_form_test(paired, part.scales, options)
+            result = _closed_form_test(paired, part.scales(), options)
         if members is None:
             return result
         results.append((members, result))
@@ -83,8 +83,8 @@ def _closed_form_test(
 def _permutation_test(
     response: Response, predictor: Predictor, options: Options, nulls: Nulls
 ) -> Floats:
-    result = _closed_form_test(response, predictor.scales, options)
-    evidence = _evidence(response, predictor.scales, options)
+    result = _closed_form_test(response, predictor.scales(), options)
+    evidence = _evidence(response, predictor.scales(), options)
     for j, observed in enumerate(evidence):
         member = np.array([j])
         single = predictor.take(member)
@@ -104,15 +104,14 @@ def permutation_null(
 ) -> Floats:
     """Return the evidence of one pair under each of the seeded permutations."""
     rows = response.sorted_rows()
+    width = predictor.scales()[0].weights.rows.shape[1]  # with room for missing rows
     null = []
     for permutations in _permutations(len(rows), options):
-        shuffled = np.zeros(
-            (len(permutations), predictor.scales[0].weights.rows.shape[1]), np.uint32
-        )
+        shuffled = np.zeros((len(permutations), width), np.uint32)
         shuffled[:, : len(rows)] = rows[permutations]
         scales = [
             scale._replace(weights=scale.weights._replace(rows=shuffled))
-            for scale in predictor.scales
+            for scale in predictor.scales()
         ]
         null.append(_evidence(response, scales, options))
     return np.concatenate(null)

@@ -4,12 +4,14 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from .compiled import Floats, Ints
+from .compiled import Bools, Floats, Ints
 from .graph import Graph, check_links
 from .transforms import standardize
 
 # Distances this close are equal but for the rounding in standardising the columns.
 _EQUIDISTANT = 1e-9
+# A search cannot be interrupted, and in many dimensions it visits every point.
+_CELLS_PER_SEARCH = 2**28
 
 
 def neighbour_graph(columns: Floats, n_neighbors: int) -> Graph:
@@ -37,27 +39,33 @@ def neighbour_graph(columns: Floats, n_neighbors: int) -> Graph:
 
 def _nearest_groups(points: Floats, counts: Ints, n_neighbors: int) -> sparse.csr_array:
     """Return the weight that a row of group g gives to each other row of group h."""
-    tree = KDTree(points)
-    pending = np.arange(len(points))
+    tree, n_points = KDTree(points), len(points)
     n_asked = n_neighbors + 2  # the group itself, and one more to reveal a tie
-    found = []
+    step = max(256, _CELLS_PER_SEARCH // points.size)
+    pending, found = np.arange(n_points), []
     while pending.size:
-        n_asked = min(n_asked, len(points))
+        n_asked = min(n_asked, n_points)
         check_links(2 * len(pending) * n_asked, n_neighbors)
-        distance, near = tree.query(points[pending], k=np.arange(1, n_asked + 1))
-        others = counts[near] - (near == pending[:, None])
-        last = np.argmax(others.cumsum(axis=1) >= n_neighbors, axis=1)
-        radius = np.take_along_axis(distance, last[:, None], axis=1)
-        inside = distance < radius * (1 - _EQUIDISTANT)
-        on_edge = ~inside & (distance <= radius * (1 + _EQUIDISTANT))
-        places_left = n_neighbors - (others * inside).sum(axis=1, keepdims=True)
-        weight = inside + on_edge * places_left / (others * on_edge).sum(
-            axis=1, keepdims=True
-        )
-
-        complete = ~on_edge[:, -1] | (n_asked == len(points))
-        g, k = np.nonzero((weight > 0) & complete[:, None])
-        found.append((weight[g, k], pending[g], near[g, k]))
-        pending, n_asked = pending[~complete], 2 * n_asked
+        tied_to_the_end = []
+        for groups in np.split(pending, range(step, len(pending), step)):
+            distance, near = tree.query(points[groups], k=np.arange(1, n_asked + 1))
+            others = counts[near] - (near == groups[:, None])
+            weight, on_edge = _share(distance, others, n_neighbors)
+            is_settled = ~on_edge[:, -1] | (n_asked == n_points)
+            g, k = np.nonzero((weight > 0) & is_settled[:, None])
+            found.append((weight[g, k], groups[g], near[g, k]))
+            tied_to_the_end.append(groups[~is_settled])
+        pending, n_asked = np.concatenate(tied_to_the_end), 2 * n_asked
     weights, sources, targets = map(np.concatenate, zip(*found, strict=True))
-    return sparse.csr_array((weights, (sources, targets)), shape=(len(points),) * 2)
+    return sparse.csr_array((weights, (sources, targets)), shape=(n_points, n_points))
+
+
+def _share(distance: Floats, others: Ints, places: int) -> tuple[Floats, Bools]:
+    """Return the weight of each of the ``others``, and which are at the last place."""
+    last = np.argmax(others.cumsum(axis=1) >= places, axis=1)
+    radius = np.take_along_axis(distance, last[:, None], axis=1)
+    inside = distance < radius * (1 - _EQUIDISTANT)
+    on_edge = ~inside & (distance <= radius * (1 + _EQUIDISTANT))
+    places_left = places - (others * inside).sum(axis=1, keepdims=True)
+    claimants = (others * on_edge).sum(axis=1, keepdims=True)
+    return inside + on_edge * places_left / claimants, on_edge

@@ -1,7 +1,6 @@
 """From a predictor to its pair weights, at one scale or several."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
@@ -36,9 +35,8 @@ class Scale(NamedTuple):
 class Predictor(Protocol):
     """A batch of predictors."""
 
-    @property
     def scales(self) -> list[Scale]:
-        """The weights of the coefficient, then any wider ones."""
+        """Return the weights of the coefficient, then any wider ones."""
 
     def parts(self) -> Iterator[tuple[Ints | None, Self]]:
         """Split into batches with one form of weights. None stands for all members."""
@@ -58,15 +56,16 @@ class SortedPredictor:
 
     def __init__(self, order: Order, options: Options, widest: float = np.inf) -> None:
         self.order, self._options, self._widest = order, options, widest
+        # Not a cached_property, whose lock in Python 3.11 would serialise the threads.
+        self._scales: list[Scale] = []
 
-    @cached_property
     def scales(self) -> list[Scale]:
-        weights = [self._right_neighbours()]
-        if self._options.multiscale:
-            weights += [
-                slice_chain(self.order, count) for count in self._slice_counts()
-            ]
-        return [Scale(each, each.invariants()) for each in weights]
+        if not self._scales:
+            weights = [self._right_neighbours()]
+            if self._options.multiscale:
+                weights += [slice_chain(self.order, k) for k in self._slice_counts()]
+            self._scales = [Scale(each, each.invariants()) for each in weights]
+        return self._scales
 
     def parts(self) -> Iterator[tuple[Ints | None, Self]]:
         tied = self.order.n_groups < self.order.size
@@ -97,7 +96,7 @@ class SortedPredictor:
     def _slice_counts(self) -> list[Ints]:
         """Space slice lengths geometrically from n_neighbors to a fifth of the rows."""
         n, finest = self.order.size, self._options.n_neighbors
-        widest = np.minimum(n / 5, self._widest)
+        widest = np.maximum(np.minimum(n / 5, self._widest), finest)
         lengths = (finest * (widest / finest) ** power for power in _SCALE_POWERS)
         return [
             np.maximum(2 * (n / length // 2).astype(np.int64) + 1, 3)
@@ -114,7 +113,10 @@ class JointPredictor:
             ratio = max(min(columns.shape[1] / 3, _WIDEST_GRAPH) / counts[0], 1)
             counts += [round(counts[0] * ratio**power) for power in _SCALE_POWERS]
         graphs = (neighbour_graph(columns, count) for count in sorted(set(counts)))
-        self.scales = [Scale(graph, graph.invariants(), True) for graph in graphs]
+        self._scales = [Scale(graph, graph.invariants(), True) for graph in graphs]
+
+    def scales(self) -> list[Scale]:
+        return self._scales
 
     def parts(self) -> Iterator[tuple[Ints | None, Self]]:
         yield None, self

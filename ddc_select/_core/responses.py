@@ -17,6 +17,8 @@ from .transforms import unit_scale
 
 Weights = Lags | Chain | Graph
 
+_STEPS_PER_CALL = 2**28  # Compiled code cannot be interrupted, so it returns often.
+
 
 class Response(Protocol):
     """A batch of distance matrices D, each known only up to a positive factor."""
@@ -65,10 +67,13 @@ class SweptResponse(ABC):
         return self.order.rows[0, : self.order.size[0]]
 
     def total(self, weights: Weights) -> Floats:
-        out = np.empty(max(len(self.invariants), len(weights.rows)))
+        out = np.zeros(max(len(self.invariants), len(weights.rows)))
         if isinstance(weights, Lags):
             line = np.empty(weights.rows.shape[1])
-            sweeps.lag_sums(self.values, self.cap, *weights, line, out)
+            step = max(1, _STEPS_PER_CALL // len(line))
+            for first in range(1, weights.n_neighbors + 1, step):
+                lags = first, min(first + step - 1, weights.n_neighbors)
+                sweeps.lag_sums(self.values, self.cap, *weights[:2], *lags, line, out)
             return out
         rows, starts, n_groups = weights[:3]
         running = np.empty((3, n_groups.max() + 2))

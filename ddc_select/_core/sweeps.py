@@ -20,21 +20,22 @@ def lag_sums(
     cap: float,
     rows: Indices,
     size: Ints,
-    n_lags: int,
+    first_lag: int,
+    last_lag: int,
     line: Floats,
     out: Floats,
 ) -> None:
-    """Sum min(|y[i] - y[k]|, cap) over rows at most ``n_lags`` places apart."""
+    """Add min(|y[i] - y[k]|, cap) for all rows that are so many places apart."""
     for j in range(len(out)):
         y, order, n = values[j % len(values)], rows[j % len(rows)], size[j % len(size)]
         for p in range(n):
             line[p] = y[order[p]]
         total = 0.0
-        for lag in range(1, n_lags + 1):
+        for lag in range(first_lag, last_lag + 1):
             ahead = line[lag:]
             for p in range(n - lag):
                 total += min(abs(ahead[p] - line[p]), cap)
-        out[j] = total
+        out[j] += total
 
 
 @kernel

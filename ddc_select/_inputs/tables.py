@@ -110,7 +110,9 @@ class PandasTable(Table):
         pending = np.ones(len(out), dtype=bool)
         for dtype in set(dtypes):
             if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
-                alike = np.flatnonzero([each is dtype for each in dtypes])
+                alike = np.flatnonzero(
+                    [type(each) is type(dtype) and each == dtype for each in dtypes]
+                )
                 values = self.select(alike).data.to_numpy()
                 if fits_float(values):
                     out[alike], pending[alike] = values.T, False

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.compiled import Bools, Floats
+from .._core.sides import complete_rows
 from .columns import Cells, encode, parse_number
 from .numbers import Keep, check_finite
 from .tables import as_table
@@ -47,8 +48,8 @@ def read_target(
         columns[j] = read(column, table.column_name(j), keep)
         remedy = "Drop such rows, or pass nan_policy='omit' where it is an option."
         check_finite(columns[j], table.column_name(j), nan_policy == "omit", remedy)
-    present = np.isnan(columns).sum(axis=0) == 0
-    columns = columns if present.all() else np.ascontiguousarray(columns[:, present])
+    present = complete_rows(columns)
+    columns = columns if present.all() else columns.compress(present, axis=1)
     if target_type == "categorical":
         columns = _combine_classes(columns, name)
     return Target(columns, target_type, present)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.compiled import Bools, Floats, Ints
+from .._core.directions import GivenFeature
 from .._core.options import Options
-from .._core.scorer import SCORE, Scorer, Scores, Variable
+from .._core.scorer import SCORE, Scorer, Scores
+from .._core.sides import Variable
 from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import Block, SparseTable, Table
 from .._options import refuse_reshaped_labels
@@ -47,9 +49,9 @@ class PieceScorer:
         cells = min(_BATCH_CELLS, _BATCH_LINKS // self.scorer.options.n_neighbors)
         batch = max(1, cells // n)
         scores = np.empty(width, SCORE)
-        for columns in _slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
+        for columns in slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
             values, is_labels = self._read(table.select(columns), n_joint=1)
-            for members in _slices(len(values), batch):
+            for members in slices(len(values), batch):
                 scores[columns][members] = self._score_batch(
                     values[members], is_labels[members]
                 )
@@ -73,6 +75,7 @@ class PieceScorer:
 
     def _score_sparse(self, table: SparseTable) -> Scores:
         """Skip the zeros of mostly-zero, finite columns; treat the others as dense."""
+        assert isinstance(self.scorer, GivenFeature)
         columns = table.canonical()
         if not fits_float(columns.data):
             return self._score_dense(table)
@@ -111,7 +114,7 @@ class PieceScorer:
         )
 
 
-def _slices(length: int, step: int) -> Iterator[slice]:
+def slices(length: int, step: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, length, step))
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from .._core.compiled import Floats, Ints
 from .._core.options import Options
-from .._core.scorer import SCORE, Scores, Variable, make_scorer
+from .._core.scorer import SCORE, Scores
 from .._inputs.groups import read_groups
 from .._inputs.tables import DaskTable, Table, as_table
-from .._inputs.target import Target, read_target
-from .._options import check_execution, refuse_asymptotic, refuse_reshaped_labels
+from .._options import check_execution, refuse_asymptotic
 from .chunks import score_chunks
-from .pieces import PieceScorer, what_to_keep
+from .pieces import PieceScorer
 from .plan import plan
+from .prepare import prepare
 from .spread import progress, run
 
 
@@ -58,40 +58,6 @@ def screen(
     score, target = prepare(table, y, options)
     scores = score_all(score, table, group_of, n_jobs, verbose)
     return Screening(scores, group_of, target.kind, target.columns.shape[1])
-
-
-def prepare(
-    table: Table, y: Any, options: Options, name: str = "y"
-) -> tuple[PieceScorer, Target]:
-    """Read the target, check it against the table, and do its share of the work."""
-    is_response = options.given == "feature"
-    keep = what_to_keep(options, is_response)
-    target = read_target(y, options.target_type, options.nan_policy, keep, name)
-    if len(target.present) != table.shape[0]:
-        raise ValueError(
-            f"{table.name} and {name} have inconsistent numbers of samples: their "
-            f"lengths are {table.shape[0]} and {len(target.present)}."
-        )
-    check_enough_rows(target.columns.shape[1], options)
-    is_labels = target.kind == "categorical"
-    if is_response and is_labels:
-        remedy = "If it holds measurements, pass target_type='continuous'."
-        refuse_reshaped_labels(options, name, remedy)
-    if not is_response and len(target.columns) > 1:
-        refuse_asymptotic(options, "given='target' with a target of several columns")
-    scorer = make_scorer(Variable(target.columns, is_labels), options)
-    return PieceScorer(scorer, None if target.present.all() else target.present), target
-
-
-def check_enough_rows(n: int, options: Options) -> None:
-    if n < options.min_samples:
-        reason = (
-            f" for n_neighbors={options.n_neighbors}" if options.n_neighbors > 1 else ""
-        )
-        raise ValueError(
-            f"Too few rows: found {n} sample(s) without missing values, while a "
-            f"minimum of {options.min_samples} is required{reason}."
-        )
 
 
 def score_all(

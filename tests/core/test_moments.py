@@ -44,7 +44,7 @@ def test_moments_match_enumeration_for_arbitrary_matrices(rng, n):
 
 def test_the_worked_case_has_the_stated_moments():
     order = sort_batch(np.array([[1.0, 1, 2, 3, 3, 3, 5]]))
-    [scale] = SortedPredictor(order, Options()).scales
+    [scale] = SortedPredictor(order, Options()).scales()
     response = Line(np.array([[2, 7, 1, 8, 2.5, 8, 4]]))
     deviation, skewness = moments.null_moments(scale.invariants, response.invariants)
     assert_allclose(
@@ -55,7 +55,7 @@ def test_the_worked_case_has_the_stated_moments():
 @given(generators, sizes, features, st.integers(1, 39))
 def test_right_neighbour_weights(rng, n, make, n_neighbors):
     x, options = make(rng, n), Options(n_neighbors=min(n_neighbors, n - 1))
-    [scale] = SortedPredictor(sort_batch(x[None]), options).scales
+    [scale] = SortedPredictor(sort_batch(x[None]), options).scales()
     assert_same_invariants(scale.invariants, oracle.weights(x, options.n_neighbors))
 
 
@@ -74,7 +74,7 @@ def test_slice_weights(rng, n, make, half):
 @given(generators, sizes, features, st.integers(1, 8))
 def test_nearest_neighbour_weights(rng, n, make, n_neighbors):
     Z, options = make(rng, (2, n)), Options(n_neighbors=min(n_neighbors, n - 1))
-    [scale] = JointPredictor(Z, options).scales
+    [scale] = JointPredictor(Z, options).scales()
     assert_same_invariants(scale.invariants, oracle.weights(Z.T, options.n_neighbors))
 
 
