@@ -1,5 +1,6 @@
 """Run the command: read, rank, write, and turn failures into one line."""
 
+import gc
 import os
 import sys
 import warnings
@@ -19,6 +20,7 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 def main(argv: Sequence[str] | None = None) -> int:
     """Run ``ddc-select`` and return its exit status."""
     flags = vars(build_parser().parse_args(argv))
+    gc.freeze()  # or reading many rows sets off a search of all that was imported
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _report("warning", message)
@@ -38,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         _report("error", error)
     else:
         return 0
+    finally:
+        gc.unfreeze()
     return 1
 
 

@@ -1,11 +1,13 @@
 """Recognise a file's format by its content and read its table."""
 
 from collections.abc import Sequence
+from typing import BinaryIO
 
 from ddc_select.io._delimited import read_delimited
 from ddc_select.io._gct import read_gct, starts_gct
 from ddc_select.io._geo import read_geo, starts_geo
-from ddc_select.io._source import Source, open_text, read_bytes
+from ddc_select.io._rows import Row
+from ddc_select.io._source import Source, open_bytes, open_text, peek
 from ddc_select.io._table import Table, find_table, note_titles
 from ddc_select.io._workbook import read_workbook
 
@@ -21,19 +23,26 @@ def read_table(
     source: Source, targets: Sequence[str], worksheet: str | None = None
 ) -> Table:
     """Return the table of a file. ``targets`` help to find it where that is unclear."""
-    data = read_bytes(source)
-    for signature, kind in _UNSUPPORTED.items():
-        if data.startswith(signature):
-            raise source.error(f"it is {kind}. Save it as CSV, TSV or xlsx.")
-    if data.startswith(b"PK\x03\x04"):
-        rows = read_workbook(source, data, worksheet, targets)
-    elif worksheet is not None:
-        raise source.error(f"worksheet={worksheet!r} needs an xlsx workbook.")
-    else:
-        rows = read_delimited(source, open_text(source, data))
+    with open_bytes(source) as stream:
+        rows = _read_rows(source, stream, targets, worksheet)
     for top, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         for starts, read in (starts_gct, read_gct), (starts_geo, read_geo):
             if starts(row):
                 note_titles(source, rows[:top])
                 return read(source, rows[top:])
     return find_table(source, rows, targets)
+
+
+def _read_rows(
+    source: Source, stream: BinaryIO, targets: Sequence[str], worksheet: str | None
+) -> list[Row]:
+    start = peek(stream)
+    for signature, kind in _UNSUPPORTED.items():
+        if start.startswith(signature):
+            raise source.error(f"it is {kind}. Save it as CSV, TSV or xlsx.")
+    if start.startswith(b"PK\x03\x04"):
+        return read_workbook(source, stream, worksheet, targets)
+    if worksheet is not None:
+        raise source.error(f"worksheet={worksheet!r} needs an xlsx workbook.")
+    with open_text(source, stream) as text:
+        return read_delimited(source, text)

@@ -18,12 +18,9 @@ class Row(NamedTuple):
     width: int
 
     @classmethod
-    def from_text(cls, number: int, text: str) -> Self:
-        return cls(number, text, text.count(SEPARATOR) + 1)
-
-    @classmethod
     def from_cells(cls, number: int, cells: Sequence[str]) -> Self:
-        return cls.from_text(number, SEPARATOR.join(cells))
+        text = SEPARATOR.join(cells)
+        return cls(number, text, text.count(SEPARATOR) + 1)
 
     def cells(self) -> list[str]:
         return [cell.strip() for cell in self.text.split(SEPARATOR)]

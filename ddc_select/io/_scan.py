@@ -1,7 +1,7 @@
-"""A compiled scan for plain decimal numbers.
+"""Compiled scans for delimiters and for plain decimal numbers.
 
 ``pandas.read_csv`` pays for each of 50,000 columns, and keeps every cell as a string
-once one row holds class labels. This loop costs the same in either layout.
+once one row holds class labels. These loops cost the same in either layout.
 """
 
 import numpy as np
@@ -16,6 +16,20 @@ _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_E, _UPPER_E = b" +-09eE"
 _EXACT_POWERS = np.array([float(10**power) for power in range(23)])
 _EXACT_INTEGER = 2**53
 _ROOM_FOR_A_DIGIT = 10**17
+
+
+@kernel
+def separate(text: NDArray[np.uint8], delimiter: int, line_ends: Ints) -> Ints:
+    """Put a separator in place of each delimiter, and count the cells of each line."""
+    widths, start = np.empty_like(line_ends), 0
+    for number, end in enumerate(line_ends):
+        line, width = text[start:end], 1
+        for at in range(len(line)):
+            is_end = (line[at] == np.uint8(delimiter)) | (line[at] == np.uint8(_END))
+            line[at] = np.uint8(_END) if is_end else line[at]
+            width += is_end
+        widths[number], start = width, end + 1
+    return widths
 
 
 @kernel

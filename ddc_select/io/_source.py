@@ -4,8 +4,11 @@ import codecs
 import gzip
 import io
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import BinaryIO, TextIO
 
 import numpy as np
 
@@ -45,24 +48,37 @@ class Source:
         self.check_size(_BYTES_PER_ROW * n_rows + _BYTES_PER_CELL * n_cells)
 
 
-def read_bytes(source: Source) -> bytes:
-    """Return the content of a file, unpacked if it is gzipped."""
-    source.check_size(source.path.stat().st_size)
-    data = source.path.read_bytes()
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    try:
-        return _gunzip(source, data)
-    except EOFError:
-        raise source.error("the file is truncated: its gzip data ends early.") from None
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise source.error(f"its gzip data is damaged ({error}).") from None
+@contextmanager
+def open_bytes(source: Source) -> Iterator[BinaryIO]:
+    """Open a file for reading more than once, unpacked if it is gzipped."""
+    with source.path.open("rb") as file:
+        source.check_size(source.path.stat().st_size)
+        stream = file if file.seekable() else io.BytesIO(file.read())
+        if not peek(stream).startswith(b"\x1f\x8b"):
+            yield stream
+            return
+        try:
+            content = io.BytesIO(_gunzip(source, stream))
+        except EOFError:
+            raise source.error(
+                "the file is truncated: its gzip data ends early."
+            ) from None
+        except (gzip.BadGzipFile, zlib.error) as error:
+            raise source.error(f"its gzip data is damaged ({error}).") from None
+        yield content
 
 
-def _gunzip(source: Source, packed: bytes) -> bytes:
+def peek(stream: BinaryIO) -> bytes:
+    """Return the first bytes, which tell the kind of a file."""
+    start = stream.read(8)
+    stream.seek(0)
+    return start
+
+
+def _gunzip(source: Source, packed: BinaryIO) -> bytes:
     # Large content is measured before it is kept, so that a refusal costs no memory.
     chunks, size, n_rows, n_cells = [], 0, 0, 0
-    with gzip.open(io.BytesIO(packed)) as stream:
+    with gzip.open(packed) as stream:
         while chunk := stream.read(_CHUNK):
             size += len(chunk)
             n_rows += _count_commonest(chunk, b"\n\r")
@@ -82,8 +98,14 @@ def _count_commonest(chunk: bytes, marks: bytes) -> int:
     return max(int(np.count_nonzero(codes == mark)) for mark in marks)
 
 
-def open_text(source: Source, data: bytes) -> io.TextIOWrapper:
-    """Return ``data`` as text, with every kind of line end read as a newline."""
+def open_text(source: Source, stream: BinaryIO) -> TextIO:
+    """Return ``stream`` as text, with every kind of line end read as a newline."""
+    chunks = iter(lambda: stream.read(_CHUNK), b"")
+    is_ascii = all(chunk.isascii() and b"\0" not in chunk for chunk in chunks)
+    stream.seek(0)
+    if is_ascii:  # the usual case needs no copy in memory
+        return io.TextIOWrapper(stream, "ascii")
+    data = stream.read()
     encoding = _wide_encoding(data)
     if encoding:
         try:
@@ -112,8 +134,6 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _narrow_encoding(source: Source, data: bytes) -> str:
-    if data.isascii():
-        return "ascii"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:

@@ -1,7 +1,6 @@
 """Read the rows of an xlsx worksheet."""
 
 import datetime
-import io
 import re
 import warnings
 import zipfile
@@ -9,7 +8,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import islice
-from typing import Any
+from typing import Any, BinaryIO
 
 from ddc_select._extras import require
 from ddc_select.io._names import fold, listing
@@ -35,20 +34,18 @@ _FORMULA_WITHOUT_VALUE = re.compile(
 
 
 def read_workbook(
-    source: Source, data: bytes, worksheet: str | None, targets: Sequence[str]
+    source: Source, stream: BinaryIO, worksheet: str | None, targets: Sequence[str]
 ) -> list[Row]:
     """Return the rows of the named worksheet, or else of the one with the table."""
     # pandas.read_excel would turn error cells such as #DIV/0! into missing values.
     openpyxl = require("openpyxl", extra="tables")
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with zipfile.ZipFile(stream) as archive:
             source.check_size(sum(part.file_size for part in archive.infolist()))
             is_computed = _is_computed(archive)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles
-            book = openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=is_computed
-            )
+            book = openpyxl.load_workbook(stream, read_only=True, data_only=is_computed)
             with closing(book):
                 sheet = _choose(source, book.worksheets, worksheet, targets)
                 rows = collect(source, _rows(sheet))
