@@ -124,11 +124,13 @@ class PolarsTable(Table):
         return read_cells(self.data.to_series(int(j)))
 
     def _fill_numbers(self, out: Floats) -> Ints:
-        dtypes = set(self.data.dtypes)
-        if len(dtypes) == 1 and dtypes.pop().is_float():
-            _transpose(self.data.to_numpy(), out)
-            return np.arange(0)
-        return np.arange(len(out))
+        [dtype, *others] = set(self.data.dtypes)
+        # Nulls would turn integers into floats, and round the long ones.
+        is_whole = dtype.is_integer() and not any(self.data.null_count().row(0))
+        is_plain = not others and (dtype.is_float() or is_whole)
+        return np.arange(
+            0 if is_plain and _transpose(self.data.to_numpy(), out) else len(out)
+        )
 
 
 class DaskTable(Table):

@@ -37,7 +37,8 @@ def test_the_logarithm_stays_right_after_underflow(z, skewness):
 
 def test_pvalues_combine_as_a_mean_of_cauchy_variates(rng):
     p = 0.99 * rng.random((4, 200)) ** rng.integers(1, 30, 200)
-    expected = stats.cauchy.sf(np.mean(1 / np.tan(np.pi * p), axis=0))
+    variate = np.mean(1 / np.tan(np.pi * p), axis=0)
+    expected = np.arctan(1 / variate) / np.pi + (variate < 0)
     assert_allclose(np.exp(log_cauchy_combination(np.log(p))), expected, rtol=1e-9)
 
 

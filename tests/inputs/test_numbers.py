@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from pytest import approx
 from scipy import sparse
@@ -59,6 +60,8 @@ def test_huge_integers_keep_their_order_beside_small_ones():
         x[:, None],
         sparse.csr_array(x[:, None]),
         pd.DataFrame({"x": x, "z": OTHER}),
+        pl.DataFrame({"x": x}),
+        pl.DataFrame({"x": SMALL}),
     ):
         assert ddc_score(X, OTHER)[0][0] == approx(expected[0])
 
