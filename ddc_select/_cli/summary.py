@@ -17,7 +17,7 @@ def summarize(data: Dataset, table: Any, fdr: float | None) -> Iterator[str]:
     yield f"Samples:  {n_samples:,}"
     yield f"Features: {n_features:,}, in {data.features_in}"
     yield f"Target:   {_describe_target(data.y, table.attrs['target_type'])}"
-    n_missing = np.isnan(data.X.to_numpy()).sum(axis=0)
+    n_missing = n_samples - table["n_samples"].to_numpy()
     if n_missing.any():
         yield (
             f"Missing:  omitted {counted(n_missing.sum(), 'value')} in "

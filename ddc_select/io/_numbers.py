@@ -22,7 +22,7 @@ MISSING = frozenset(
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
 _GROUPED = r"[-+]?\d{1,3}([.,'\s]\d{3})+([.,]\d*)?"
-_MALFORMED = re.compile(
+_NUMBER_LIKE = re.compile(
     rf"[<>(]? ?({NUMBER.pattern}|{_GROUPED}) ?[-%)]?|[-+]?inf(inity)?", re.I
 )
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -101,8 +101,10 @@ def _parse_cell(cell: str, decimal: str) -> tuple[float, int]:
     if cell in MISSING:
         return math.nan, Kind.MISSING
     cell = cell.replace("\N{MINUS SIGN}", "-")
+    if not _NUMBER_LIKE.fullmatch(cell):
+        return math.nan, Kind.TEXT
     if NUMBER.fullmatch(cell) and _OTHER_MARK[decimal] not in cell:
         value = float(cell.replace(",", "."))
         if math.isfinite(value):
             return value, Kind.NUMBER
-    return math.nan, Kind.MALFORMED if _MALFORMED.fullmatch(cell) else Kind.TEXT
+    return math.nan, Kind.MALFORMED
