@@ -58,7 +58,9 @@ def _take(
 
 def _reject_text(samples: Samples, features: NDArray[np.intp]) -> None:
     layout = samples.layout
-    is_text = _take(layout.cells.kinds, samples.positions, features) > Kind.MISSING.value
+    is_text = (
+        _take(layout.cells.kinds, samples.positions, features) > Kind.MISSING.value
+    )
     if n_cells := int(np.count_nonzero(is_text)):
         others = f"The same goes for {counted(n_cells - 1, 'other cell')}. "
         raise layout.not_a_number(
