@@ -192,3 +192,8 @@ def test_omit_scores_a_group_on_the_rows_complete_in_all_its_columns(rng):
     scores, _ = ddc_score(X, y, feature_groups=[0, 0], nan_policy="omit")
     assert_allclose(scores, oracle.ddc(y[2:], X[2:]))
     assert ddc(y, given=X, nan_policy="omit") == scores[0]
+
+
+def test_equal_coefficients_are_equal_whatever_the_rounding_on_the_way(rng):
+    X, y = mixed_features(rng, 60, 25), rng.integers(0, 3, 60)
+    assert_array_equal(ddc_score(X, y)[0], ddc_score(-X, y)[0])

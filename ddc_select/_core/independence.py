@@ -61,7 +61,9 @@ def scale_test(total: Floats, scale: Scale, distances: Floats, method: str) -> F
     else:
         deviation = narrowed(deviation, skewness) if scale.has_hubs else deviation
         log_p = log_tail(statistic, deviation, skewness)
-    return np.array([statistic, log_p])
+    # With classes or counts, different features often have equal coefficients. Drop the
+    # digits that are rounding error, so that those do not decide which ranks first.
+    return np.array([statistic.round(13) + 0.0, log_p])
 
 
 def _closed_form_test(
