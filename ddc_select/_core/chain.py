@@ -25,7 +25,7 @@ class Chain(NamedTuple):
     def invariants(self) -> Floats:
         sums = np.empty((len(self.n_groups), inv.N_INVARIANTS))
         count, row_sum = np.empty((2, self.within.shape[1] + 1))
-        _chain_sums(*self[1:], count, row_sum, sums)
+        _uncentred_sums(*self[1:], count, row_sum, sums)
         return inv.u_centre(sums)
 
     def as_graph(self) -> Graph:
@@ -137,7 +137,7 @@ def _slice_weights(
 
 
 @summing_kernel
-def _chain_sums(
+def _uncentred_sums(
     starts: Indices,
     n_groups: Ints,
     within: Floats,
@@ -161,17 +161,11 @@ def _chain_sums(
         mean_row, per_row = total / n, 1 / (n - 2)
         a2 = a3 = squares = cubes = form = mixed = trace = 0.0
         for g in range(n_groups[j]):
-            m, w, w_left, w_right = (
-                count[g + 1],
-                within[j, g],
-                between[j, g],
-                between[j, g + 1],
-            )
+            m, w = count[g + 1], within[j, g]
+            w_left, w_right = between[j, g], between[j, g + 1]
             own, left, right = (m - 1) * w, count[g] * w_left, count[g + 2] * w_right
-            a, a_left = (
-                (row_sum[g + 1] - mean_row) * per_row,
-                (row_sum[g] - mean_row) * per_row,
-            )
+            a = (row_sum[g + 1] - mean_row) * per_row
+            a_left = (row_sum[g] - mean_row) * per_row
             outside2 = left * w_left + right * w_right
             row2 = own * w + outside2
             a2 += m * a * a

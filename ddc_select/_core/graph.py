@@ -36,7 +36,7 @@ class Graph(NamedTuple):
             _band_triangles(counts, *links, triangles)
         else:
             _triangles(counts, *links, scratch, triangles)
-        _graph_sums(counts, *links, scratch, sums)
+        _uncentred_sums(counts, *links, scratch, sums)
         sums[:, inv.TRACE] += 6 * triangles
         return inv.u_centre(sums)
 
@@ -105,7 +105,7 @@ def _band_links(
 
 
 @kernel
-def _graph_sums(
+def _uncentred_sums(
     counts: Floats,
     n_groups: Ints,
     first: Ints,

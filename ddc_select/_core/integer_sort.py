@@ -32,10 +32,8 @@ def sort_keys(keys: Keys, row_bits: int, value_bits: int) -> Keys:
             runs.sort(axis=1)
     else:
         digit_bits = -(-value_bits // _N_DIGITS)
-        out, places = (
-            np.empty_like(keys),
-            np.empty((_N_DIGITS, 1 << digit_bits), np.uint32),
-        )
+        out = np.empty_like(keys)
+        places = np.empty((_N_DIGITS, 1 << digit_bits), np.uint32)
         _radix_sort(keys, row_bits, digit_bits, places, out)
         return out
     return keys

@@ -6,10 +6,11 @@ import numpy as np
 
 from . import transforms
 from .compiled import Bools, Floats
+from .line import Line
 from .options import Options
 from .pairwise import Pairwise
 from .predictors import JointPredictor, Predictor, SortedPredictor
-from .responses import Classes, Line, Response, SweptResponse
+from .responses import Classes, Response, SweptResponse
 from .sorting import sort_batch
 
 # Pairwise distances cost O(n^2): a minute or so at the first limit, which is for a

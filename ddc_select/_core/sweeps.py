@@ -49,6 +49,7 @@ def chain_sums(
     n_groups: Ints,
     within: Floats,
     between: Floats,
+    members: Ints,
     running: Floats,
     out: Floats,
 ) -> None:
@@ -57,7 +58,7 @@ def chain_sums(
     ``running[:, g + 1]`` is group g's count, sum and result; the ends are spares.
     """
     count, lowers, result = running[0], running[1], running[2]
-    for j in range(len(out)):
+    for j in members:
         jy, jw = j % len(y_groups), j % len(n_groups)
         rows, starts, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
         tops, bottoms, own, side = upper[jy], lower[jy], within[jw], between[jw]
@@ -84,6 +85,40 @@ def chain_sums(
         total = 0.0
         for g in range(n_groups[jw]):
             total += result[g + 1]
+        out[j] = total
+
+
+@kernel
+def untied_chain_sums(
+    values: Floats,
+    y_rows: Indices,
+    group_of: Indices,
+    starts: Indices,
+    n_groups: Ints,
+    within: Floats,
+    between: Floats,
+    members: Ints,
+    lead: Floats,
+    out: Floats,
+) -> None:
+    """`chain_sums` at twice the speed, for one column without ties.
+
+    Each y counts with the weight of the rows below it, less that of the rows above.
+    ``lead[g + 1]`` is how many more of group g are below than are not.
+    """
+    for j in members:
+        jw = j % len(n_groups)
+        y, rows = values[j % len(values)], y_rows[j % len(y_rows)]
+        group, own, side = group_of[j % len(group_of)], within[jw], between[jw]
+        lead[0] = lead[n_groups[jw] + 1] = total = 0.0
+        for g in range(n_groups[jw]):
+            lead[g + 1] = float(starts[jw, g]) - float(starts[jw, g + 1])
+        for p in range(starts[jw, n_groups[jw]]):
+            g = group[rows[p]]
+            others = lead[g + 1] + 1
+            weight = side[g] * lead[g] + own[g] * others + side[g + 1] * lead[g + 2]
+            total += weight * y[rows[p]]
+            lead[g + 1] = others + 1
         out[j] = total
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from . import sweeps
 from .chain import tie_chain
-from .compiled import Floats, Indices
+from .compiled import Floats
 from .predictors import Scale
 from .responses import SweptResponse
 from .sorting import Order, label_rows, sort_batch
@@ -30,10 +30,8 @@ class ZeroSkipper:
         Every column must have a zero, and store neither zeros nor NaN.
         """
         n, counts = columns.shape[0], np.diff(columns.indptr)
-        members, stored = (
-            np.arange(len(counts)),
-            np.arange(counts.max() + 1) < counts[:, None],
-        )
+        members = np.arange(len(counts))
+        stored = np.arange(counts.max() + 1) < counts[:, None]
 
         def padded(entries: Floats, fill: float) -> Floats:
             out = np.full(stored.shape, fill)
@@ -53,24 +51,18 @@ class ZeroSkipper:
         rows = columns.indices
         upper, lower = padded(self._upper[rows], 0.0), padded(self._lower[rows], 0.0)
         ascending = sort_batch(padded(self._tie_group[rows], np.nan))
-        among_non_zeros, running = (
-            np.empty(len(counts)),
-            np.empty((3, stored.shape[1] + 2)),
-        )
-        sweeps.chain_sums(
-            upper, lower, *ascending[:3], group_of, *chain[2:], running, among_non_zeros
-        )
+        sides = upper, lower, *ascending[:3], group_of
+        total, running = np.empty(len(counts)), np.empty((3, stored.shape[1] + 2))
+        sweeps.chain_sums(*sides, *chain[2:], members, running, total)
 
+        # That was the pairs of non-zeros. Add the pairs with one zero or two.
         to_all = padded(self._row_sums[rows], 0.0)
         to_zeros = to_all - _row_sums(upper, lower, ascending)
         among_zeros = (self._grand_sum - (to_all + to_zeros).sum(axis=1)) / 2
-        total = (
-            among_non_zeros
-            + chain.within[members, zero] * among_zeros
-            + chain.between[members, zero] * _group_sum(to_zeros, group_of, zero - 1)
-            + chain.between[members, zero + 1]
-            * _group_sum(to_zeros, group_of, zero + 1)
-        )
+        total += chain.within[members, zero] * among_zeros
+        for adjacent, link in (zero - 1, zero), (zero + 1, zero + 1):
+            distance = np.einsum("ji,ji->j", to_zeros, group_of == adjacent[:, None])
+            total += chain.between[members, link] * distance
         return total, Scale(chain, chain.invariants())
 
 
@@ -78,7 +70,3 @@ def _row_sums(upper: Floats, lower: Floats, order: Order) -> Floats:
     out = np.zeros(upper.shape)
     sweeps.row_sums(upper, lower, *order[:3], out)
     return out
-
-
-def _group_sum(values: Floats, group_of: Indices, group: Indices) -> Floats:
-    return np.einsum("ji,ji->j", values, group_of == group[:, None])

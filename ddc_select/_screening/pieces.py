@@ -14,10 +14,15 @@ from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import Block, SparseTable, Table
 from .._options import refuse_reshaped_labels
 
-_BATCH_CELLS = 2**17  # A batch and its sorted copies stay in the processor's cache.
+# Enough that Python, which holds the GIL, is a small part; few enough to stay in cache.
+_BATCH_CELLS = 2**18
 _BATCH_LINKS = 2**20  # With many neighbours, the weights outgrow the values.
 _READ_CELLS = 2**23
 READ_COLUMNS = 8  # A row-major array yields this many for the price of one.
+
+# glibc hands freed memory back to the system, to be paged in again by the next batch,
+# unless it has seen a block at least half as large freed before. Show it one.
+np.empty(8 * _BATCH_CELLS)
 
 
 def what_to_keep(options: Options, is_response: bool, n_columns: int = 1) -> Keep:

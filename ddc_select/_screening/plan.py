@@ -12,7 +12,7 @@ from .._core.scorer import Scorer
 from .._inputs.tables import SparseTable, Table
 from .pieces import READ_COLUMNS
 
-_PIECE_CELLS = 2**20
+_PIECE_CELLS = 2**21
 _SLOW_PIECE_CELLS = 2**16  # for options under which a cell costs much more than a sort
 
 

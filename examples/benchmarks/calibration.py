@@ -46,8 +46,8 @@ CASES = [
     ("laplacian", {"kernel": "laplacian"}, 0.5),
     ("cauchy", {"kernel": "cauchy"}, 0.5),
     ('given="target"', {"given": "target"}, 1),
-    ("3 columns jointly", {"feature_groups": TRIPLES}, 0.5),
-    ("the same, 5 neighbours", {"feature_groups": TRIPLES, "n_neighbors": 5}, 0.5),
+    ("3 columns jointly", {"feature_groups": TRIPLES}, 0.2),
+    ("the same, 5 neighbours", {"feature_groups": TRIPLES, "n_neighbors": 5}, 0.2),
     ('"asymptotic"', {"method": "asymptotic"}, 1),
     ("default, n = 30", {"n": 30}, 1),
     ("default, n = 10", {"n": 10}, 1),
@@ -95,7 +95,7 @@ def rows(draws: int, only: str) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=400, help="targets per cell")
+    parser.add_argument("--draws", type=int, default=1000, help="targets per cell")
     parser.add_argument(
         "--only", default="", help="run the cases with this in their name"
     )

@@ -9,10 +9,11 @@ from scipy import stats
 
 from ddc_select._core import moments
 from ddc_select._core.chain import slice_chain
+from ddc_select._core.line import Line
 from ddc_select._core.options import Options
 from ddc_select._core.pairwise import EXACT_ROWS, Pairwise
 from ddc_select._core.predictors import JointPredictor, SortedPredictor
-from ddc_select._core.responses import Classes, Line
+from ddc_select._core.responses import Classes
 from ddc_select._core.sorting import sort_batch
 from tests import oracle
 from tests.samples import FEATURES, generators

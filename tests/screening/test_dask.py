@@ -69,7 +69,7 @@ def test_the_response_is_summarised_once_and_here(client, data, route, tmp_path)
 
 
 def test_a_task_carries_only_its_own_columns(rng, monkeypatch):
-    X, sizes, run = rng.normal(size=(200, 50_000)), [], screen.run
+    X, sizes, run = rng.normal(size=(200, 70_000)), [], screen.run
 
     def measure(tasks, *arguments):
         tasks = list(tasks)

@@ -22,7 +22,7 @@ def peak_bytes(selector, X, y):
 
 @pytest.mark.parametrize("options", [{}, {"given": "target", "nan_policy": "omit"}])
 def test_a_memory_map_is_read_in_blocks(rng, tmp_path, options):
-    X, y = rng.integers(0, 3, (1000, 30_000), np.int8), rng.normal(size=1000)
+    X, y = rng.integers(0, 3, (1000, 80_000), np.int8), rng.normal(size=1000)
     np.save(tmp_path / "X.npy", X)
     mapped, selector = (
         np.load(tmp_path / "X.npy", mmap_mode="r"),
@@ -37,10 +37,10 @@ def test_a_memory_map_is_read_in_blocks(rng, tmp_path, options):
 @pytest.mark.parametrize("criterion", ["ddc", "multiscale"])
 def test_a_sparse_matrix_is_never_dense_as_a_whole(rng, criterion):
     X = sparse.random_array(
-        (2000, 20_000), density=0.002, format="csr", random_state=rng
+        (2000, 40_000), density=0.002, format="csr", random_state=rng
     )
     selector = DDCSelector(5, criterion=criterion)
-    assert peak_bytes(selector, X, rng.normal(size=2000)) < 2000 * 20_000
+    assert peak_bytes(selector, X, rng.normal(size=2000)) < 2000 * 40_000
 
 
 def test_a_target_of_several_columns_needs_no_matrix_of_all_pairs(rng):
