@@ -11,31 +11,53 @@ from functools import cache
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
-from .compiled import Indices, Keys, kernel
+from .compiled import Indices, Ints, Keys, kernel
 
 _NETWORK_KEYS = 512  # of 32 bits
 _N_DIGITS = 3
+_CACHED_KEYS = 2**15  # of 64 bits
 
 
 def sort_keys(keys: Keys, row_bits: int, value_bits: int) -> Keys:
     """Sort each row, whose length is a multiple of 8. ``keys`` is overwritten."""
-    width = keys.shape[1]
-    if width <= _NETWORK_KEYS or not _partitions_slowly():
+    if keys.shape[1] <= _NETWORK_KEYS or not _partitions_slowly():
         keys.sort(axis=1)
-    elif keys.dtype == np.int32:
-        run = width >> ((width - 1) // _NETWORK_KEYS).bit_length()
-        runs = keys.reshape(-1, run)
+        return keys
+    if keys.dtype == np.int32:
+        return _sort_by_merging(keys)
+    return _sort_by_digits(keys, row_bits, value_bits)
+
+
+def _sort_by_merging(keys: Keys) -> Keys:
+    width = keys.shape[1]
+    run = width >> ((width - 1) // _NETWORK_KEYS).bit_length()
+    runs = keys.reshape(-1, run)
+    runs.sort(axis=1)
+    while run < width:
+        run *= 2
+        _exchange(keys.reshape(-1, run), runs.shape[1])
         runs.sort(axis=1)
-        while run < width:
-            run *= 2
-            _exchange(keys.reshape(-1, run), runs.shape[1])
-            runs.sort(axis=1)
-    else:
-        digit_bits = -(-value_bits // _N_DIGITS)
-        out = np.empty_like(keys)
-        places = np.empty((_N_DIGITS, 1 << digit_bits), np.uint32)
-        _radix_sort(keys, row_bits, digit_bits, places, out)
-        return out
+    return keys
+
+
+def _sort_by_digits(keys: Keys, row_bits: int, value_bits: int) -> Keys:
+    digit_bits = -(-value_bits // _N_DIGITS)
+    spare, places = (
+        np.empty_like(keys),
+        np.empty((_N_DIGITS, 1 << digit_bits), np.uint32),
+    )
+    if keys.shape[1] <= 8 * _CACHED_KEYS:
+        _radix_sort(keys, row_bits, digit_bits, places, spare)
+        return spare
+    # Deal a very long row into ranges of values that each fit the cache.
+    shift = row_bits + value_bits - digit_bits
+    for row, dealt in zip(keys, spare, strict=True):
+        ends = np.zeros(len(row) // _CACHED_KEYS + 1, np.int64)
+        _deal(row, shift, places[0], ends, dealt)
+        for part in map(slice, [0, *ends[:-1]], ends):
+            _radix_sort(
+                dealt[None, part], row_bits, digit_bits, places, row[None, part]
+            )
     return keys
 
 
@@ -84,3 +106,23 @@ def _radix_sort(
                 target[place[slot]] = key
                 place[slot] += 1
             source, target = target, source
+
+
+@kernel
+def _deal(keys: Keys, shift: int, pile_of: Indices, ends: Ints, out: Keys) -> None:
+    """Group the keys by their highest digit into piles, and say where each ends."""
+    pile_of[:] = 0
+    for key in keys:
+        pile_of[np.uint64(key >> shift)] += 1
+    total, pile = 0, -1
+    for digit in range(len(pile_of)):
+        while pile < total // _CACHED_KEYS:
+            pile += 1
+            ends[pile] = total  # its start, until the keys are dealt
+        total += pile_of[digit]
+        pile_of[digit] = pile
+    ends[pile + 1 :] = total
+    for key in keys:
+        chosen = pile_of[np.uint64(key >> shift)]
+        out[np.uint64(ends[chosen])] = key
+        ends[chosen] += 1

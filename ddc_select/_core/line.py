@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import moments as inv
-from .compiled import Floats, Indices, Ints, kernel
+from .compiled import Floats, Indices, Ints, summing_kernel
 from .responses import SweptResponse
 from .transforms import unit_scale
 
@@ -24,29 +24,21 @@ class Line(SweptResponse):
         scale = unit_scale(np.maximum(-lowest, highest))
         self.values = self.upper = self.lower = np.empty(rows.shape)
         self.invariants = np.empty((len(size), inv.N_INVARIANTS))
-        y, row_sum = np.empty((2, rows.shape[1]))
+        scratch = np.empty((8, rows.shape[1]))
+        centre = middle * scale
         _line_invariants(
-            values,
-            scale,
-            middle * scale,
-            rows,
-            size,
-            y,
-            row_sum,
-            self.values,
-            self.invariants,
+            values, scale, centre, rows, size, scratch, self.values, self.invariants
         )
 
 
-@kernel
+@summing_kernel
 def _line_invariants(
     values: Floats,
     scale: Floats,
     centre: Floats,
     rows: Indices,
     size: Ints,
-    y: Floats,
-    row_sum: Floats,
+    scratch: Floats,
     rescaled: Floats,
     out: Floats,
 ) -> None:
@@ -54,10 +46,12 @@ def _line_invariants(
 
     In ascending order the U-centred distance of i < k splits as f[i] + g[k].
     """
+    y, a, f, g = scratch[0], scratch[1], scratch[2], scratch[3]
+    f1, f2, g1, g2 = scratch[4], scratch[5], scratch[6], scratch[7]
     for j in range(len(size)):
-        n, source = size[j], j % len(values)
+        n, source = size[j], values[j % len(values)]
         for p in range(n):
-            y[p] = values[source, rows[j, p]] * scale[j] - centre[j]
+            y[p] = source[rows[j, p]] * scale[j] - centre[j]
             rescaled[j, rows[j, p]] = y[p]
 
         # How far the two extremes stick out affects only their row effects. Pull them
@@ -66,35 +60,45 @@ def _line_invariants(
         y[0], y[n - 1] = y[1], y[n - 2]
         below = total = 0.0
         for p in range(n):
-            row_sum[p] = (2 * p - n) * y[p] - 2 * below  # but for a constant
+            a[p] = (2 * p - n) * y[p] - 2 * below  # the row sum, but for a constant
             below += y[p]
-            total += row_sum[p]
+            total += a[p]
         mean_row, per_row = total / n, 1 / (n - 2)
         half_mean = (mean_row + below) / (2 * n - 2)
-        excess = (low_excess + high_excess) / n
-
-        a2 = a3 = squares = cubes = form = mixed = trace = 0.0
-        f1 = f2 = f3 = a1 = af1 = af2 = t0 = t1 = t2 = 0.0  # sums over earlier rows
         for p in range(n):
-            effect = (row_sum[p] - mean_row) * per_row
-            f, g = -y[p] - effect - half_mean, y[p] - effect - half_mean
-            a = effect - excess + low_excess * (p == 0) + high_excess * (p == n - 1)
-            row1, row_f, row_a = f1 + p * g, f2 + g * f1, af1 + g * a1
-            row2 = row_f + g * row1
-            a2 += a * a
-            a3 += a * a * a
-            squares += row2
-            cubes += f3 + g * (f2 + row_f + row2)
-            form += a * row_a
-            mixed += a * row2 + af2 + g * (af1 + row_a)
-            trace += t2 + g * (t1 + g * t0)
-            t0, t1, t2 = t0 + row1, t1 + (row_f + f * row1), t2 + f * row_f
-            f1, f2, f3 = f1 + f, f2 + f * f, f3 + f * f * f
-            a1, af1, af2 = a1 + a, af1 + a * f, af2 + a * f * f
+            a[p] = (a[p] - mean_row) * per_row
+            f[p], g[p] = -y[p] - a[p] - half_mean, y[p] - a[p] - half_mean
+        excess = (low_excess + high_excess) / n
+        for p in range(n):
+            a[p] -= excess
+        a[0], a[n - 1] = a[0] + low_excess, a[n - 1] + high_excess
+
+        # Sums of f and f^2 before each row, and of g and g^2 after it.
+        form = sum_f = sum_f2 = sum_g = sum_g2 = sum_a = sum_af = 0.0
+        for p in range(n):
+            q = np.uint64(n - 1 - p)
+            f1[p], f2[p], g1[q], g2[q] = sum_f, sum_f2, sum_g, sum_g2
+            form += a[p] * (sum_af + g[p] * sum_a)
+            sum_f, sum_f2 = sum_f + f[p], sum_f2 + f[p] * f[p]
+            sum_g, sum_g2 = sum_g + g[q], sum_g2 + g[q] * g[q]
+            sum_a, sum_af = sum_a + a[p], sum_af + a[p] * f[p]
+
+        a2 = a3 = squares = cubes = mixed = trace = 0.0
+        for p in range(n):
+            # Row p of A to its left and right: its sum, and its sum weighted by f or g.
+            left, left_f = f1[p] + p * g[p], f2[p] + g[p] * f1[p]
+            right, right_g = g1[p] + (n - 1 - p) * f[p], g2[p] + f[p] * g1[p]
+            left2, right2 = left_f + g[p] * left, right_g + f[p] * right
+            a2 += a[p] * a[p]
+            a3 += a[p] * a[p] * a[p]
+            squares += left2 + right2
+            cubes += g[p] * left2 + f[p] * right2
+            mixed += a[p] * (left2 + right2)
+            trace += left_f * right + left * right_g
 
         out[j, inv.SIZE], out[j, inv.MEAN] = n, 2 * (half_mean + excess)
         out[j, inv.EFFECT2], out[j, inv.EFFECT3] = a2, a3
-        out[j, inv.SQUARES], out[j, inv.CUBES] = 2 * squares, 2 * cubes
+        out[j, inv.SQUARES], out[j, inv.CUBES] = squares, 2 * cubes
         out[j, inv.FORM], out[j, inv.MIXED], out[j, inv.TRACE] = (
             2 * form,
             mixed,

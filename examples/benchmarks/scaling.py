@@ -6,11 +6,12 @@ Memory is what is allocated beyond the input, by `tracemalloc`, in a run of its 
 import tempfile
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
-from timing import at_least, at_most, print_table, seconds
+from timing import at_least, at_most, best_times, print_table
 
 from ddc_select import ddc_score
 
@@ -26,13 +27,16 @@ def megabytes(X: object, y: np.ndarray, limit: float = np.inf) -> str:
 
 
 def growth(shapes: list[tuple[int, int]], limit: float) -> Iterator[list[str]]:
-    previous = None
-    for n, p in shapes:
-        X, y = rng.normal(size=(n, p)), rng.normal(size=n)
-        taken = seconds(ddc_score, X, y, repeats=5)
-        ratio = at_most(taken / previous, limit) if previous else ""
-        yield [f"{n:,} x {p:,}", f"{taken:.3f} s", ratio, megabytes(X, y)]
-        previous = taken
+    data = [(rng.normal(size=shape), rng.normal(size=shape[0])) for shape in shapes]
+    times = best_times(*(partial(ddc_score, X, y) for X, y in data))
+    for i, (X, y) in enumerate(data):
+        ratio = at_most(times[i] / times[i - 1], limit) if i else ""
+        yield [
+            "{:,} x {:,}".format(*X.shape),
+            f"{times[i]:.3f} s",
+            ratio,
+            megabytes(X, y),
+        ]
 
 
 def large_inputs() -> Iterator[list[str]]:
@@ -45,11 +49,11 @@ def large_inputs() -> Iterator[list[str]]:
             ("float32 memory map", mapped),
             ("int8", rng.integers(0, 3, (n, p), np.int8)),
         ):
-            taken = seconds(ddc_score, X, y, repeats=1)
+            [taken] = best_times(partial(ddc_score, X, y), rounds=1)
             yield [f"2,000 x 200,000, {name}", f"{taken:.1f} s", megabytes(X, y, 200)]
 
     X, Y = rng.normal(size=(50_000, 100)), rng.normal(size=(50_000, 3))
-    taken = seconds(ddc_score, X, Y, repeats=1)
+    [taken] = best_times(partial(ddc_score, X, Y), rounds=1)
     yield ["50,000 x 100, 3-column target", f"{taken:.1f} s", megabytes(X, Y, 1000)]
 
 
@@ -57,9 +61,11 @@ def sparse_inputs() -> Iterator[list[str]]:
     y = rng.normal(size=20_000)
     X = sparse.random_array((20_000, 20_000), density=0.02, random_state=rng)
     dense = X.toarray()
-    slow, expected = seconds(ddc_score, dense, y, repeats=2), ddc_score(dense, y)[0]
-    for form in X.tocsc(), X.tocsr():
-        taken = seconds(ddc_score, form, y, repeats=3)
+    forms, expected = [X.tocsc(), X.tocsr()], ddc_score(dense, y)[0]
+    slow, *times = best_times(
+        *(partial(ddc_score, each, y) for each in [dense, *forms]), rounds=2
+    )
+    for form, taken in zip(forms, times, strict=True):
         error = abs(ddc_score(form, y)[0] - expected).max()
         yield [
             form.format,

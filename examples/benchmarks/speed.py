@@ -5,19 +5,20 @@ Warm, with p-values, on one thread. The targets are ratios within this run. Need
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import dcor
 import numpy as np
 from scipy.stats import chatterjeexi
 from sklearn.feature_selection import f_regression, mutual_info_regression
 from threadpoolctl import threadpool_limits
-from timing import at_least, at_most, print_table, seconds
+from timing import at_least, at_most, best_times, print_table, time_ratio
 
 from ddc_select import DDCForwardSelector, ddc_score, multiscale_ddc_score
 
 rng = np.random.default_rng(0)
-# The two slow peers loop over columns, so they are timed on some and scaled up.
-SAMPLED_COLUMNS = 500
+# The two slow peers loop over columns, so they are timed on so many and scaled up.
+SAMPLED = 250
 
 
 def features(n: int, p: int) -> dict[str, np.ndarray]:
@@ -26,99 +27,104 @@ def features(n: int, p: int) -> dict[str, np.ndarray]:
     return {"no ties": normal, "rounded": normal.round(2), "0/1/2": genotypes}
 
 
-def time_mutual_info(X: np.ndarray, y: np.ndarray) -> float:
-    some = X[:, :SAMPLED_COLUMNS]
-    return seconds(mutual_info_regression, some, y, repeats=2) * X.size / some.size
-
-
-def time_dcor(X: np.ndarray, y: np.ndarray) -> float:
-    some = np.ascontiguousarray(X[:, :SAMPLED_COLUMNS].T)
-    pairs = dcor.distance_correlation, some, np.tile(y, (len(some), 1))
-    return seconds(dcor.rowwise, *pairs, repeats=2) * X.size / some.size
-
-
 def peers() -> Iterator[list[str]]:
     for n, p in (200, 20_000), (1_000, 5_000):
         y = rng.normal(size=n)
         for kind, X in features(n, p).items():
-            columns = np.ascontiguousarray(X.T)
-            over_sort, xi, mutual_info = (
-                (4, 20, 500) if kind == "no ties" else (8, 10, 300)
+            columns, copies = np.ascontiguousarray(X.T), np.tile(y, (SAMPLED, 1))
+            ours, sort, f_test, xi, mutual_info, distance = best_times(
+                partial(ddc_score, X, y),
+                partial(np.sort, columns),
+                partial(f_regression, X, y),
+                partial(chatterjeexi, columns, y, axis=1),
+                partial(mutual_info_regression, X[:, :SAMPLED], y),
+                partial(
+                    dcor.rowwise, dcor.distance_correlation, columns[:SAMPLED], copies
+                ),
             )
-            ours = seconds(ddc_score, X, y, repeats=15)
+            limits = (4, 20, 500) if kind == "no ties" else (8, 10, 300)
             yield [
                 f"{n:,} x {p:,}, {kind}",
                 f"{ours * 1e3:.0f} ms",
-                at_most(ours / seconds(np.sort, columns, repeats=15), over_sort),
-                at_least(
-                    seconds(chatterjeexi, columns, y, axis=1, repeats=3) / ours, xi
-                ),
-                at_least(time_mutual_info(X, y) / ours, mutual_info),
-                at_least(time_dcor(X, y) / ours, 0),
-                at_least(seconds(f_regression, X, y) / ours, 0),
+                at_most(ours / sort, limits[0]),
+                at_least(xi / ours, limits[1]),
+                at_least(mutual_info * p / SAMPLED / ours, limits[2]),
+                at_least(distance * p / SAMPLED / ours),
+                at_least(f_test / ours),
             ]
 
 
 def options() -> Iterator[list[str]]:
     y, data = rng.normal(size=200), features(200, 20_000)
-    default = {kind: seconds(ddc_score, X, y) for kind, X in data.items()}
     cases = {
-        "5 classes": (rng.integers(0, 5, 200), {}, np.inf),
-        "3-column target": (rng.normal(size=(200, 3)), {}, np.inf),
-        'given="target"': (y, {"given": "target"}, 3),
-        "n_neighbors=10": (y, {"n_neighbors": 10}, np.inf),
-        'kernel="gaussian"': (y, {"kernel": "gaussian"}, np.inf),
+        "5 classes": partial(ddc_score, y=rng.integers(0, 5, 200)),
+        "3-column target": partial(ddc_score, y=rng.normal(size=(200, 3))),
+        'given="target"': partial(ddc_score, y=y, given="target"),
+        "n_neighbors=10": partial(ddc_score, y=y, n_neighbors=10),
+        'kernel="gaussian"': partial(ddc_score, y=y, kernel="gaussian"),
+        "multiscale": partial(multiscale_ddc_score, y=y),
     }
-    for name, (target, chosen, limit) in cases.items():
-        times = {k: seconds(ddc_score, X, target, **chosen) for k, X in data.items()}
-        yield [
-            f"{name}, over the default",
-            *(at_most(times[k] / default[k], limit) for k in data),
-        ]
-
-    times = {kind: seconds(multiscale_ddc_score, X, y) for kind, X in data.items()}
-    yield [
-        "multiscale, over the default",
-        *(at_most(times[k] / default[k], np.inf) for k in data),
-    ]
-    speedups = (time_mutual_info(X, y) / times[kind] for kind, X in data.items())
-    yield [
-        "multiscale, faster than mutual information",
-        *(at_least(s, 20) for s in speedups),
-    ]
+    for name, score in cases.items():
+        limit = 3 if "given" in name else np.inf
+        ratios = (
+            time_ratio(partial(score, X), partial(ddc_score, X, y))
+            for X in data.values()
+        )
+        yield [f"{name}: time over the default", *(at_most(r, limit) for r in ratios)]
 
     gaps = np.where(rng.random((200, 20_000)) < 0.05, np.nan, 0)
-    omit = (seconds(ddc_score, X + gaps, y, nan_policy="omit") for X in data.values())
+    omit, tied = (
+        partial(ddc_score, y=y, nan_policy="omit"),
+        partial(ddc_score, data["rounded"], y),
+    )
+    ratios = (time_ratio(partial(omit, X + gaps), tied) for X in data.values())
     yield [
-        "5% missing, over the rounded default",
-        *(at_most(t / default["rounded"], 3) for t in omit),
+        "5% missing: time over the rounded default",
+        *(at_most(r, 3) for r in ratios),
     ]
 
+    mutual_info = partial(mutual_info_regression, y=y)
+    ratios = (
+        time_ratio(
+            partial(mutual_info, X[:, :SAMPLED]), partial(cases["multiscale"], X)
+        )
+        for X in data.values()
+    )
+    speedups = (at_least(r * 20_000 / SAMPLED, 20) for r in ratios)
+    yield ["multiscale: faster than mutual information", *speedups]
+
     tall_y, tall = rng.normal(size=2_000), features(2_000, 20_000)
-    for name, score, chosen in (
-        ("multiscale", multiscale_ddc_score, {}),
-        ('given="target"', ddc_score, {"given": "target"}),
-        ("n_neighbors=10", ddc_score, {"n_neighbors": 10}),
-    ):
-        growth = (
-            seconds(score, tall[kind], tall_y, repeats=2, **chosen)
-            / seconds(score, X, y, **chosen)
+    for name in "multiscale", 'given="target"', "n_neighbors=10":
+        score = cases[name]
+        ratios = (
+            time_ratio(
+                partial(score, tall[kind], y=tall_y), partial(score, X), rounds=5
+            )
             for kind, X in data.items()
         )
-        yield [f"{name}, ten times the rows", *(at_most(g, 15) for g in growth)]
+        yield [
+            f"{name}: time for ten times the rows",
+            *(at_most(r, 15) for r in ratios),
+        ]
 
 
 def others() -> Iterator[list[str]]:
-    X, y = rng.normal(size=(2_000, 20_000)), rng.normal(size=2_000)
-    speedup = seconds(ddc_score, X, y) / seconds(ddc_score, X, y, n_jobs=2)
-    yield ["Two threads over one, 2,000 x 20,000", at_least(speedup, 1.5)]
+    y = rng.normal(size=2_000)
+    for kind, X in features(2_000, 20_000).items():
+        speedup = time_ratio(
+            partial(ddc_score, X, y), partial(ddc_score, X, y, n_jobs=2)
+        )
+        yield [f"Speed on two threads, 2,000 x 20,000, {kind}", at_least(speedup, 1.5)]
 
     X = rng.normal(size=(500, 50))
     y = X[:, 0] * X[:, 1] + np.sin(X[:, 0] * X[:, 2])
-    ratio = seconds(DDCForwardSelector().fit, X, y) / seconds(
-        mutual_info_regression, X, y
+    ratio = time_ratio(
+        partial(DDCForwardSelector().fit, X, y), partial(mutual_info_regression, X, y)
     )
-    yield ["Forward selection over mutual information, 500 x 50", at_most(ratio, 10)]
+    yield [
+        "Forward selection, 500 x 50: time over mutual information",
+        at_most(ratio, 10),
+    ]
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ def test_a_long_column_that_differs_only_in_its_low_bits_is_sorted(rng):
 
 
 @pytest.mark.parametrize("works_around_numpy", [False, True])
-@pytest.mark.parametrize("n", [512, 513, 1001, 2049, 4096, 4097, 70_001])
+@pytest.mark.parametrize("n", [512, 513, 1001, 2049, 4096, 4097, 70_001, 270_001])
 def test_every_route_through_the_sort(rng, monkeypatch, n, works_around_numpy):
     monkeypatch.setattr(integer_sort, "_partitions_slowly", lambda: works_around_numpy)
     values = np.vstack([mixed_features(rng, n).T, rng.normal(size=(4, n))])
