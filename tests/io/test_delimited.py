@@ -39,8 +39,8 @@ def test_every_way_of_saving_gives_the_same_data(
 @given(
     names=st.lists(
         st.text("aZ0 ,;\t\"'$=#\né", min_size=1, max_size=6)
-        .map(str.strip)
-        .filter(bool),
+        .filter(lambda name: not name.isspace())
+        .map(str.strip),
         min_size=len(NAMES),
         max_size=len(NAMES),
     ),
