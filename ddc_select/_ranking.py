@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._extras import require
-from ._inputs.alignment import check_same_order
+from ._inputs.alignment import check_same_samples, feature_names
 from ._selector import DDCSelector, run_selector
 from ._types import Data
 
@@ -46,20 +46,13 @@ def rank_features(X: Data, y: Data, **options: Any) -> "pandas.DataFrame":
     """
     pd = require("pandas", extra="tables")
     selector = DDCSelector(**options)
-    check_same_order(
-        getattr(X, "index", None),
-        getattr(y, "index", None),
-        "The sample labels of X and y",
-    )
+    check_same_samples(X, y)
     selection = run_selector(selector, X, y)
     screening = selection.screening
-    names = getattr(X, "columns", None)
-    if names is None:
-        names = [f"x{j}" for j in range(len(selection.scores))]
     table = (
         pd.DataFrame(
             {
-                "feature": list(names),
+                "feature": feature_names(X, len(selection.scores)),
                 "rank": selection.ranking,
                 "score": selection.scores,
                 "ddc": screening.ddc,

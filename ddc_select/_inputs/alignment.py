@@ -1,8 +1,20 @@
-"""Notice when pairing by position would contradict pandas labels."""
+"""The labels of samples and features, and whether pairing by position obeys them."""
 
 from typing import Any
 
 from .libraries import is_from
+
+
+def feature_names(X: Any, n_features: int) -> list[Any]:
+    """Return the columns' names, or x0, x1, ... if X has none."""
+    names = getattr(X, "columns", None)
+    return [f"x{j}" for j in range(n_features)] if names is None else list(names)
+
+
+def check_same_samples(X: Any, y: Any) -> None:
+    """Refuse an X and a y whose sample labels disagree."""
+    labels = getattr(X, "index", None), getattr(y, "index", None)
+    check_same_order(*labels, "The sample labels of X and y")
 
 
 def check_same_order(first: Any, second: Any, what: str) -> None:

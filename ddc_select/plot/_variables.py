@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ddc_select._core.compiled import Bools, Floats
-from ddc_select._inputs.alignment import check_same_order
+from ddc_select._inputs.alignment import check_same_samples, feature_names
 from ddc_select._inputs.columns import encode
 from ddc_select._inputs.tables import Table, as_table
 from ddc_select._inputs.target import read_target
@@ -50,12 +50,8 @@ def pairs(X: Any, y: Any, table: Any) -> list[tuple[Variable, Variable]]:
 
 
 def _check_belonging(X: Any, y: Any, features: Table, table: Any) -> None:
-    check_same_order(
-        getattr(X, "index", None),
-        getattr(y, "index", None),
-        "The sample labels of X and y",
-    )
-    names = list(getattr(X, "columns", [f"x{j}" for j in range(features.shape[1])]))
+    check_same_samples(X, y)
+    names = feature_names(X, features.shape[1])
     for position, name in table["feature"].items():
         if position not in range(len(names)) or str(names[position]) != str(name):
             raise ValueError(
