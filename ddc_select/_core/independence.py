@@ -86,7 +86,12 @@ def _permutation_test(
     response: Response, predictor: Predictor, options: Options, nulls: Nulls
 ) -> Floats:
     result = _closed_form_test(response, predictor.scales(), options)
-    evidence = _evidence(response, predictor.scales(), options)
+    # The coefficient is compared before rounding, so it alone is taken afresh.
+    evidence = (
+        -result[1]
+        if options.multiscale
+        else _evidence(response, predictor.scales(), options)
+    )
     for j, observed in enumerate(evidence):
         member = np.array([j])
         single = predictor.take(member)
