@@ -8,15 +8,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ddc_select.io._features import read_features
-from ddc_select.io._formats import read_table
-from ddc_select.io._geo import require_features
-from ddc_select.io._grid import Grid
-from ddc_select.io._layout import Layout, layout_with_targets, possible_layouts
-from ddc_select.io._samples import named_samples
-from ddc_select.io._sheet import best_naming, match
-from ddc_select.io._source import Source
-from ddc_select.io._target import read_targets
+from ddc_select.io._files.source import Source
+from ddc_select.io._formats.geo_series import require_features
+from ddc_select.io._formats.recognition import read_table
+from ddc_select.io._study.annotation import Grid
+from ddc_select.io._study.features import read_features
+from ddc_select.io._study.orientation import (
+    Layout,
+    layout_with_targets,
+    possible_layouts,
+)
+from ddc_select.io._study.sample_sheet import best_naming, match
+from ddc_select.io._study.samples import named_samples
+from ddc_select.io._study.target import read_targets
 
 if TYPE_CHECKING:
     import pandas as pd

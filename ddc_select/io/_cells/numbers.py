@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._rows import SEPARATOR, Row, spread
-from ddc_select.io._scan import scan_numbers
-from ddc_select.io._source import Source
+from ddc_select.io._cells.rows import SEPARATOR, Row, spread
+from ddc_select.io._cells.scanner import scan_numbers
+from ddc_select.io._files.source import Source
 
 MISSING = frozenset(
     {"", "NA", "na", "N/A", "N/a", "n/a", "N.A.", "n.a.", "#N/A", "#NA", "<NA>"}

@@ -11,9 +11,9 @@ from itertools import islice
 from typing import Any, BinaryIO
 
 from ddc_select._extras import require
+from ddc_select.io._cells.rows import Row, collect, padded
+from ddc_select.io._files.source import Source
 from ddc_select.io._names import fold, listing
-from ddc_select.io._rows import Row, collect, padded
-from ddc_select.io._source import Source
 
 _PROBED_ROWS = 50
 # XML parsers raise subclasses of SyntaxError, and zipfile those of RuntimeError.

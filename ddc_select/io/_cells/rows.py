@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
-from ddc_select.io._source import Source
+from ddc_select.io._files.source import Source
 
 # ASCII's unit separator is in no cell, so rows need no quoting. Python counts it as
 # white space: ``str.strip`` removes the empty cells at both ends of a row.

@@ -8,10 +8,10 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._grid import Grid, Likeness, likeness
+from ddc_select.io._cells.numbers import Cells, Kind
+from ddc_select.io._files.source import Source
 from ddc_select.io._names import find, listing, shown, suggestion
-from ddc_select.io._numbers import Cells, Kind
-from ddc_select.io._source import Source
+from ddc_select.io._study.annotation import Grid, Likeness, likeness
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ddc_select._extras import require
+from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._names import counted, fold, listing
-from ddc_select.io._numbers import Kind
-from ddc_select.io._samples import Samples
+from ddc_select.io._study.samples import Samples
 
 _SUMMARIES = {"total", "grand total", "sum", "mean", "average", "median"}
 

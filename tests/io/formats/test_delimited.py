@@ -163,5 +163,5 @@ def test_the_size_limit_holds_and_can_be_raised(read, content):
 
 
 def test_gzip_content_too_large_to_keep_unmeasured_is_read_again(read, monkeypatch):
-    monkeypatch.setattr("ddc_select.io._source._KEPT_UNMEASURED", 10)
+    monkeypatch.setattr("ddc_select.io._files.unpacking._KEPT_UNMEASURED", 10)
     assert_is_small(read(gzip.compress(text(cells("rows")).encode())))

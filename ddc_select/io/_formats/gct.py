@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from ddc_select.io._rows import Row
-from ddc_select.io._source import Source
-from ddc_select.io._table import Table, find_table
+from ddc_select.io._cells.rows import Row
+from ddc_select.io._cells.table import Table
+from ddc_select.io._files.source import Source
+from ddc_select.io._formats.header import find_table
 
 
 def starts_gct(row: Row) -> bool:

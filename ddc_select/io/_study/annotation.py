@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ddc_select.io._cells.numbers import NUMBER, Cells, Kind, find_decimal, parse_cells
+from ddc_select.io._cells.table import Table
 from ddc_select.io._names import find, fold, shown, suggestion
-from ddc_select.io._numbers import NUMBER, Cells, Kind, find_decimal, parse_cells
-from ddc_select.io._table import Table
 
 _IDENTIFIER = re.compile(
     r"(.*[ .])?id|(sample|patient|subject)[ .]?(id|name|no|number)?|index|unnamed: 0"

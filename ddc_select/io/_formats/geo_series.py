@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ddc_select.io._cells.rows import Row
+from ddc_select.io._cells.table import Table
+from ddc_select.io._files.source import Source
+from ddc_select.io._formats.header import rectangular
 from ddc_select.io._names import fold
-from ddc_select.io._rows import Row
-from ddc_select.io._source import Source
-from ddc_select.io._table import Table, rectangular
 
 _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"
 _CHARACTERISTICS = re.compile(r"!Sample_characteristics_(ch\d+)")

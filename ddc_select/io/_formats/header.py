@@ -1,35 +1,14 @@
 """Find the table among a file's rows: its header, and rows of the same width."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from statistics import median_high
 
+from ddc_select.io._cells.rows import Row, padded, spread
+from ddc_select.io._cells.table import Table
+from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, find, listing
-from ddc_select.io._rows import Row, padded, spread
-from ddc_select.io._source import Source
 
 _PROBED_CELLS = 100_000
-
-
-@dataclass(frozen=True)
-class Table:
-    """Rows of one width, the header first, and what their format says of them."""
-
-    source: Source
-    rows: list[Row]
-    offset: int = 0  # empty columns to the left of the table
-    features_in: str | None = None
-    n_label_columns: int = 0  # the first columns, which hold no measurements
-    n_label_rows: int = 1  # likewise, and the header is one of them
-
-    def column(self, column: int) -> list[str]:
-        return [row.cell(column) for row in self.rows]
-
-    def row_place(self, row: int) -> str:
-        return f"row {self.rows[row].number}"
-
-    def column_place(self, column: int) -> str:
-        return f"column {self.offset + column + 1}"
 
 
 def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> Table:

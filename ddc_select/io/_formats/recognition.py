@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from typing import BinaryIO
 
-from ddc_select.io._delimited import read_delimited
-from ddc_select.io._gct import read_gct, starts_gct
-from ddc_select.io._geo import read_geo, starts_geo
-from ddc_select.io._rows import Row
-from ddc_select.io._source import Source, open_bytes, open_text, peek
-from ddc_select.io._table import Table, find_table, note_titles
-from ddc_select.io._workbook import read_workbook
+from ddc_select.io._cells.rows import Row
+from ddc_select.io._cells.table import Table
+from ddc_select.io._files.encoding import open_text
+from ddc_select.io._files.source import Source
+from ddc_select.io._files.unpacking import open_bytes, peek
+from ddc_select.io._formats.delimited import read_delimited
+from ddc_select.io._formats.gct import read_gct, starts_gct
+from ddc_select.io._formats.geo_series import read_geo, starts_geo
+from ddc_select.io._formats.header import find_table, note_titles
+from ddc_select.io._formats.workbook import read_workbook
 
 _MOST_TITLE_ROWS = 10
 _UNSUPPORTED = {

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._layout import Layout
 from ddc_select.io._names import find
+from ddc_select.io._study.orientation import Layout
 
 
 class Samples(NamedTuple):

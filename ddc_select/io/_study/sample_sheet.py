@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ddc_select.io._layout import Layout, best_layout
+from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._names import counted, fold, listing
-from ddc_select.io._numbers import Kind
-from ddc_select.io._samples import Samples, all_samples
+from ddc_select.io._study.orientation import Layout, best_layout
+from ddc_select.io._study.samples import Samples, all_samples
 
 
 def best_naming(

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ddc_select._extras import require
+from ddc_select.io._cells.numbers import MISSING, Kind
+from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, fold, listing
-from ddc_select.io._numbers import MISSING, Kind
-from ddc_select.io._samples import Samples
-from ddc_select.io._source import Source
+from ddc_select.io._study.samples import Samples
 
 _LARGEST_EXACT_INTEGER = 2**53
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ddc_select._core.compiled import Floats, Ints, kernel
-from ddc_select.io._rows import SEPARATOR
+from ddc_select.io._cells.rows import SEPARATOR
 
 _NEXT = np.uint64(1)
 _END = ord(SEPARATOR)

@@ -9,10 +9,10 @@ from typing import TextIO
 
 import numpy as np
 
-from ddc_select.io._numbers import NUMBER
-from ddc_select.io._rows import SEPARATOR, Row, collect
-from ddc_select.io._scan import separate
-from ddc_select.io._source import Source
+from ddc_select.io._cells.numbers import NUMBER
+from ddc_select.io._cells.rows import SEPARATOR, Row, collect
+from ddc_select.io._cells.scanner import separate
+from ddc_select.io._files.source import Source
 
 # Descriptions are full of spaces, so a space needs twice the evidence.
 _DELIMITER_WEIGHTS = {"\t": 2, ";": 2, ",": 2, "|": 2, " ": 1}

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ddc_select.io._numbers import MISSING, Kind, parse_cells
-from ddc_select.io._rows import Row
+from ddc_select.io._cells.numbers import MISSING, Kind, parse_cells
+from ddc_select.io._cells.rows import Row
 from tests.io.small import cells, text
 
 

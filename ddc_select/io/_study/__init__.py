@@ -1,0 +1,1 @@
+"""From tables to features, a target and matched samples."""
