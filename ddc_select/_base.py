@@ -1,5 +1,6 @@
 """What the selectors share: scikit-learn's tags, and a transform that keeps types."""
 
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,12 @@ class BaseSelector(SelectorMixin, BaseEstimator):
             if is_frame(X)
             else _nan_under_mask(kept.data)
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Give the parameters that are newer than a pickle their defaults."""
+        parameters = signature(type(self)).parameters.values()
+        defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+        super().__setstate__(defaults | state)
 
     def _get_support_mask(self) -> Bools:
         check_is_fitted(self)

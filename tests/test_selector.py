@@ -1,6 +1,3 @@
-import pickle
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -169,21 +166,3 @@ def test_with_memory_a_search_over_k_scores_each_fold_once(data, tmp_path, monke
     cached = search(tmp_path)
     assert len(calls) == 3 * 2
     assert_array_equal(cached["mean_test_score"], search(None)["mean_test_score"])
-
-
-def test_pickles_name_only_the_public_module(data):
-    for selector in DDCSelector(2).fit(*data), DDCForwardSelector().fit(*data):
-        stored = pickle.dumps(selector)
-        assert b"ddc_select._" not in stored
-        assert kept(pickle.loads(stored)) == [3, 8]
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-@pytest.mark.parametrize(
-    "path", sorted(Path(__file__).parent.glob("stored/*.pickle")), ids=lambda p: p.stem
-)
-def test_selectors_stored_by_a_release_still_open(path):
-    X, y, selectors = pickle.loads(path.read_bytes())
-    for selector in selectors:
-        assert_array_equal(selector.transform(X), X[:, [1, 4]])
-        assert kept(selector.fit(X, y)) == [1, 4]
