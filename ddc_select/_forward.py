@@ -10,9 +10,9 @@ from sklearn.utils.validation import validate_data
 
 from ._base import BaseSelector
 from ._core.compiled import Floats, Ints
-from ._core.scorer import Scorer, Scores
-from ._core.sides import Variable
-from ._core.transforms import standardize
+from ._core.distances.transforms import standardize
+from ._core.scoring.scorer import Scorer, Scores
+from ._core.scoring.sides import Variable
 from ._inputs.tables import Table, as_table
 from ._options import check_execution, check_options, is_count, is_word, require
 from ._screening.prepare import prepare

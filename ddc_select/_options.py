@@ -1,78 +1,43 @@
 """Check the options once, at the public boundary."""
 
+from dataclasses import fields, replace
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from sklearn.utils import check_random_state
 
-from ._core.options import Options
-from ._core.pairwise import KERNELS
-from ._core.transforms import NAMED
-
-CHOICES: dict[str, tuple[str, ...]] = {
-    "criterion": ("ddc", "significance", "multiscale"),
-    "target_type": ("auto", "continuous", "categorical"),
-    "given": ("feature", "target"),
-    "method": ("moments", "asymptotic", "permutation"),
-    "response_transform": tuple(NAMED),
-    "kernel": KERNELS,
-    "nan_policy": ("raise", "omit"),
-}
+from ._core.options import CHOICES, Options
 
 
-def check_options(
-    *,
-    criterion: Any = "ddc",
-    target_type: Any = "auto",
-    given: Any = "feature",
-    method: Any = "moments",
-    n_permutations: Any = 999,
-    random_state: Any = None,
-    n_neighbors: Any = 1,
-    response_transform: Any = None,
-    kernel: Any = None,
-    bandwidth: Any = "median",
-    nan_policy: Any = "raise",
-) -> Options:
+def check_options(**chosen: Any) -> Options:
     """Return the options as one object, or say which of them is wrong and why."""
-    check_choice("criterion", criterion)
-    check_choice("target_type", target_type)
-    check_choice("given", given)
-    check_choice("method", method)
-    check_choice("nan_policy", nan_policy)
-    if kernel is not None:
-        check_choice("kernel", kernel, "None or ")
-    if response_transform is not None and not callable(response_transform):
-        check_choice("response_transform", response_transform, "None, a callable or ")
-    for name, count in ("n_permutations", n_permutations), ("n_neighbors", n_neighbors):
+    if unknown := chosen.keys() - {field.name for field in fields(Options)}:
+        raise TypeError(f"Got an unexpected keyword argument {min(unknown)!r}.")
+    options = Options(**chosen)
+    for name in "criterion", "target_type", "given", "method", "nan_policy":
+        check_choice(name, getattr(options, name))
+    if options.kernel is not None:
+        check_choice("kernel", options.kernel, "None or ")
+    transform = options.response_transform
+    if transform is not None and not callable(transform):
+        check_choice("response_transform", transform, "None, a callable or ")
+    for name in "n_permutations", "n_neighbors":
+        count = getattr(options, name)
         require(is_count(count, least=1), name, "a positive integer", count)
-    if not is_word(bandwidth, "median"):
-        valid = is_number(bandwidth) and 0 < bandwidth < np.inf
-        require(valid, "bandwidth", "'median' or a positive number", bandwidth)
-        if kernel is None:
-            raise ValueError(
-                f"bandwidth={bandwidth!r} has no meaning without a kernel."
-            )
-        bandwidth = float(bandwidth)
 
-    options = Options(
-        target_type=target_type,
-        given=given,
-        method=method,
-        n_permutations=int(n_permutations),
-        seed=_seed(random_state, draw=method == "permutation"),
-        n_neighbors=int(n_neighbors),
-        multiscale=criterion == "multiscale",
-        response_transform=response_transform,
-        kernel=kernel,
-        bandwidth=bandwidth,
-        nan_policy=nan_policy,
+    options = replace(
+        options,
+        criterion="ddc" if options.criterion == "significance" else options.criterion,
+        n_permutations=int(options.n_permutations),
+        random_state=_seed(options.random_state, options.method == "permutation"),
+        n_neighbors=int(options.n_neighbors),
+        bandwidth=_bandwidth(options.bandwidth, options.kernel),
     )
     if options.n_neighbors > 1:
-        refuse_asymptotic(options, f"n_neighbors={n_neighbors}")
-    if options.multiscale:
-        refuse_asymptotic(options, "the multiscale test")
+        refuse_asymptotic(options, f"n_neighbors={options.n_neighbors}")
+    if options.criterion != "ddc":
+        refuse_asymptotic(options, f"the {options.criterion} test")
     return options
 
 
@@ -126,6 +91,16 @@ def is_number(value: Any) -> bool:
 
 def is_count(value: Any, least: float) -> bool:
     return is_number(value) and isinstance(value, Integral) and int(value) >= least
+
+
+def _bandwidth(bandwidth: Any, kernel: str | None) -> str | float:
+    if is_word(bandwidth, "median"):
+        return bandwidth
+    valid = is_number(bandwidth) and 0 < bandwidth < np.inf
+    require(valid, "bandwidth", "'median' or a positive number", bandwidth)
+    if kernel is None:
+        raise ValueError(f"bandwidth={bandwidth!r} has no meaning without a kernel.")
+    return float(bandwidth)
 
 
 def _seed(random_state: Any, draw: bool) -> int:

@@ -1,10 +1,11 @@
 """The coefficient and the test for one pair of variables."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ._core.sides import complete_rows
+from ._core.options import Options
+from ._core.scoring.sides import complete_rows
 from ._inputs.tables import as_table
 from ._options import check_options, refuse_asymptotic
 from ._screening.prepare import prepare
@@ -71,7 +72,15 @@ def ddc(
     >>> round(ddc(np.cos(10 * x), given=x), 2)
     0.93
     """
-    return _test(**locals()).statistic
+    options = check_options(
+        target_type=target_type,
+        n_neighbors=n_neighbors,
+        response_transform=response_transform,
+        kernel=kernel,
+        bandwidth=bandwidth,
+        nan_policy=nan_policy,
+    )
+    return _test(response, given, options).statistic
 
 
 def ddc_test(
@@ -115,11 +124,21 @@ def ddc_test(
     >>> round(result.statistic, 2), round(result.pvalue, 3)
     (-0.54, 0.985)
     """
-    return _test(**locals())
+    options = check_options(
+        target_type=target_type,
+        method=method,
+        n_permutations=n_permutations,
+        random_state=random_state,
+        n_neighbors=n_neighbors,
+        response_transform=response_transform,
+        kernel=kernel,
+        bandwidth=bandwidth,
+        nan_policy=nan_policy,
+    )
+    return _test(response, given, options)
 
 
-def _test(response: Data, given: Data, **parameters: Any) -> DDCTestResult:
-    options = check_options(**parameters)
+def _test(response: Data, given: Data, options: Options) -> DDCTestResult:
     table = as_table(given, "given", allow_1d=True)
     n_columns = table.shape[1]
     if n_columns > 1:

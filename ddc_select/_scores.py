@@ -97,7 +97,23 @@ def ddc_score(
     >>> SelectKBest(ddc_score, k=1).fit(X, y).get_support(indices=True)
     array([7])
     """
-    result = _screen(**locals())
+    result = _screen(
+        X,
+        y,
+        target_type=target_type,
+        given=given,
+        method=method,
+        n_permutations=n_permutations,
+        random_state=random_state,
+        n_neighbors=n_neighbors,
+        response_transform=response_transform,
+        kernel=kernel,
+        bandwidth=bandwidth,
+        nan_policy=nan_policy,
+        feature_groups=feature_groups,
+        n_jobs=n_jobs,
+        verbose=verbose,
+    )
     return result.ddc, result.pvalues
 
 

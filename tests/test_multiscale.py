@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from ddc_select import ddc_score, multiscale_ddc_score
-from ddc_select._core.moments import null_moments
+from ddc_select._core.null.moments import null_moments
 from tests import oracle
 from tests.samples import TARGETS, is_labels, mixed_features
 

@@ -1,12 +1,49 @@
 """Bad options, and combinations without a meaning, are refused with the reason."""
 
+from dataclasses import asdict
+from inspect import signature
+
 import numpy as np
 import pytest
 
-from ddc_select import DDCSelector, ddc, ddc_score, ddc_test
+from ddc_select import DDCForwardSelector, DDCSelector, ddc, ddc_score, ddc_test
+from ddc_select._core.options import CHOICES, Options
 
 X = np.random.default_rng(0).normal(size=(20, 3))
 Y = X[:, 0]
+
+
+@pytest.mark.parametrize(
+    ("function", "differences"),
+    [
+        (DDCSelector, {}),
+        (ddc_score, {}),
+        (ddc, {"given"}),  # There it is the predictor itself.
+        (ddc_test, {"given"}),
+        (DDCForwardSelector, {"n_neighbors"}),
+    ],
+)
+def test_the_signatures_repeat_the_defaults_of_the_options(function, differences):
+    parameters = signature(function).parameters
+    assert set(differences) == {
+        name
+        for name, default in asdict(Options()).items()
+        if name in parameters and parameters[name].default != default
+    }
+
+
+def test_the_selector_and_the_score_function_offer_every_option():
+    options = set(asdict(Options()))
+    assert options <= set(signature(DDCSelector).parameters)
+    assert options - {"criterion"} <= set(signature(ddc_score).parameters)
+
+
+@pytest.mark.parametrize(
+    ("name", "choice"), [(name, c) for name in CHOICES for c in CHOICES[name]]
+)
+def test_every_choice_works(name, choice):
+    y = np.sign(Y) if name == "target_type" else Y
+    assert DDCSelector(1, **{name: choice}).fit(X, y).ranking_[0] == 1
 
 
 @pytest.mark.parametrize(

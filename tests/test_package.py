@@ -26,12 +26,13 @@ def test_the_public_names():
 
 def test_the_core_imports_nothing_above_it():
     allowed = {"numpy", "scipy", "numba", "llvmlite", *sys.stdlib_module_names}
-    for path in PACKAGE.glob("_core/*.py"):
+    for path in (PACKAGE / "_core").rglob("*.py"):
+        depth = len(path.relative_to(PACKAGE).parts) - 1
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import):
                 assert {alias.name.split(".")[0] for alias in node.names} <= allowed
             elif isinstance(node, ast.ImportFrom):
-                assert node.level == 1 or (node.module or "").split(".")[0] in allowed
+                assert 0 < node.level <= depth or node.module.split(".")[0] in allowed
 
 
 def test_it_needs_no_extra_and_compiles_nothing_on_import():
@@ -47,6 +48,7 @@ class WithoutExtras:
 
 sys.meta_path.insert(0, WithoutExtras())
 import gc, numba, ddc_select, ddc_select.io, ddc_select.plot
+from ddc_select import *
 kernels = [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
 assert kernels and not any(kernel.signatures for kernel in kernels)
 selector = ddc_select.DDCSelector(1)
@@ -59,8 +61,9 @@ def test_it_works_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(
         PACKAGE, tmp_path / "ddc_select", ignore=shutil.ignore_patterns("__pycache__")
     )
-    blocked = tmp_path / "ddc_select" / "_core" / "__pycache__"
-    blocked.touch()
+    for package in tmp_path.rglob("__init__.py"):
+        blocked = package.with_name("__pycache__")
+        blocked.touch()
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     program = """
 import os, ddc_select

@@ -10,7 +10,8 @@ from pytest import approx
 from scipy import stats
 
 from ddc_select import ddc, ddc_test
-from ddc_select._core import neighbours, pairwise, responses
+from ddc_select._core.distances import all_pairs, response
+from ddc_select._core.weights import nearest_rows
 from tests import oracle
 from tests.samples import (
     FEATURES,
@@ -83,8 +84,8 @@ def test_distances_that_are_not_stored_give_the_same_coefficient(
     rng, feature, monkeypatch
 ):
     x, y = FEATURES[feature](rng, 300), rng.normal(size=(300, 2))
-    monkeypatch.setattr(pairwise, "EXACT_ROWS", 64)
-    monkeypatch.setattr(pairwise, "_PAIRS_PER_CALL", 100)
+    monkeypatch.setattr(all_pairs, "EXACT_ROWS", 64)
+    monkeypatch.setattr(all_pairs, "_PAIRS_PER_CALL", 100)
     for options in {}, {"kernel": "cauchy", "bandwidth": 2}:
         assert ddc(y, given=x, **options) == approx(
             oracle.ddc(y, x, **options), abs=1e-11
@@ -159,8 +160,8 @@ def test_a_joint_predictor_sees_an_interaction_that_neither_column_shows(rng):
 
 def test_work_cut_into_interruptible_steps_adds_up(rng, monkeypatch):
     x, y = rng.normal(size=(2, 50))
-    monkeypatch.setattr(responses, "_STEPS_PER_CALL", 150)
+    monkeypatch.setattr(response, "_STEPS_PER_CALL", 150)
     assert ddc(y, given=x, n_neighbors=8) == approx(oracle.ddc(y, x, 8))
     Z, y = rng.integers(0, 30, (700, 2)), rng.normal(size=700)
-    monkeypatch.setattr(neighbours, "_CELLS_PER_SEARCH", 1)
+    monkeypatch.setattr(nearest_rows, "_CELLS_PER_SEARCH", 1)
     assert ddc(y, given=Z, n_neighbors=3) == approx(oracle.ddc(y, Z, 3))

@@ -15,7 +15,7 @@ from ddc_select import (
     ddc_test,
     multiscale_ddc_score,
 )
-from ddc_select._core import independence
+from ddc_select._core.scoring import independence
 from tests import oracle
 from tests.samples import OPTIONS, TARGETS, cases, is_labels, mixed_features, option_id
 

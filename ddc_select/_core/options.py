@@ -1,25 +1,43 @@
-"""The checked options, as they travel inward."""
+"""The options: their defaults, their choices, and how they travel inward.
+
+A new option is a field here, a check in `ddc_select._options`, and a keyword of the
+public signatures, which a test holds to these defaults. The command reads this file
+before it has parsed its flags, so nothing heavy may be imported.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-
-from .compiled import Floats
+from typing import Any
 
 MIN_SAMPLES = 3  # With two rows the coefficient is 0 whatever the data.
+
+CHOICES: dict[str, tuple[str, ...]] = {
+    "criterion": ("ddc", "significance", "multiscale"),
+    "target_type": ("auto", "continuous", "categorical"),
+    "given": ("feature", "target"),
+    "method": ("moments", "asymptotic", "permutation"),
+    "response_transform": ("standardize", "rank", "arctan", "sigmoid"),
+    "kernel": ("gaussian", "laplacian", "cauchy"),
+    "nan_policy": ("raise", "omit"),
+}
 
 
 @dataclass(frozen=True)
 class Options:
-    """Everything besides the data that decides a score."""
+    """Everything besides the data that decides a score.
 
+    Once checked, ``random_state`` is the integer that seeds the permutations, and
+    ``criterion`` names the test: "significance" is the test of "ddc".
+    """
+
+    criterion: str = "ddc"
     target_type: str = "auto"
     given: str = "feature"
     method: str = "moments"
     n_permutations: int = 999
-    seed: int = 0
+    random_state: Any = None
     n_neighbors: int = 1
-    multiscale: bool = False
-    response_transform: str | Callable[[Floats], Floats] | None = None
+    response_transform: str | Callable[[Any], Any] | None = None
     kernel: str | None = None
     bandwidth: str | float = "median"
     nan_policy: str = "raise"

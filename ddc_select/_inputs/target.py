@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.compiled import Bools, Floats
-from .._core.sides import complete_rows
+from .._core.scoring.sides import complete_rows
 from .columns import Cells, encode, parse_number
 from .numbers import Keep, check_finite
 from .tables import as_table

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._core.compiled import Ints
-from .._core.scorer import Scores
+from .._core.scoring.scorer import Scores
 from .._extras import require
 from .._inputs.tables import DaskTable, Table, as_table
 from .pieces import PieceScorer

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.compiled import Bools, Floats, Ints
-from .._core.directions import GivenFeature
 from .._core.options import Options
-from .._core.scorer import SCORE, Scorer, Scores
-from .._core.sides import Variable
+from .._core.scoring.directions import GivenFeature
+from .._core.scoring.scorer import SCORE, Scorer, Scores
+from .._core.scoring.sides import Variable
 from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import Block, SparseTable, Table
 from .._options import refuse_reshaped_labels

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.compiled import Ints
-from .._core.scorer import Scorer
+from .._core.scoring.scorer import Scorer
 from .._inputs.tables import SparseTable, Table
 from .pieces import READ_COLUMNS
 

@@ -5,9 +5,14 @@ from typing import Any
 import numpy as np
 
 from .._core.compiled import Bools
-from .._core.directions import GivenFeature, GivenTarget
 from .._core.options import Options
-from .._core.sides import MAX_ROWS_EACH, Variable, check_all_pairs, needs_all_pairs
+from .._core.scoring.directions import GivenFeature, GivenTarget
+from .._core.scoring.sides import (
+    MAX_ROWS_EACH,
+    Variable,
+    check_all_pairs,
+    needs_all_pairs,
+)
 from .._inputs.tables import DaskTable, Table
 from .._inputs.target import Target, read_target
 from .._options import refuse_asymptotic, refuse_reshaped_labels

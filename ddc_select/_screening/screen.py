@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.compiled import Floats, Ints
 from .._core.options import Options
-from .._core.scorer import SCORE, Scores
+from .._core.scoring.scorer import SCORE, Scores
 from .._inputs.groups import read_groups
 from .._inputs.tables import DaskTable, Table, as_table
 from .._options import check_execution, refuse_asymptotic

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .compiled import Floats
+from ..compiled import Floats
 
 # Below this the two tails agree to a part in a thousand as far out as z = 4.
 _LEAST_SKEWNESS = 1e-4

@@ -6,15 +6,15 @@ from typing import Self
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from .chain import Chain
-from .compiled import Floats, Indices, Ints, kernel
-from .lags import Lags
-from .responses import Weights
-from .sorting import label_rows
+from ..compiled import Floats, Indices, Ints, kernel
+from ..sorting.order import label_rows
+from ..weights.chain import Chain
+from ..weights.lags import Lags
+from ..weights.scales import Weights
 from .transforms import unit_scale
 
-KERNELS = ("gaussian", "laplacian", "cauchy")
-_EUCLIDEAN, _GAUSSIAN, _LAPLACIAN = -1, 0, 1
+_EUCLIDEAN, _GAUSSIAN, _LAPLACIAN, _CAUCHY = range(4)
+_KERNELS = {"gaussian": _GAUSSIAN, "laplacian": _LAPLACIAN, "cauchy": _CAUCHY}
 
 # Up to this many rows the distances are stored, and the two summaries that cost more
 # than O(n^2) time or O(n) memory, tr(A^3) and the median, are exact. Past it they
@@ -35,7 +35,7 @@ class Pairwise:
         self._points, scale = _rescale(columns[:, self._rows])
         self._form, self._sharpness = _EUCLIDEAN, 1.0
         if kernel_name is not None:
-            self._form = KERNELS.index(kernel_name)
+            self._form = _KERNELS[kernel_name]
             width = (
                 _median_distance(self._points)
                 if isinstance(bandwidth, str)

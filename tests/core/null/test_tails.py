@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
-from ddc_select._core.tails import log_cauchy_combination, log_tail
+from ddc_select._core.null.tails import log_cauchy_combination, log_tail
 
 
 def tail(z, skewness):

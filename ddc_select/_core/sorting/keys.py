@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiled import Floats, Ints, Keys, kernel
+from ..compiled import Floats, Ints, Keys, kernel
 from .integer_sort import sort_keys
 
 _MAGNITUDE = 2**63 - 1  # the bits of a float64 other than its sign

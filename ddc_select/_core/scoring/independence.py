@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from .compiled import Floats, Indices
-from .moments import MEAN, SIZE, asymptotic_deviation, null_moments
-from .options import Options
-from .predictors import Predictor, Scale
-from .responses import Response
-from .tails import log_cauchy_combination, log_tail, narrowed
+from ..compiled import Floats, Indices
+from ..distances.response import Response
+from ..null.moments import MEAN, SIZE, asymptotic_deviation, null_moments
+from ..null.tails import log_cauchy_combination, log_tail, narrowed
+from ..options import Options
+from ..weights.scales import Predictor, Scale
 
 # Permutation null distributions of one response, by the predictor's pattern of ties.
 Nulls = dict[bytes | None, Floats]
@@ -89,7 +89,7 @@ def _permutation_test(
     # The coefficient is compared before rounding, so it alone is taken afresh.
     evidence = (
         -result[1]
-        if options.multiscale
+        if options.criterion == "multiscale"
         else _evidence(response, predictor.scales(), options)
     )
     for j, observed in enumerate(evidence):
@@ -126,7 +126,7 @@ def permutation_null(
 
 def _evidence(response: Response, scales: list[Scale], options: Options) -> Floats:
     """Return what a permutation test compares: larger speaks more for dependence."""
-    if options.multiscale:
+    if options.criterion == "multiscale":
         return -_closed_form_test(response, scales, options)[1]
     [(weights, invariants, _)] = scales
     return coefficient(response.total(weights), invariants, response.invariants)[0]
@@ -135,7 +135,9 @@ def _evidence(response: Response, scales: list[Scale], options: Options) -> Floa
 def _permutations(n: int, options: Options) -> Iterator[Indices]:
     step = max(1, _PERMUTED_CELLS // n)
     for start in range(0, options.n_permutations, step):
-        yield _draw(n, min(step, options.n_permutations - start), options.seed, start)
+        yield _draw(
+            n, min(step, options.n_permutations - start), options.random_state, start
+        )
 
 
 @lru_cache(maxsize=8)  # Every feature is tested on the same permutations.

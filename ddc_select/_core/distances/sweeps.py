@@ -9,7 +9,7 @@ together, which makes the result independent of their order to the last bit.
 
 import numpy as np
 
-from .compiled import Floats, Indices, Ints, kernel, summing_kernel
+from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
 
 _ONE = np.uint64(1)
 

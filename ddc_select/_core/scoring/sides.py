@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import transforms
-from .compiled import Bools, Floats
-from .line import Line
-from .options import Options
-from .pairwise import Pairwise
-from .predictors import JointPredictor, Predictor, SortedPredictor
-from .responses import Classes, Response, SweptResponse
-from .sorting import sort_batch
+from ..compiled import Bools, Floats
+from ..distances import transforms
+from ..distances.all_pairs import Pairwise
+from ..distances.classes import Classes
+from ..distances.one_column import Line
+from ..distances.response import Response, SweptResponse
+from ..options import Options
+from ..sorting.order import sort_batch
+from ..weights.scales import JointPredictor, Predictor, SortedPredictor
 
 # Pairwise distances cost O(n^2): a minute or so at the first limit, which is for a
 # response that all features share, and seconds at the second, for each feature's own.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import Floats, Indices, Ints
-from .moments import u_centre
+from ..compiled import Floats, Indices, Ints
+from ..null.moments import u_centre
 
 
 class Lags(NamedTuple):

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiled import Bools, Floats
-from .options import Options
+from ..compiled import Bools, Floats
+from ..options import Options
 from .sides import Variable, complete_rows
 
 # One record per feature. A feature with too few rows has NaN for ddc and log_p.

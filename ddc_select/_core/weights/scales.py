@@ -5,14 +5,15 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from .chain import slice_chain, tie_chain
-from .compiled import Bools, Floats, Ints
-from .graph import band_graph
+from ..compiled import Bools, Floats, Ints
+from ..options import Options
+from ..sorting.order import Order
+from .chain import Chain, slice_chain, tie_chain
+from .graph import Graph, band_graph
 from .lags import Lags
-from .neighbours import neighbour_graph
-from .options import Options
-from .responses import Weights
-from .sorting import Order
+from .nearest_rows import neighbour_graph
+
+Weights = Lags | Chain | Graph
 
 # The scales that a multiscale test adds to the coefficient's own, as powers of the
 # widest neighbourhood. A fixed number of them keeps the cost linear in n.
@@ -62,7 +63,7 @@ class SortedPredictor:
     def scales(self) -> list[Scale]:
         if not self._scales:
             weights = [self._right_neighbours()]
-            if self._options.multiscale:
+            if self._options.criterion == "multiscale":
                 weights += [slice_chain(self.order, k) for k in self._slice_counts()]
             self._scales = [Scale(each, each.invariants()) for each in weights]
         return self._scales
@@ -109,7 +110,7 @@ class JointPredictor:
 
     def __init__(self, columns: Floats, options: Options) -> None:
         counts = [options.n_neighbors]
-        if options.multiscale:
+        if options.criterion == "multiscale":
             ratio = max(min(columns.shape[1] / 3, _WIDEST_GRAPH) / counts[0], 1)
             counts += [round(counts[0] * ratio**power) for power in _SCALE_POWERS]
         graphs = (neighbour_graph(columns, count) for count in sorted(set(counts)))

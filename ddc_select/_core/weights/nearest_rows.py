@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from .compiled import Bools, Floats, Ints
+from ..compiled import Bools, Floats, Ints
+from ..distances.transforms import standardize
 from .graph import Graph, check_links
-from .transforms import standardize
 
 # Distances this close are equal but for the rounding in standardising the columns.
 _EQUIDISTANT = 1e-9

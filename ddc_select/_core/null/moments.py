@@ -8,7 +8,7 @@ through the *invariants* below, held as one row of an array per matrix.
 
 import numpy as np
 
-from .compiled import Floats, kernel
+from ..compiled import Floats, kernel
 
 N_INVARIANTS = 9
 (

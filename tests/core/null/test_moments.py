@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from ddc_select._core import moments
-from ddc_select._core.chain import slice_chain
-from ddc_select._core.line import Line
+from ddc_select._core.distances.all_pairs import EXACT_ROWS, Pairwise
+from ddc_select._core.distances.classes import Classes
+from ddc_select._core.distances.one_column import Line
+from ddc_select._core.null import moments
 from ddc_select._core.options import Options
-from ddc_select._core.pairwise import EXACT_ROWS, Pairwise
-from ddc_select._core.predictors import JointPredictor, SortedPredictor
-from ddc_select._core.responses import Classes
-from ddc_select._core.sorting import sort_batch
+from ddc_select._core.sorting.order import sort_batch
+from ddc_select._core.weights.chain import slice_chain
+from ddc_select._core.weights.scales import JointPredictor, SortedPredictor
 from tests import oracle
 from tests.samples import FEATURES, generators
 

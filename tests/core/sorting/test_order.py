@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from ddc_select._core import integer_sort
-from ddc_select._core.sorting import sort_batch
+from ddc_select._core.sorting import integer_sort
+from ddc_select._core.sorting.order import sort_batch
 from tests.samples import mixed_features
 
 near_one = st.integers(-40, 40).map(lambda ulps: 1 + ulps * 2.0**-52)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import moments as inv
-from .compiled import Floats, Indices, Ints, kernel
-from .sorting import Order
+from ..compiled import Floats, Indices, Ints, kernel
+from ..null import moments as inv
+from ..sorting.order import Order
 
 MAX_LINKS = 100_000_000  # of one graph, at 12 bytes each
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import moments as inv
-from .compiled import Floats, Indices, Ints, kernel, summing_kernel
+from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
+from ..null import moments as inv
+from ..sorting.order import Order
 from .graph import Graph
-from .sorting import Order
 
 
 class Chain(NamedTuple):

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
-from .compiled import Indices, Ints, Keys, kernel
+from ..compiled import Indices, Ints, Keys, kernel
 
 _NETWORK_KEYS = 512  # of 32 bits
 _N_DIGITS = 3

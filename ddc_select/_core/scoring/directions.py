@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from .compiled import Bools, Floats
+from ..compiled import Bools, Floats
+from ..distances.response import SweptResponse
+from ..options import Options
+from ..weights.scales import Predictor, SortedPredictor
 from .independence import Nulls, coefficient_and_log_p, permutation_null, scale_test
-from .options import Options
-from .predictors import Predictor, SortedPredictor
-from .responses import SweptResponse
 from .scorer import Scorer, Scores, make_scores
 from .sides import (
     Variable,
@@ -37,7 +37,7 @@ class GivenFeature(Scorer):
 
     @property
     def skips_zeros(self) -> bool:
-        return self.is_quick and not self.options.multiscale
+        return self.is_quick and self.options.criterion == "ddc"
 
     def score_sparse(self, columns: sparse.csc_array) -> Scores:
         """Score columns that each have a zero, and store neither zeros nor NaN."""

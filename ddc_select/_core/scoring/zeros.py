@@ -7,12 +7,12 @@ total distance less its distances to the non-zero rows, so they are never visite
 import numpy as np
 from scipy import sparse
 
-from . import sweeps
-from .chain import tie_chain
-from .compiled import Floats
-from .predictors import Scale
-from .responses import SweptResponse
-from .sorting import Order, label_rows, sort_batch
+from ..compiled import Floats
+from ..distances import sweeps
+from ..distances.response import SweptResponse
+from ..sorting.order import Order, label_rows, sort_batch
+from ..weights.chain import tie_chain
+from ..weights.scales import Scale
 
 
 class ZeroSkipper:

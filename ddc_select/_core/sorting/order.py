@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import Bools, Floats, Indices, Ints, Keys, kernel
+from ..compiled import Bools, Floats, Indices, Ints, Keys, kernel
 from .keys import sorted_keys
 
 

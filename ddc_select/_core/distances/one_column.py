@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from . import moments as inv
-from .compiled import Floats, Indices, Ints, summing_kernel
-from .responses import SweptResponse
+from ..compiled import Floats, Indices, Ints, summing_kernel
+from ..null import moments as inv
+from .response import SweptResponse
 from .transforms import unit_scale
 
 

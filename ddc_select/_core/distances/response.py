@@ -6,15 +6,12 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from . import moments as inv
+from ..compiled import Bools, Floats, Indices, Ints
+from ..sorting.order import Order, label_rows, sort_batch, take
+from ..weights.graph import Graph
+from ..weights.lags import Lags
+from ..weights.scales import Weights
 from . import sweeps
-from .chain import Chain, same_group
-from .compiled import Bools, Floats, Indices, Ints
-from .graph import Graph
-from .lags import Lags
-from .sorting import Order, label_rows, sort_batch, take
-
-Weights = Lags | Chain | Graph
 
 _STEPS_PER_CALL = 2**28  # Compiled code cannot be interrupted, so it returns often.
 
@@ -94,19 +91,3 @@ class SweptResponse(ABC):
         for first in range(1, n_lags + 1, step):
             last = min(first + step - 1, n_lags)
             sweeps.lag_sums(self.values, self.cap, rows, size, first, last, line, out)
-
-
-class Classes(SweptResponse):
-    """Class labels, coded as whole numbers: distance 1 between classes, 0 within."""
-
-    cap = 1.0
-
-    def _summarize(self, values: Floats) -> None:
-        shape = self.order.rows.shape
-        self.values, self.upper, self.lower = values, np.ones(shape), np.zeros(shape)
-        # D is one minus the same-class matrix, so odd powers change sign.
-        self.invariants = same_group(self.order).invariants()
-        self.invariants[
-            :, [inv.MEAN, inv.EFFECT3, inv.CUBES, inv.FORM, inv.MIXED, inv.TRACE]
-        ] *= -1
-        self.invariants[:, inv.MEAN] += 1

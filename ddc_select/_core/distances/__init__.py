@@ -1,0 +1,1 @@
+"""D: how far apart two rows are in the response."""

@@ -1,0 +1,24 @@
+"""A response of class labels."""
+
+import numpy as np
+
+from ..compiled import Floats
+from ..null import moments as inv
+from ..weights.chain import same_group
+from .response import SweptResponse
+
+
+class Classes(SweptResponse):
+    """Class labels, coded as whole numbers: distance 1 between classes, 0 within."""
+
+    cap = 1.0
+
+    def _summarize(self, values: Floats) -> None:
+        shape = self.order.rows.shape
+        self.values, self.upper, self.lower = values, np.ones(shape), np.zeros(shape)
+        # D is one minus the same-class matrix, so odd powers change sign.
+        self.invariants = same_group(self.order).invariants()
+        self.invariants[
+            :, [inv.MEAN, inv.EFFECT3, inv.CUBES, inv.FORM, inv.MIXED, inv.TRACE]
+        ] *= -1
+        self.invariants[:, inv.MEAN] += 1

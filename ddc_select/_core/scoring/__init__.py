@@ -1,0 +1,1 @@
+"""Pair the weights with the distances, and score features against a target."""

@@ -1,0 +1,1 @@
+"""The order of a batch of columns, with its groups of tied values."""

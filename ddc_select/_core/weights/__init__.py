@@ -1,0 +1,1 @@
+"""W: how near two rows are in the predictor."""
