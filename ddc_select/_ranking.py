@@ -6,6 +6,10 @@ import numpy as np
 
 from ._extras import require
 from ._inputs.alignment import check_same_samples, feature_names
+from ._options import require as require_valid
+from ._selection.cautions import warn_if_cut_in_tie, warn_if_too_small
+from ._selection.choice import Selection
+from ._selection.description import describe_features
 from ._selector import DDCSelector, run_selector
 from ._types import Data
 
@@ -13,13 +17,17 @@ if TYPE_CHECKING:
     import pandas
 
 
-def rank_features(X: Data, y: Data, **options: Any) -> "pandas.DataFrame":
+def rank_features(
+    X: Data, y: Data, *, describe: bool = False, **options: Any
+) -> "pandas.DataFrame":
     """Rank all features and return them as a table, best first. Needs pandas.
 
     Parameters
     ----------
     X, y : array-like
         As in `ddc_score`. If both have a pandas index, the two must agree.
+    describe : bool, default=False
+        Add the direction and size of each effect, and the p-value of a linear test.
     **options
         The parameters of `DDCSelector`.
 
@@ -34,7 +42,24 @@ def rank_features(X: Data, y: Data, **options: Any) -> "pandas.DataFrame":
         - ``n_samples``: the rows on which it was scored;
         - ``selected``: whether the selector keeps it.
 
+        With ``redundancy`` above 0, for each shortlisted feature that was left out:
+
+        - ``stand_in``: the picked feature most like it; of a group, the first column;
+        - ``likeness``: how like it that is, from 0 to 1 for a monotone copy.
+
+        With ``describe``, for each column of numbers, whatever its group:
+
+        - for classes, ``mean_<class>`` for each and the class that is ``highest``;
+        - for a numeric target, ``spearman``; for several, ``spearman_<name>`` for each;
+        - ``linear_pvalue``: that of the F test.
+
         ``attrs`` holds the ``target_type``, ``criterion`` and ``given`` used.
+
+    Warns
+    -----
+    UserWarning
+        If the cut after k features falls inside a tie, or the sample is too small for
+        a feature to pass ``fdr``.
 
     Examples
     --------
@@ -46,28 +71,44 @@ def rank_features(X: Data, y: Data, **options: Any) -> "pandas.DataFrame":
     """
     pd = require("pandas", extra="tables")
     selector = DDCSelector(**options)
+    valid = isinstance(describe, bool | np.bool_)
+    require_valid(valid, "describe", "True or False", describe)
     check_same_samples(X, y)
     selection = run_selector(selector, X, y)
-    screening = selection.screening
-    table = (
-        pd.DataFrame(
-            {
-                "feature": feature_names(X, len(selection.scores)),
-                "rank": selection.ranking,
-                "score": selection.scores,
-                "ddc": screening.ddc,
-                "pvalue": screening.pvalues,
-                "qvalue": selection.qvalues,
-                "n_samples": screening.scores["n_samples"][screening.group_of],
-                "selected": selection.support,
-            }
-        )
-        .iloc[np.argsort(selection.ranking, kind="stable")]
-        .copy()
-    )
+    warn_if_cut_in_tie(selection)
+    warn_if_too_small(selection)
+
+    screening, group_of = selection.screening, selection.screening.group_of
+    names = feature_names(X, len(group_of))
+    columns = {
+        "feature": names,
+        "rank": selection.ranking[group_of],
+        "score": selection.scores[group_of],
+        "ddc": screening.ddc,
+        "pvalue": screening.pvalues,
+        "qvalue": selection.qvalues[group_of],
+        "n_samples": screening.scores["n_samples"][group_of],
+        "selected": selection.support[group_of],
+        **_stand_ins(selection, names),
+        **(describe_features(selection.study) if describe else {}),
+    }
+    table = pd.DataFrame(columns).sort_values("rank", kind="stable")
     table.attrs.update(
         target_type=screening.target_type,
         criterion=selector.criterion,
         given=selector.given,
     )
     return table
+
+
+def _stand_ins(selection: Selection, names: list[Any]) -> dict[str, np.ndarray]:
+    picks, group_of = selection.picks, selection.screening.group_of
+    if picks is None:
+        return {}
+    first_columns = np.unique(group_of, return_index=True)[1]
+    # The last entry answers to -1, which is no stand-in.
+    choices = np.fromiter([*(names[j] for j in first_columns), None], dtype=object)
+    return {
+        "stand_in": choices[picks.stand_in[group_of]],
+        "likeness": picks.likeness[group_of],
+    }

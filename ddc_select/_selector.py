@@ -1,18 +1,17 @@
 """The one-feature-at-a-time selector."""
 
-import os
-from functools import partial
 from typing import Any, Self
 
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_memory, validate_data
+from sklearn.utils.validation import validate_data
 
 from ._base import BaseSelector
-from ._core.options import Options
-from ._screening.screen import Screening, screen
-from ._selection import Selection, select
+from ._options import check_options
+from ._selection.cache import cached_screen
+from ._selection.cautions import warn_if_capped
+from ._selection.choice import Rule, Selection, choose
+from ._selection.study import Study
 from ._types import Data, RandomState, Transform
-from ._version import __version__
 
 
 class DDCSelector(BaseSelector):
@@ -29,25 +28,34 @@ class DDCSelector(BaseSelector):
         the paper's ``floor(n / ln n)`` for the n rows fitted, if there are so many.
     fdr : float, default=None
         Of those k, keep only the ones that pass Benjamini-Hochberg at this level,
-        applied to all the features or groups that have a p-value.
+        applied to all the features or groups that have a p-value. To keep every one
+        that passes, give ``k="all"``; "auto" warns if it cuts some.
     criterion : {"ddc", "significance", "multiscale"}, default="ddc"
         What to rank by: the coefficient; its p-value, which is fair to a binary feature
         among continuous ones; or the p-value of `multiscale_ddc_score`, which is the
         best choice when the shape of the signal is unknown.
+    redundancy : float, default=0.0
+        Above 0, the k features are picked one by one, each with the largest
+        ``score * (1 - likeness) ** redundancy``, where the likeness is the greatest
+        absolute Spearman correlation with an earlier pick. Use 1 to predict classes.
+        With ``fdr``, only passing features are candidates.
     memory : str, path or joblib.Memory, default=None
-        A folder in which to cache scores, so that a search over ``k``, ``fdr`` or later
-        steps of a pipeline scores each fold once.
+        A folder in which to cache scores, so that a search over ``k``, ``fdr``,
+        ``redundancy`` or later steps of a pipeline scores each fold once. It is not
+        used with a ``response_transform`` written in Python, which may change unseen.
 
     Attributes
     ----------
     scores_ : ndarray of shape (n_features,)
-        The criterion: the coefficient, or ``-log10`` of the p-value.
+        The criterion: the coefficient, or ``-log10`` of the p-value. It is each
+        feature's own, without the discount for redundancy.
     ddc_ : ndarray of shape (n_features,)
         The coefficient, whatever the criterion.
     pvalues_ : ndarray of shape (n_features,)
         The p-values; those of the multiscale test under that criterion.
     ranking_ : ndarray of shape (n_features,)
-        1 for the best feature. The columns of a group share its rank.
+        1 for the best feature. The columns of a group share its rank. With
+        ``redundancy``, the picks come first, in order, and the rest follow by score.
     k_ : int
         The number that ``k`` came to, before ``fdr``.
     target_type_ : str
@@ -76,6 +84,7 @@ class DDCSelector(BaseSelector):
         *,
         fdr: float | None = None,
         criterion: str = "ddc",
+        redundancy: float = 0.0,
         target_type: str = "auto",
         given: str = "feature",
         method: str = "moments",
@@ -94,6 +103,7 @@ class DDCSelector(BaseSelector):
         self.k = k
         self.fdr = fdr
         self.criterion = criterion
+        self.redundancy = redundancy
         self.target_type = target_type
         self.given = given
         self.method = method
@@ -113,13 +123,14 @@ class DDCSelector(BaseSelector):
         """Score and rank the features of X against y."""
         selection = run_selector(self, X, y)
         validate_data(self, X, skip_check_array=True)
-        self.scores_ = selection.scores
-        self.ddc_ = selection.screening.ddc
-        self.pvalues_ = selection.screening.pvalues
-        self.ranking_ = selection.ranking
+        screening, group_of = selection.screening, selection.screening.group_of
+        self.scores_ = selection.scores[group_of]
+        self.ddc_ = screening.ddc
+        self.pvalues_ = screening.pvalues
+        self.ranking_ = selection.ranking[group_of]
         self.k_ = selection.k
-        self.target_type_ = selection.screening.target_type
-        self._support = selection.support
+        self.target_type_ = screening.target_type
+        self._support = selection.support[group_of]
         return self
 
     def __sklearn_tags__(self) -> Tags:
@@ -131,22 +142,10 @@ class DDCSelector(BaseSelector):
 def run_selector(selector: DDCSelector, X: Data, y: Data) -> Selection:
     """Return what the selector's parameters make of the data, through its cache."""
     parameters = {name: getattr(selector, name) for name in DDCSelector().get_params()}
-    memory = parameters.pop("memory")
-    memory = check_memory(
-        os.fspath(memory) if isinstance(memory, os.PathLike) else memory
-    )
-    cached = memory.cache(_screen, ignore=["n_jobs", "verbose"])
-    return select(X, y, partial(cached, __version__), **parameters)
-
-
-def _screen(
-    version: str,
-    X: Data,
-    y: Data,
-    options: Options,
-    feature_groups: Data,
-    n_jobs: int | None,
-    verbose: bool,
-) -> Screening:
-    """`screen`, with the version in the cache key: a release may correct a result."""
-    return screen(X, y, options, feature_groups, n_jobs, verbose)
+    take = parameters.pop
+    rule = Rule(take("k"), take("fdr"), selector.criterion, take("redundancy"))
+    execution = take("memory"), take("n_jobs"), take("verbose")
+    study = Study(X, y, take("feature_groups"), check_options(**parameters))
+    selection = choose(study, cached_screen(study, *execution), rule)
+    warn_if_capped(selection)
+    return selection

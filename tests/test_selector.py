@@ -13,7 +13,6 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from ddc_select import (
     DDCForwardSelector,
     DDCSelector,
-    _selector,
     ddc_score,
     multiscale_ddc_score,
 )
@@ -34,6 +33,7 @@ def kept(selector):
     [
         DDCSelector(),
         DDCSelector(1, criterion="multiscale", given="target", nan_policy="omit"),
+        DDCSelector(2, redundancy=1.0, nan_policy="omit"),
         DDCForwardSelector(),
     ]
 )
@@ -152,17 +152,3 @@ def test_in_a_grid_search_with_n_jobs_on_both(data):
         *data
     )
     assert kept(search.best_estimator_[0]) == [3, 8]
-
-
-def test_with_memory_a_search_over_k_scores_each_fold_once(data, tmp_path, monkeypatch):
-    calls, screen = [], _selector.screen
-    monkeypatch.setattr(_selector, "screen", lambda *a: calls.append(a) or screen(*a))
-    grid = {"ddcselector__k": [1, 2, 5, 9], "ddcselector__n_neighbors": [1, 3]}
-
-    def search(memory):
-        pipeline = make_pipeline(DDCSelector(memory=memory), KNeighborsRegressor())
-        return GridSearchCV(pipeline, grid, cv=3, refit=False).fit(*data).cv_results_
-
-    cached = search(tmp_path)
-    assert len(calls) == 3 * 2
-    assert_array_equal(cached["mean_test_score"], search(None)["mean_test_score"])

@@ -1,0 +1,133 @@
+"""Keep scores on disk, under a key made of all that decides them.
+
+joblib's own key will not do. It ignores a mask, knows a function only by its name, and
+knows a Dask array only by its graph, whatever the files behind it hold.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from typing import Any
+
+import joblib
+import numpy as np
+from scipy import sparse, special
+from sklearn.utils.validation import check_memory
+
+from .._extras import require
+from .._inputs.groups import read_groups
+from .._inputs.libraries import is_from
+from .._inputs.tables import as_table
+from .._options import check_execution
+from .._screening.screen import Screening
+from .._version import __version__
+from .study import Study
+
+_BYTES_AT_ONCE = 2**24
+
+
+class _NoKeyError(Exception):
+    """What decides the scores cannot be known."""
+
+
+def cached_screen(
+    study: Study, memory: Any, n_jobs: int | None, verbose: bool
+) -> Screening:
+    """Return the study's scores, from ``memory`` if they are certain to be there."""
+    memory = check_memory(
+        os.fspath(memory) if isinstance(memory, os.PathLike) else memory
+    )
+    if isinstance(memory, joblib.Memory) and memory.location is None:
+        return study.screen(n_jobs, verbose)
+    check_execution(n_jobs, verbose)
+    try:
+        key = _key(study)
+    except _NoKeyError:
+        return study.screen(n_jobs, verbose)
+
+    is_hit = True
+
+    def score() -> Screening:
+        nonlocal is_hit
+        is_hit = False
+        return study.screen(n_jobs, verbose)
+
+    screening = memory.cache(_scores, ignore=["score"])(key, score)
+    if is_hit:
+        # Reading is what warns. Warnings cannot be stored instead, since no way to
+        # catch them is safe among threads.
+        _ = study.target
+    return screening
+
+
+def _scores(key: str, score: Callable[[], Screening]) -> Screening:
+    return score()
+
+
+def _key(study: Study) -> str:
+    """The version counts too: a release may correct a result."""
+    _check_transform(study.options.response_transform)
+    return joblib.hash(
+        [
+            __version__,
+            study.options,
+            _content(study.table.data),
+            _argument(study.y, "y"),
+            _content(read_groups(study.feature_groups, study.table)),
+        ]
+    )
+
+
+def _check_transform(transform: Any) -> None:
+    """A callable may read any state, unless it is a ufunc of NumPy or SciPy."""
+    if callable(transform) and not (
+        isinstance(transform, np.ufunc)
+        and any(
+            getattr(m, transform.__name__, None) is transform for m in (np, special)
+        )
+    ):
+        raise _NoKeyError
+
+
+def _argument(value: Any, name: str) -> Any:
+    try:
+        return value is not None and _content(as_table(value, name, True).data)
+    except (TypeError, ValueError) as error:  # The screen will say what is wrong.
+        raise _NoKeyError from error
+
+
+def _content(data: Any) -> Any:
+    """Return something small that changes whenever the data of a `Table` do."""
+    if np.ma.isMaskedArray(data):
+        return _content(np.ma.getdata(data)), _content(np.ma.getmaskarray(data))
+    if isinstance(data, np.ndarray) and not data.dtype.hasobject:
+        return repr(data.dtype), data.shape, _digest(data)
+    if sparse.issparse(data):
+        data = sparse.csc_array(data)
+        return data.shape, *map(_content, (data.data, data.indices, data.indptr))
+    if is_from(data, "dask.array", "Array"):
+        dask = require("dask", extra="dask")
+        chunks = map(dask.delayed(_content, pure=False), data.to_delayed().ravel())
+        return data.chunks, dask.compute(*chunks)
+    if (
+        isinstance(data, np.ndarray)
+        or is_from(data, "pandas", "DataFrame")
+        or is_from(data, "polars", "DataFrame")
+        or is_from(data, "pyarrow", "Table", "RecordBatch")
+    ):  # Their pickles hold the values, the gaps and the order of categories.
+        try:
+            return joblib.hash(data)
+        except Exception as error:  # Cells may be any objects, with any excuse.
+            raise _NoKeyError from error
+    raise _NoKeyError
+
+
+def _digest(array: np.ndarray) -> str:
+    """Hash the bytes without copying a large view, or a memory map, whole."""
+    is_by_columns = array.ndim == 2 and abs(array.strides[0]) < abs(array.strides[1])
+    digest = hashlib.sha256(bytes([is_by_columns]))
+    array = array.T if is_by_columns else array
+    step = max(1, _BYTES_AT_ONCE * len(array) // max(array.nbytes, 1))
+    for start in range(0, len(array), step):
+        digest.update(array[start : start + step].tobytes())
+    return digest.hexdigest()

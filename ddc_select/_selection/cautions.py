@@ -1,0 +1,108 @@
+"""Warn of a selection that is not what it seems."""
+
+import math
+import warnings
+
+import numpy as np
+
+from .._core.compiled import Bools
+from .choice import Selection
+from .likeness import COPY
+
+_ROUNDING = 1e-13
+
+
+def warn_if_capped(selection: Selection) -> None:
+    """Whoever sets only ``fdr`` expects every feature that passes it."""
+    rule, n_passing = selection.rule, np.count_nonzero(selection.passes)
+    if rule.k == "auto" and rule.fdr is not None and n_passing > selection.k:
+        warnings.warn(
+            f"{n_passing:,} {_units(selection)} pass fdr={rule.fdr:g}, but k='auto' "
+            f"keeps only the best {selection.k:,}. Pass k='all' to keep all that pass.",
+            stacklevel=2,
+        )
+
+
+def warn_if_cut_in_tie(selection: Selection) -> None:
+    """Tell when the order of the columns, and no score, decided what is on top."""
+    is_on_top = selection.ranking <= selection.k
+    if is_on_top.all() or not is_on_top.any():
+        return
+    if selection.picks is None:
+        is_tied = _tied_with(selection, selection.k)
+    else:  # Only the first pick goes by the score alone, and copies are meant to lose.
+        is_tied = _tied_with(selection, 1) & ~(selection.picks.likeness >= COPY)
+    if is_on_top[is_tied].all():
+        return
+    score = selection.scores[is_tied][0]
+    is_varied = not (
+        np.isnan(score) or selection.screening.scores["constant"][is_tied][0]
+    )
+    advice = (
+        " To separate them, use criterion='adaptive'."
+        if is_varied and selection.rule.criterion != "adaptive"
+        else ""
+    )
+    warnings.warn(
+        f"The cut after the best {selection.k:,} falls inside a tie: "
+        f"{np.count_nonzero(is_tied):,} {_units(selection)} have "
+        f"{'no score' if np.isnan(score) else f'the score {score:.4g}'}, and their "
+        f"order in the input put {np.count_nonzero(is_tied & is_on_top):,} of them "
+        f"above the cut.{advice}",
+        stacklevel=2,
+    )
+
+
+def warn_if_too_small(selection: Selection) -> None:
+    """Tell when an empty selection is the design's doing, whatever the effects."""
+    fdr, least = selection.rule.fdr, getattr(selection.screening, "least_pvalue", 0.0)
+    n_tests = np.count_nonzero(~np.isnan(selection.qvalues))
+    if fdr is None or selection.passes.any() or least * n_tests <= fdr:
+        return
+    if least > fdr:
+        outcome = f"no feature can pass fdr={fdr:g}"
+    else:  # The i-th smallest p-value passes if it is at most fdr * i / n_tests.
+        outcome = (
+            f"no feature can pass fdr={fdr:g} unless "
+            f"{math.ceil(least * n_tests / fdr - 1e-9):,} of the {n_tests:,} reach it"
+        )
+    options = selection.study.options
+    if options.method == "permutation" and math.isclose(
+        least, 1 / (options.n_permutations + 1)
+    ):
+        cause = f"Too few permutations: n_permutations={options.n_permutations}"
+        advice = "Ask for more, or use method='moments'."
+    else:
+        cause = f"The sample is too small: {_design(selection)}"
+        advice = (
+            "A model that shares information between genes, such as limma's or "
+            "DESeq2's, suits such designs."
+        )
+    warnings.warn(
+        f"{cause} cannot give less than {least:.2g} as a p-value, so {outcome}. "
+        f"{advice}",
+        stacklevel=2,
+    )
+
+
+def _tied_with(selection: Selection, rank: int) -> Bools:
+    """Find the groups that no key of the ranking separates from the one at a rank."""
+    [group] = np.flatnonzero(selection.ranking == rank)
+    by_group = selection.screening.scores
+    is_tied = by_group["constant"] == by_group["constant"][group]
+    for key in selection.scores, by_group["ddc"]:
+        is_tied &= np.isclose(key, key[group], _ROUNDING, _ROUNDING, equal_nan=True)
+    return is_tied
+
+
+def _design(selection: Selection) -> str:
+    target = selection.study.target
+    if target.kind != "categorical":
+        return f"{selection.screening.n_samples:,} samples"
+    sizes = np.unique(target.columns, return_counts=True)[1]
+    return " against ".join(map(str, sizes)) if len(sizes) > 1 else "a single class"
+
+
+def _units(selection: Selection) -> str:
+    has_groups = len(selection.scores) < len(selection.screening.group_of)
+    return "feature groups" if has_groups else "features"

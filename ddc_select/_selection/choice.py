@@ -1,0 +1,89 @@
+"""Choose the features to keep: by score, by false discovery rate, and by novelty."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core.compiled import Bools, Floats, Ints
+from .._options import is_count, is_number, is_word, require
+from .._screening.screen import Screening
+from .likeness import ProfileReader
+from .ranking import benjamini_hochberg, best_first, group_scores
+from .redundancy import Picks, pick_unlike
+from .study import Study
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The selector's parameters that turn scores into a choice, checked."""
+
+    k: Any
+    fdr: Any
+    criterion: str
+    redundancy: Any
+
+    def __post_init__(self) -> None:
+        valid = is_word(self.k, "auto", "all") or is_count(self.k, least=0)
+        require(valid, "k", "'auto', 'all' or an integer >= 0", self.k)
+        valid = self.fdr is None or (is_number(self.fdr) and 0 < self.fdr <= 1)
+        require(valid, "fdr", "None or a number above 0 and at most 1", self.fdr)
+        valid = is_number(self.redundancy) and 0 <= self.redundancy < np.inf
+        require(valid, "redundancy", "a finite number >= 0", self.redundancy)
+
+
+class Selection(NamedTuple):
+    """A screening, and what a rule made of each of its groups of columns."""
+
+    study: Study
+    screening: Screening
+    rule: Rule
+    k: int
+    scores: Floats
+    qvalues: Floats
+    passes: Bools  # the false discovery rate, if there is one
+    ranking: Ints
+    picks: Picks | None  # None without a discount for redundancy
+
+    @property
+    def support(self) -> Bools:
+        return (self.ranking <= self.k) & self.passes
+
+
+def choose(study: Study, screening: Screening, rule: Rule) -> Selection:
+    """Rank the groups of columns, and decide which to keep."""
+    by_group = screening.scores
+    k = _number_to_keep(rule.k, screening.n_samples, len(by_group))
+    scores = group_scores(screening, rule.criterion)
+    qvalues = benjamini_hochberg(np.exp(by_group["log_p"]))
+    passes = np.ones(len(scores), bool) if rule.fdr is None else qvalues <= rule.fdr
+
+    order, picks = best_first(screening, scores), None
+    if rule.redundancy:
+        is_candidate = passes & ~by_group["constant"] & ~np.isnan(scores)
+        picks = pick_unlike(
+            order[is_candidate[order]],
+            scores,
+            k,
+            float(rule.redundancy),
+            ProfileReader(study, screening.group_of),
+        )
+        order = np.append(picks.order, order[~np.isin(order, picks.order)])
+    ranking = np.empty(len(order), dtype=np.int64)
+    ranking[order] = np.arange(1, len(order) + 1)
+    return Selection(study, screening, rule, k, scores, qvalues, passes, ranking, picks)
+
+
+def _number_to_keep(k: Any, n_samples: int, n_groups: int) -> int:
+    if k == "auto":
+        return min(int(n_samples / np.log(n_samples)), n_groups)
+    if k == "all":
+        return n_groups
+    if k > n_groups:
+        warnings.warn(
+            f"k={k} is greater than the {n_groups} features or feature groups. All of "
+            "them will be returned.",
+            stacklevel=2,
+        )
+    return min(int(k), n_groups)

@@ -1,0 +1,130 @@
+"""Which way, and how far, each feature moves with the target, in ordinary terms."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from .._core.compiled import Floats
+from .._inputs.tables import as_table
+from .f_test import LinearModel
+from .ranks import centred, midranks, sparse_midranks
+from .slabs import read_slabs
+from .study import Study
+
+Values: TypeAlias = Floats | sparse.csr_array  # features, one to a row
+
+
+def describe_features(study: Study) -> dict[str, np.ndarray]:
+    """Return the table's further columns. Text has no direction, so it gets gaps."""
+    if study.target.kind == "categorical":
+        return _by_class(study)
+    return _by_number(study)
+
+
+def _by_class(study: Study) -> dict[str, np.ndarray]:
+    _, first_rows, codes = np.unique(
+        study.target.columns[0], return_index=True, return_inverse=True
+    )
+    indicators = (codes == np.arange(len(first_rows))[:, None]).astype(float)
+    model = _model(study, indicators)
+
+    def summarise(values: Values) -> list[Floats]:
+        if isinstance(values, np.ndarray):
+            counts = ~np.isnan(values) @ indicators.T
+            sums = np.nan_to_num(values) @ indicators.T
+        else:
+            counts, sums = indicators.sum(axis=1), values @ indicators.T
+        means = sums / np.where(counts > 0, counts, np.nan)
+        return [*means.T, model.fit(values).pvalues]
+
+    *means, pvalues = _each_feature(study, summarise, len(indicators) + 1)
+    labels = _class_labels(study, np.flatnonzero(study.target.present)[first_rows])
+    return {
+        **dict(zip(_headings("mean", labels), means, strict=True)),
+        "highest": _highest(np.array(means), labels),
+        "linear_pvalue": pvalues,
+    }
+
+
+def _by_number(study: Study) -> dict[str, np.ndarray]:
+    targets = study.target.columns
+    model = _model(study, targets)
+
+    def summarise(values: Values) -> list[Floats]:
+        rank = midranks if isinstance(values, np.ndarray) else sparse_midranks
+        correlate = partial(_spearman, rank(values))
+        return [*map(correlate, targets), model.fit(values).pvalues]
+
+    *correlations, pvalues = _each_feature(study, summarise, len(targets) + 1)
+    headings = ["spearman"]
+    if len(targets) > 1:
+        headings = _headings("spearman", as_table(study.y, "y").labels)
+    return {**dict(zip(headings, correlations, strict=True)), "linear_pvalue": pvalues}
+
+
+def _model(study: Study, terms: Floats) -> LinearModel:
+    return LinearModel(terms, terms[:0], np.zeros(terms.shape[1], dtype=np.int64))
+
+
+def _each_feature(
+    study: Study, summarise: Callable[[Values], list[Floats]], n_figures: int
+) -> Floats:
+    """Return some figures, one to a row, for each column of X."""
+    table, rows = study.table, study.target.present
+    figures = np.empty((n_figures, table.shape[1]))
+    for slab in read_slabs(table, np.arange(table.shape[1]), rows, "values", True):
+        figures[:, slab.columns] = np.where(
+            slab.is_labels, np.nan, summarise(slab.values)
+        )
+    return figures
+
+
+def _spearman(ranks: Values, target: Floats) -> Floats:
+    if isinstance(ranks, np.ndarray):
+        is_missing = np.isnan(ranks)
+        own_rows = (
+            np.where(is_missing, np.nan, target) if is_missing.any() else [target]
+        )
+        ranks, theirs = centred(ranks), centred(midranks(np.asarray(own_rows)))
+        products, squares = (ranks * theirs).sum(axis=1), (ranks**2).sum(axis=1)
+    else:
+        theirs = centred(midranks(target[None]))
+        products = ranks @ theirs[0]
+        squares = ranks.power(2).sum(axis=1) - ranks.sum(axis=1) ** 2 / len(target)
+    scales = np.sqrt(squares * (theirs**2).sum(axis=1))
+    return np.clip(products / np.where(scales > 0, scales, np.nan), -1, 1)
+
+
+def _class_labels(study: Study, rows: np.ndarray) -> list[Any]:
+    """Return the labels that y has in these rows; joined, if it has several columns."""
+    table = as_table(study.y, "y", allow_1d=True)
+    columns = []
+    for j in range(table.shape[1]):
+        cells = table.cells(j)
+        if cells.is_categorical:  # Its cells may be codes.
+            labels = np.asarray(table.select(slice(j, j + 1)).data, object)[rows, 0]
+        else:
+            labels = cells.values[np.cumsum(cells.present)[rows] - 1]
+        columns.append(labels.tolist())
+    if len(columns) == 1:
+        return columns[0]
+    return [", ".join(map(str, labels)) for labels in zip(*columns, strict=True)]
+
+
+def _headings(prefix: str, labels: Any) -> list[str]:
+    """Number the headings if they would not all differ."""
+    headings = [f"{prefix}_{label}" for label in labels]
+    if len(set(headings)) == len(headings):
+        return headings
+    return [f"{heading}_{place}" for place, heading in enumerate(headings)]
+
+
+def _highest(means: Floats, labels: list[Any]) -> np.ndarray:
+    """Name the class with the highest mean, if one alone has it."""
+    is_highest = np.isclose(means, np.fmax.reduce(means), rtol=1e-13, atol=0)
+    is_clear = (is_highest.sum(axis=0) == 1) & (np.isfinite(means).sum(axis=0) > 1)
+    choices = np.fromiter([*labels, None], dtype=object)
+    return choices[np.where(is_clear, is_highest.argmax(axis=0), -1)]

@@ -1,0 +1,103 @@
+"""The F test of many features, each regressed on the same terms, on its own rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse, stats
+
+from .._core.compiled import Bools, Floats, Ints
+
+_CELLS = 2**22
+_NEGLIGIBLE = 1e-11  # share of a sum of squares
+
+
+class LinearFit(NamedTuple):
+    """For each feature: the p-value, the terms' coefficients, and their rank."""
+
+    pvalues: Floats
+    coefficients: Floats
+    n_estimable: Ints
+
+
+class LinearModel:
+    """feature ~ blocks + covariates + terms, with the terms under test.
+
+    Terms and covariates are one to a row, and may be collinear. Blocks are numbered
+    from 0; they are absorbed by centring, so there may be very many.
+    """
+
+    def __init__(self, terms: Floats, covariates: Floats, blocks: Ints) -> None:
+        self.blocks, self.n_covariates = blocks, len(covariates)
+        n = len(blocks)
+        self.members = sparse.csr_array((np.ones(n), (np.arange(n), blocks)))
+        design = np.vstack([covariates, terms])
+        design -= design[:, :1].copy()  # A constant becomes exactly zero.
+        self.scales = np.where(design.any(axis=1), design.std(axis=1) * n**0.5, 1)
+        self.design = design / self.scales[:, None]
+
+    def fit(self, values: Floats | sparse.csr_array) -> LinearFit:
+        """Fit each row of ``values``, in which NaN is a gap."""
+        everywhere = np.ones((1, values.shape[1]), dtype=bool)
+        if not isinstance(values, np.ndarray):
+            design = self._within_blocks(self.design, everywhere)
+            total = values.power(2).sum(axis=1)
+            between = (values @ self.members).power(2) @ (1 / self.members.sum(axis=0))
+            return self._test(values @ design.T, total - between, total, everywhere)
+
+        is_present = ~np.isnan(values)
+        values = np.nan_to_num(values - np.fmin.reduce(values, axis=1, keepdims=True))
+        if is_present.all():
+            return self._fit_dense(values, everywhere)
+        step = max(1, _CELLS // self.design.size)
+        fits = [
+            self._fit_dense(values[i : i + step], is_present[i : i + step])
+            for i in range(0, len(values), step)
+        ]
+        return LinearFit._make(map(np.concatenate, zip(*fits, strict=True)))
+
+    def _fit_dense(self, values: Floats, is_present: Bools) -> LinearFit:
+        centred = self._within_blocks(values, is_present)
+        within, total = (centred**2).sum(axis=1), (values**2).sum(axis=1)
+        return self._test(centred @ self.design.T, within, total, is_present)
+
+    def _test(
+        self, products: Floats, within: Floats, total: Floats, is_present: Bools
+    ) -> LinearFit:
+        """Compare the fits with and without the terms, from their normal equations."""
+        design = self._within_blocks(self.design, is_present[:, None])
+        gram, c = design @ design.swapaxes(1, 2), self.n_covariates
+        coefficients, rank = solve(gram, products)
+        of_covariates, covariate_rank = solve(gram[:, :c, :c], products[:, :c])
+        residual = within - (coefficients * products).sum(axis=1)
+        without_terms = within - (of_covariates * products[:, :c]).sum(axis=1)
+
+        n_blocks = np.count_nonzero(is_present @ self.members, axis=1)
+        tested = np.broadcast_to(rank - covariate_rank, len(products))
+        free = is_present.sum(axis=1) - n_blocks - rank
+        is_valid = (without_terms > _NEGLIGIBLE * total) & (tested > 0) & (free > 0)
+        unexplained = np.full(len(products), np.nan)
+        np.divide(residual, without_terms, out=unexplained, where=is_valid)
+        # The tail of F, which stays defined for a perfect fit.
+        pvalues = stats.beta.cdf(unexplained, free / 2, tested / 2)
+        return LinearFit(pvalues, (coefficients / self.scales)[:, c:], tested)
+
+    def _within_blocks(self, values: Floats, is_present: Bools) -> Floats:
+        """Centre the present values along the last axis, and make the others zero."""
+        values = values * is_present
+        means = self._block_sums(values) / np.maximum(self._block_sums(is_present), 1)
+        return (values - means[..., self.blocks]) * is_present
+
+    def _block_sums(self, values: np.ndarray) -> Floats:
+        sums = values.reshape(-1, values.shape[-1]) @ self.members
+        return sums.reshape(*values.shape[:-1], -1)
+
+
+def solve(gram: Floats, products: Floats) -> tuple[Floats, Ints]:
+    """Return the shortest solutions of normal equations, and their matrices' ranks.
+
+    The matrices must be scaled so that a variable that counts has a diagonal near 1.
+    """
+    sizes, axes = np.linalg.eigh(gram)
+    counts = sizes > _NEGLIGIBLE
+    along = (products[:, None] @ axes)[:, 0] * counts / np.where(counts, sizes, 1)
+    return (axes @ along[..., None])[..., 0], counts.sum(axis=1)

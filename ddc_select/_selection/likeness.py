@@ -1,0 +1,204 @@
+"""How like one feature another is: from 0 to 1, which is a monotone copy.
+
+For two columns it is the absolute Spearman correlation on the rows that both have.
+Each column of a group is matched with the most alike column of the other group, and
+the matches are averaged. A text column is seen in two ways, and the more alike counts:
+by its labels in their order, and as a group of indicators, which no renaming changes.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .._core.compiled import Bools, Floats, Ints, kernel
+from .ranks import centred, midranks, sparse_midranks
+from .slabs import Slab, read_slabs
+from .study import Study
+
+# Longer columns are folded to this length. Copies stay copies, and other correlations
+# get a standard error of at most 1 / sqrt(4096) = 0.016.
+MAX_LENGTH = 4096
+COPY = 1 - 1e-10  # the least likeness of a copy, after rounding errors
+_MAX_INDICATORS = 32  # of a text column's commonest labels
+_ENOUGH_SHARED_ROWS = 10
+
+
+class Profiles(NamedTuple):
+    """Some features as ranked variables, each feature's adjacent to each other."""
+
+    unit: Floats  # centred ranks of length 1, whose inner products are correlations
+    levels: NDArray[np.uint16]  # twice the ranks, 0 in a gap; no columns if none can be
+    has_gaps: Bools
+    feature: Ints  # which each variable belongs to
+    column: Ints
+    share: Floats  # of its column that an indicator covers; 0 for the column itself
+
+    @property
+    def features(self) -> Ints:
+        return self.feature[_starts(self.feature)]
+
+    def take(self, wanted: Bools) -> "Profiles":
+        """Return the ``features`` that are wanted."""
+        sizes = np.diff(_starts(self.feature), append=len(self.feature))
+        variables = np.flatnonzero(np.repeat(wanted, sizes))
+        return Profiles._make(part[variables] for part in self)
+
+    @classmethod
+    def join(cls, many: Sequence["Profiles"]) -> "Profiles":
+        return cls._make(map(np.concatenate, zip(*many, strict=True)))
+
+
+def likeness(candidates: Profiles, picks: Profiles) -> Floats:
+    """Return the likeness of each candidate, in rows, to each pick."""
+    alike = candidates.unit @ picks.unit.T
+    if candidates.has_gaps.any() or picks.has_gaps.any():
+        _correlate_shared_rows(
+            candidates.levels, candidates.has_gaps, picks.levels, picks.has_gaps, alike
+        )
+    # Rounding errors must not decide between features that are equally alike.
+    alike = np.minimum(abs(alike), 1).round(13)
+    alike = np.maximum.reduceat(alike, _starts(picks.feature), axis=1)
+    if len(columns := _starts(candidates.column)) < len(alike):
+        by_indicators = np.add.reduceat(alike * candidates.share[:, None], columns)
+        alike = np.maximum(alike[columns], by_indicators)
+    if len(groups := _starts(candidates.feature[columns])) < len(alike):
+        # A constant column is like nothing, and must not dilute its group.
+        varies = candidates.unit[columns].any(axis=1)
+        sizes = np.maximum(np.add.reduceat(varies.astype(int), groups), 1)
+        alike = np.add.reduceat(alike, groups) / sizes[:, None]
+    return alike
+
+
+class ProfileReader:
+    """Reads the columns of some features and returns their `Profiles`."""
+
+    def __init__(self, study: Study, group_of: Ints) -> None:
+        self.study, self.group_of = study, group_of
+        self.rows = study.target.present
+        self.fold, sample = _folding(int(self.rows.sum()))
+        # Pairs with gaps are ranked anew, so for them a sample of the rows must do.
+        self.sample = sample if study.options.nan_policy == "omit" else sample[:0]
+
+    def __call__(self, features: Ints) -> Profiles:
+        place = np.full(self.group_of.max() + 1, -1)
+        place[features] = np.arange(len(features))
+        columns = np.flatnonzero(place[self.group_of] >= 0)
+        slabs = read_slabs(self.study.table, columns, self.rows, "order", True)
+        nothing = np.empty((0, self.fold.shape[0]))
+        profiles = Profiles.join(
+            [self._profiles(nothing, columns[:0])]
+            + [part for slab in slabs for part in self._read(slab)]
+        )
+        order = np.lexsort([profiles.share, profiles.column, place[profiles.feature]])
+        return Profiles._make(part[order] for part in profiles)
+
+    def _read(self, slab: Slab) -> Iterator[Profiles]:
+        yield self._profiles(slab.values, slab.columns)
+        for j in np.flatnonzero(slab.is_labels):
+            indicators = _indicators(slab.values[j])
+            counts = np.nansum(indicators, axis=1)
+            columns = np.full(len(counts), slab.columns[j])
+            yield self._profiles(indicators, columns)._replace(
+                share=counts / counts.sum()
+            )
+
+    def _profiles(self, values: Floats | sparse.csr_array, columns: Ints) -> Profiles:
+        n = values.shape[1]
+        if isinstance(values, np.ndarray):
+            ranks = midranks(values)
+            unit = centred(ranks) @ self.fold if n > MAX_LENGTH else centred(ranks)
+            has_gaps, sampled = np.isnan(ranks.sum(axis=1)), ranks[:, self.sample]
+        else:
+            ranks = sparse_midranks(values)
+            unit = (ranks @ self.fold).toarray()
+            unit -= np.outer(ranks.sum(axis=1) / n, self.fold.sum(axis=0))
+            has_gaps = np.zeros(len(columns), dtype=bool)
+            sampled = ranks[:, self.sample].toarray()
+        if sampled.size and (n > MAX_LENGTH or sparse.issparse(values)):
+            sampled = midranks(sampled)
+        lengths = np.linalg.norm(unit, axis=1, keepdims=True)
+        return Profiles(
+            np.ascontiguousarray(unit / np.where(lengths > 0, lengths, 1)),
+            np.nan_to_num(2 * sampled).astype(np.uint16, order="C"),
+            has_gaps,
+            self.group_of[columns],
+            columns,
+            np.zeros(len(columns)),
+        )
+
+
+def _folding(n: int) -> tuple[sparse.csr_array, Ints]:
+    """Return a map of n rows to at most `MAX_LENGTH`, and a sample of as many rows.
+
+    The map adds rows with random signs (a count sketch), which keeps inner products.
+    Unlike a sample, it misses no value of a column that is nearly all zero.
+    """
+    if n <= MAX_LENGTH:
+        return sparse.eye_array(n, format="csr"), np.arange(n)
+    rng = np.random.default_rng(0)
+    places, signs = rng.permutation(n), rng.choice([-1.0, 1.0], n)
+    fold = sparse.csr_array((signs, (np.arange(n), places % MAX_LENGTH)))
+    return fold, np.flatnonzero(places < MAX_LENGTH)
+
+
+def _indicators(codes: Floats) -> Floats:
+    labels, first, counts = np.unique(
+        codes[~np.isnan(codes)], return_index=True, return_counts=True
+    )
+    commonest = labels[np.lexsort([first, -counts])[:_MAX_INDICATORS]]
+    return np.where(np.isnan(codes), np.nan, codes == commonest[:, None])
+
+
+def _starts(labels: Ints) -> Ints:
+    """Return where each run of equal labels starts."""
+    is_start = np.ones(len(labels), dtype=bool)
+    is_start[1:] = labels[1:] != labels[:-1]
+    return np.flatnonzero(is_start)
+
+
+@kernel
+def _correlate_shared_rows(
+    first: NDArray[np.uint16],
+    first_has_gaps: Bools,
+    second: NDArray[np.uint16],
+    second_has_gaps: Bools,
+    out: Floats,
+) -> None:
+    """Put Spearman's correlation on the shared rows into ``out``, for pairs with gaps.
+
+    A few rows agree by chance, so a pair that shares too few keeps its value.
+    """
+    n = first.shape[1]
+    ranks = np.empty((2, 2 * n + 1))
+    for i in range(len(first)):
+        for j in range(len(second)):
+            if not (first_has_gaps[i] or second_has_gaps[j]):
+                continue
+            a, b = first[i], second[j]
+            ranks[:] = 0
+            n_a = n_b = n_shared = 0
+            for row in range(n):
+                n_a += a[row] > 0
+                n_b += b[row] > 0
+                if a[row] > 0 and b[row] > 0:
+                    ranks[0, a[row]] += 1
+                    ranks[1, b[row]] += 1
+                    n_shared += 1
+            if n_shared < max(3, min(_ENOUGH_SHARED_ROWS, n_a / 2, n_b / 2)):
+                continue
+            below_a = below_b = -n_shared / 2
+            for level in range(2 * n + 1):  # from counts to centred midranks
+                count_a, count_b = ranks[0, level], ranks[1, level]
+                ranks[0, level] = below_a + count_a / 2
+                ranks[1, level] = below_b + count_b / 2
+                below_a, below_b = below_a + count_a, below_b + count_b
+            aa = ab = bb = 0.0
+            for row in range(n):
+                if a[row] > 0 and b[row] > 0:
+                    u, v = ranks[0, a[row]], ranks[1, b[row]]
+                    aa, ab, bb = aa + u * u, ab + u * v, bb + v * v
+            if aa > 0 and bb > 0:
+                out[i, j] = ab / np.sqrt(aa * bb)

@@ -1,0 +1,34 @@
+"""The order of the groups of columns by their own scores, and their q-values."""
+
+import numpy as np
+from scipy.stats import false_discovery_control
+
+from .._core.compiled import Floats, Ints
+from .._screening.screen import Screening
+
+
+def group_scores(screening: Screening, criterion: str) -> Floats:
+    """Return what the criterion ranks each group by."""
+    scores = np.empty(len(screening.scores))
+    scores[screening.group_of] = (
+        screening.ddc if criterion == "ddc" else screening.significance
+    )
+    return scores
+
+
+def best_first(screening: Screening, scores: Floats) -> Ints:
+    """Order the groups. Constants follow all others, and unscored ones come last.
+
+    Equal scores go by the coefficient. Of equal coefficients the later column wins,
+    as in SelectKBest.
+    """
+    ddc, is_constant = screening.scores["ddc"], screening.scores["constant"]
+    return np.lexsort([ddc, scores, ~is_constant, ~np.isnan(ddc)])[::-1]
+
+
+def benjamini_hochberg(pvalues: Floats) -> Floats:
+    """Return the q-values. A group without a p-value is not a test."""
+    qvalues, tested = pvalues.copy(), ~np.isnan(pvalues)
+    if tested.any():
+        qvalues[tested] = false_discovery_control(pvalues[tested])
+    return qvalues

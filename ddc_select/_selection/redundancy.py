@@ -1,0 +1,123 @@
+"""Pick features one by one, each discounted by its likeness to those before it.
+
+The next pick has the largest
+
+    score * (1 - its greatest likeness to a picked feature) ** redundancy
+
+Only a shortlist of the best scores competes. A "feature" here is a group of columns,
+most often of one.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.compiled import Floats, Ints
+from .likeness import COPY, Profiles, likeness
+
+# On real data, candidates beyond the best thousand add nothing to a model.
+SHORTLIST = 1000
+# Unless the shortlist is all alike: it grows while the best feature outside it would
+# win even with this much likeness.
+_NEAR_COPY = 0.9
+
+
+class Picks(NamedTuple):
+    """The picked features, and for every feature the pick that is most like it.
+
+    Picks, and features outside the shortlist, have stand-in -1 and likeness NaN.
+    """
+
+    order: Ints
+    stand_in: Ints
+    likeness: Floats
+
+
+def pick_unlike(
+    candidates: Ints,
+    scores: Floats,
+    k: int,
+    redundancy: float,
+    read: Callable[[Ints], Profiles],
+) -> Picks:
+    """Pick k of the candidates, which come best first, or all if there are fewer.
+
+    A score of zero or less is not discounted, which would raise it. Such features
+    follow the positive ones in their given order, and copies of a pick come last.
+    """
+    shortlist = _Shortlist(candidates, len(scores), read)
+    log_scores = np.log(scores, out=np.full(len(scores), -np.inf), where=scores > 0)
+    while len(shortlist.picked) < k:
+        rivals = shortlist.rivals()
+        # In logarithms, since a large exponent would make every product zero.
+        merits = log_scores[rivals] + redundancy * np.log1p(-shortlist.nearest[rivals])
+        if shortlist.unread.size and (
+            len(rivals) < SHORTLIST // 2
+            or merits.max()
+            < log_scores[shortlist.unread[0]] + redundancy * np.log1p(-_NEAR_COPY)
+        ):
+            shortlist.extend()
+        elif rivals.size:
+            shortlist.pick(rivals[np.argmax(merits)])
+        else:
+            break
+    shortlist.fill_with_copies(k)
+    return shortlist.result()
+
+
+class _Shortlist:
+    """The candidates read so far, and how like the picks each of them is."""
+
+    def __init__(
+        self, candidates: Ints, n_features: int, read: Callable[[Ints], Profiles]
+    ) -> None:
+        self.candidates, self.unread, self.read = candidates, candidates, read
+        self.picked: list[int] = []
+        self.is_picked = np.zeros(n_features, dtype=bool)
+        self.stand_in = np.full(n_features, -1)
+        self.nearest = np.zeros(n_features)  # the likeness to the stand-in
+        self.listed = read(candidates[:0])
+        self.earlier_picks: list[Profiles] = []  # those no longer listed
+
+    def rivals(self) -> Ints:
+        """Return the listed features that are neither picks nor copies, best first."""
+        listed = self.listed.features
+        return listed[~self.is_picked[listed] & (self.nearest[listed] < COPY)]
+
+    def pick(self, feature: int) -> None:
+        self.picked.append(feature)
+        self.is_picked[feature] = True
+        self._compare(self.listed, self.listed.take(self.listed.features == feature))
+
+    def extend(self) -> None:
+        """Read the next candidates, and let go of the copies."""
+        listed = self.listed
+        if (is_picked := self.is_picked[listed.features]).any():
+            self.earlier_picks.append(listed.take(is_picked))
+        newcomers = self.read(self.unread[:SHORTLIST])
+        self.unread = self.unread[SHORTLIST:]
+        for picks in self.earlier_picks:
+            self._compare(newcomers, picks)
+        rivals = listed.take(np.isin(listed.features, self.rivals()))
+        self.listed = Profiles.join([rivals, newcomers])
+
+    def fill_with_copies(self, k: int) -> None:
+        copies = self.candidates[~self.is_picked[self.candidates]]
+        self.picked.extend(copies[: k - len(self.picked)])
+
+    def result(self) -> Picks:
+        order = np.array(self.picked, dtype=np.int64)
+        self.stand_in[order] = -1
+        return Picks(
+            order, self.stand_in, np.where(self.stand_in < 0, np.nan, self.nearest)
+        )
+
+    def _compare(self, listed: Profiles, picks: Profiles) -> None:
+        alike, features = likeness(listed, picks), listed.features
+        greatest = alike.max(axis=1)
+        is_nearer = (greatest > self.nearest[features]) | (self.stand_in[features] < 0)
+        self.nearest[features[is_nearer]] = greatest[is_nearer]
+        self.stand_in[features[is_nearer]] = picks.features[
+            alike[is_nearer].argmax(axis=1)
+        ]

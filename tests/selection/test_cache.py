@@ -1,0 +1,135 @@
+import dask
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from sklearn.model_selection import GridSearchCV
+from sklearn.neighbors import KNeighborsRegressor
+from sklearn.pipeline import make_pipeline
+
+from ddc_select import DDCSelector
+from ddc_select._selection import study
+
+
+@pytest.fixture
+def data(rng):
+    X = rng.uniform(-1, 1, (60, 8))
+    return X, np.sin(3 * X[:, 3]) + X[:, 5]
+
+
+@pytest.fixture
+def screens(monkeypatch):
+    """The calls that the cache did not answer."""
+    calls, screen = [], study.screen
+    monkeypatch.setattr(
+        study, "screen", lambda *a, **k: calls.append(a) or screen(*a, **k)
+    )
+    return calls
+
+
+@pytest.fixture
+def assert_fresh(tmp_path):
+    """Checks that a fit through the cache gives what a fit without it does."""
+
+    def check(X, y, **options):
+        selector = DDCSelector(nan_policy="omit", **options)
+        expected = selector.fit(X, y).scores_
+        selector.set_params(memory=tmp_path / "cache")
+        assert_array_equal(selector.fit(X, y).scores_, expected)
+
+    return check
+
+
+def test_a_search_over_k_and_redundancy_scores_each_fold_once(data, tmp_path, screens):
+    grid = {
+        "ddcselector__k": [2, 5],
+        "ddcselector__redundancy": [0, 1.5],
+        "ddcselector__n_neighbors": [1, 3],
+    }
+
+    def search(memory):
+        pipeline = make_pipeline(DDCSelector(memory=memory), KNeighborsRegressor())
+        return GridSearchCV(pipeline, grid, cv=3, refit=False).fit(*data).cv_results_
+
+    cached = search(tmp_path)
+    assert len(screens) == 3 * 2
+    assert_array_equal(cached["mean_test_score"], search(None)["mean_test_score"])
+
+
+def test_every_input_is_found_again_until_a_cell_changes(
+    messy, container, tmp_path, screens
+):
+    X, y = messy
+    selector = DDCSelector(memory=tmp_path, nan_policy="omit")
+    for _ in range(2):
+        selector.fit(container(X.copy()), y.copy())
+    assert len(screens) == 1
+    X[-1, -1] += 1
+    selector.fit(container(X), y)
+    assert len(screens) == 2
+
+
+@pytest.mark.parametrize("dtype", [int, float, object])
+def test_a_mask_counts(data, rng, assert_fresh, dtype):
+    X, y = ((100 * values).astype(dtype) for values in data)
+    for _ in range(2):
+        assert_fresh(np.ma.array(X, mask=rng.random(X.shape) < 0.2), y)
+        assert_fresh(X, np.ma.array(y, mask=rng.random(60) < 0.2))
+
+
+def test_a_square_matrix_is_not_its_transpose(rng, assert_fresh):
+    X, y = rng.normal(size=(20, 20)), rng.normal(size=20)
+    for view in X, X.T, X[::-1]:
+        assert_fresh(view, y)
+
+
+def test_a_function_may_change_unseen(data, assert_fresh):
+    powers = []
+
+    def transform(values):
+        return values ** powers[-1]
+
+    for power in 1, 3:
+        powers.append(power)
+        assert_fresh(*data, response_transform=transform)
+
+
+def test_numpy_functions_are_told_apart_and_found_again(data, assert_fresh, screens):
+    for transform in np.exp, np.arctan, np.exp:
+        assert_fresh(*data, response_transform=transform)
+    assert len(screens) == 3 + 2
+
+
+def test_a_file_may_change_under_a_map_or_a_graph(data, rng, tmp_path, assert_fresh):
+    X, y = data
+    path = tmp_path / "X.npy"
+    mapped = np.lib.format.open_memmap(path, "w+", float, X.shape)
+    lazy = da.from_delayed(dask.delayed(np.load, pure=True)(path), X.shape, float)
+    for _ in range(2):
+        mapped[:] = rng.permutation(X)
+        mapped.flush()
+        assert_fresh(mapped, y)
+        assert_fresh(lazy, y)
+        assert_fresh(X, lazy[:, 0])
+
+
+def test_the_order_of_categories_and_the_groups_count(data, rng, assert_fresh):
+    labels = rng.choice(list("abcd"), 60)
+    for order, ordered in ("abcd", True), ("bdac", True), ("bdac", False):
+        column = pd.Categorical(labels, list(order), ordered)
+        assert_fresh(pd.DataFrame({"x": column}), data[1])
+    for groups in np.arange(8) // 2, np.arange(8) % 4:
+        assert_fresh(*data, feature_groups=groups)
+
+
+def test_a_hit_warns_and_refuses_as_a_miss_does(data, tmp_path, screens):
+    selector = DDCSelector(memory=tmp_path, target_type="categorical")
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="class of its own"):
+            selector.fit(*data)
+    assert len(screens) == 1
+    with pytest.raises(ValueError, match="n_jobs"):
+        selector.set_params(n_jobs=0).fit(*data)
+    with pytest.raises(ValueError, match="target y is None"):
+        DDCSelector(memory=tmp_path).fit(data[0], None)
