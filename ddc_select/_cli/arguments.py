@@ -1,16 +1,16 @@
-"""The command's flags and its help."""
+"""The command's flags and its help. Nothing heavy may be imported here."""
 
 import argparse
 import contextlib
 import re
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ddc_select._cli.output import FIGURE_SUFFIXES, TABLE_SUFFIXES
-from ddc_select._options import CHOICES
+from ddc_select._core.options import CHOICES, Options
 from ddc_select._version import __version__
-from ddc_select.io._dataset import MAX_GB
+from ddc_select.io import _options as reading
 
 _EXAMPLES = """\
 examples:
@@ -75,9 +75,18 @@ READING = {
         metavar="SHEET",
         type=Path,
     ),
+    "classes": _flag(
+        "compare only these classes of the target; give it once for each",
+        metavar="LABEL",
+        action="append",
+    ),
+    "normalize": _flag(
+        "scale raw read counts by sequencing depth, and take log2(count + 1)",
+        choices=reading.CHOICES["normalize"],
+    ),
     "features_in": _flag(
         "where FILE has its features (default: worked out from the target)",
-        choices=("rows", "columns"),
+        choices=reading.CHOICES["features_in"],
     ),
     "exclude": _flag(
         "leave out this row or column of FILE; may repeat",
@@ -91,49 +100,38 @@ READING = {
     "decimal": _flag(
         "the decimal mark, '.' or ',' (default: the more common one)",
         metavar="MARK",
-        choices=(".", ","),
+        choices=reading.CHOICES["decimal"],
     ),
     "max_gb": _flag(
-        f"refuse a file that would expand past this size (default: {MAX_GB:g})",
+        f"refuse a file that would expand past this size (default: {reading.MAX_GB:g})",
         metavar="GB",
         type=_positive,
     ),
 }
 SCORING = {
+    "criterion": _flag(
+        "what to rank by: the coefficient, or the p-value of one of the tests"
+    ),
     "target_type": _flag(
-        "how to read the target (default: auto, which takes text and a few "
-        "distinct whole numbers as classes)",
-        choices=CHOICES["target_type"],
+        "how to read the target; auto takes text and a few distinct whole numbers "
+        "as classes"
     ),
     "given": _flag(
         "which side is sorted; 'target' asks whether each feature is a function of "
-        "the target, as in a time course (default: feature)",
-        choices=CHOICES["given"],
+        "the target, as in a time course"
     ),
-    "criterion": _flag(
-        "rank by the coefficient, its p-value or the multiscale p-value (default: ddc)",
-        choices=CHOICES["criterion"],
-    ),
-    "method": _flag(
-        "how p-values are found (default: moments)", choices=CHOICES["method"]
-    ),
-    "n_permutations": _flag(
-        "for --method permutation (default: 999)", metavar="N", type=_count
-    ),
+    "method": _flag("how p-values are found"),
+    "n_permutations": _flag("for --method permutation", metavar="N", type=_count),
     "random_state": _flag("the seed of the permutations", metavar="SEED", type=int),
     "n_neighbors": _flag(
-        "neighbours per sample; more suit smooth, noisy curves (default: 1)",
+        "neighbours per sample; more suit smooth, noisy curves",
         metavar="M",
         type=_count,
     ),
-    "response_transform": _flag(
-        "transform the side that is not sorted", choices=CHOICES["response_transform"]
-    ),
-    "kernel": _flag("use a bounded distance", choices=CHOICES["kernel"]),
+    "response_transform": _flag("transform the side that is not sorted"),
+    "kernel": _flag("use a bounded distance"),
     "bandwidth": _flag(
-        "of the kernel: a number, or median (the default)",
-        metavar="WIDTH",
-        type=_bandwidth,
+        "of the kernel: a number, or median", metavar="WIDTH", type=_bandwidth
     ),
     "n_jobs": _flag("threads to use; -1 is all (default: 1)", metavar="N", type=int),
     "verbose": _flag("show a progress bar", action="store_true"),
@@ -151,17 +149,19 @@ RESULTS = {
     "output": _flag(
         "write the table to a .tsv or .csv file instead of stdout",
         metavar="TABLE",
-        type=_file_ending(TABLE_SUFFIXES),
+        type=_file_ending((".tsv", ".csv")),
     ),
     "plot": _flag(
         "draw the best features, the scores and a QQ plot in a .png, .pdf or .svg file",
         metavar="FIGURE",
-        type=_file_ending(FIGURE_SUFFIXES),
+        type=_file_ending((".png", ".pdf", ".svg")),
     ),
 }
 
+_SINGULAR = {"classes": "class"}
+_QUOTES = "'\""
 _KEYWORD = re.compile(
-    rf"\b({'|'.join([*READING, *SCORING])})=('[^']*'|[\w.+-]*\w)",
+    rf"""\b({"|".join([*READING, *SCORING])})=('[^']*'|"[^"]*"|[\w.+-]*\w)"""
 )
 
 
@@ -193,21 +193,36 @@ def build_parser() -> argparse.ArgumentParser:
         "file",
         metavar="FILE",
         type=Path,
-        help="CSV, TSV, xlsx, GCT or a GEO series matrix, gzipped or not",
+        help="CSV, TSV, xlsx, Parquet, h5ad, GCT, or a GEO series matrix or DataSet, "
+        "gzipped or not",
     )
     for title, flags in ("input", READING), ("results", RESULTS), ("scoring", SCORING):
         group = rank.add_argument_group(title)
         for name, settings in flags.items():
-            group.add_argument(_as_flag(name), **settings)
+            group.add_argument(_as_flag(name), dest=name, **_completed(name, settings))
     return parser
+
+
+def _completed(name: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """Add the choices and the default that the library has for an option."""
+    if name in CHOICES:
+        settings = settings | {"choices": CHOICES[name]}
+    if (default := getattr(Options, name, None)) is not None:
+        settings = settings | {"help": f"{settings['help']} (default: {default})"}
+    return settings
 
 
 def in_flags(message: str) -> str:
     """Rewrite the library's advice, such as ``max_gb=8``, as ``--max-gb 8``."""
-    return _KEYWORD.sub(
-        lambda match: f"{_as_flag(match[1])} {match[2]}".removesuffix(" True"), message
-    )
+
+    def rewrite(match: re.Match[str]) -> str:
+        flag, value = _as_flag(match[1]), match[2]
+        if value == "True":
+            return flag
+        return f"{flag} {shlex.quote(value[1:-1]) if value[0] in _QUOTES else value}"
+
+    return _KEYWORD.sub(rewrite, message)
 
 
 def _as_flag(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
+    return "--" + _SINGULAR.get(keyword, keyword).replace("_", "-")

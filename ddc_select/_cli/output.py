@@ -1,9 +1,9 @@
 """Turn the results into bytes, and replace files only by complete ones."""
 
 import contextlib
-import csv
 import io
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Mapping, Sequence
@@ -14,10 +14,8 @@ from ddc_select._extras import require
 from ddc_select.io import Dataset
 from ddc_select.plot import plot_overview
 
-TABLE_SUFFIXES = (".tsv", ".csv")
-FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# Spreadsheets may skip blanks and control characters before they look for a formula.
+_FORMULA = re.compile(r"[\t\r]|[\s\x00-\x1f]*[=+@-]")
 _DOTS_PER_INCH = 300
 
 
@@ -38,20 +36,29 @@ def check_destination(path: Path, inputs: Sequence[Path]) -> None:
 
 def format_table(table: Any, suffix: str) -> bytes:
     """Return the table as UTF-8, with numbers to six digits and NA where missing."""
-    columns = {name: table[name].tolist() for name in table}
-    for name in table.select_dtypes(float):
-        columns[name] = ["NA" if x != x else f"{x:.6g}" for x in columns[name]]
     is_csv = suffix.lower() == ".csv"
-    if is_csv:  # A leading apostrophe keeps a spreadsheet from running a name.
-        columns["feature"] = [
-            "'" + name if name.startswith(_FORMULA_STARTS) else name
-            for name in columns["feature"]
-        ]
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="," if is_csv else "\t", lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows(zip(*columns.values(), strict=True))
-    return text.getvalue().encode()
+    delimiter = "," if is_csv else "\t"
+    # The csv module would leave a lone carriage return bare, and so split the row.
+    needs_quotes = re.compile(f'[{delimiter}"\r\n]').search
+
+    def as_field(text: str) -> str:
+        if is_csv and _FORMULA.match(text):  # The apostrophe keeps it from being run.
+            text = "'" + text
+        return '"' + text.replace('"', '""') + '"' if needs_quotes(text) else text
+
+    columns = []
+    for name, values in table.items():
+        if values.dtype.kind == "f":
+            cells = [f"{value:.6g}" for value in values.fillna(0).tolist()]
+        elif values.dtype.kind in "iub":
+            cells = list(map(str, values.tolist()))
+        else:
+            cells = [as_field(str(value)) for value in values.tolist()]
+        for row in values.isna().to_numpy().nonzero()[0].tolist():
+            cells[row] = "NA"
+        columns.append([as_field(name), *cells])
+    rows = zip(*columns, strict=True)
+    return "".join(delimiter.join(row) + "\n" for row in rows).encode()
 
 
 def prepare_drawing() -> None:

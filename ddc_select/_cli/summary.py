@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ddc_select._cli.arguments import in_flags
 from ddc_select.io import Dataset
 from ddc_select.io._names import counted, listing, shown
 
 _MOST_CLASSES_LISTED = 8
 
 
-def summarize(data: Dataset, table: Any, fdr: float | None) -> Iterator[str]:
+def summarize(data: Dataset, table: Any, flags: dict[str, Any]) -> Iterator[str]:
     """Yield the lines of the summary."""
     n_samples, n_features = data.X.shape
     yield f"Samples:  {n_samples:,}"
@@ -28,9 +29,9 @@ def summarize(data: Dataset, table: Any, fdr: float | None) -> Iterator[str]:
             f"Unscored: {counted(len(unscored), 'feature')} with too few values, "
             f"ranked last: {listing(unscored, most=5)}"
         )
-    yield f"Selected: {_describe_selection(table, fdr)}"
+    yield f"Selected: {_describe_selection(table, flags.get('fdr'))}"
     for note in data.notes:
-        yield f"Note:     {note}"
+        yield f"Note:     {in_flags(note)}"
 
 
 def _describe_target(y: Any, target_type: str) -> str:

@@ -6,31 +6,23 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from scipy.sparse import issparse
+
+from ddc_select._extras import require
 from ddc_select.io._files.source import Source
-from ddc_select.io._formats.geo_series import require_features
-from ddc_select.io._formats.recognition import read_table
-from ddc_select.io._study.annotation import Grid
+from ddc_select.io._names import listing
+from ddc_select.io._options import MAX_GB, check_options
+from ddc_select.io._study.assembly import Reading, from_one_file, with_sample_sheet
+from ddc_select.io._study.counts import normalize_counts, note_raw_counts
+from ddc_select.io._study.design import read_design
 from ddc_select.io._study.features import read_features
-from ddc_select.io._study.orientation import (
-    Layout,
-    layout_with_targets,
-    possible_layouts,
-)
-from ddc_select.io._study.sample_sheet import best_naming, match
-from ddc_select.io._study.samples import named_samples
-from ddc_select.io._study.target import read_targets
+from ddc_select.io._study.request import Request
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MAX_GB = 4.0
-CHOICES = {
-    "features_in": (None, "rows", "columns"),
-    "target_type": ("auto", "continuous", "categorical"),
-    "decimal": (None, ".", ","),
-}
+    from numpy.typing import NDArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +32,22 @@ class Dataset:
     Attributes
     ----------
     X : pandas.DataFrame of shape (n_samples, n_features)
-        The features as floats, NaN where missing, under their names as typed.
-    y : pandas.Series, pandas.DataFrame or None
-        The target, with the index of ``X``. Several targets give a data frame.
+        The features as floats, NaN where missing, under their names as typed. The
+        columns are sparse if the file's matrix is.
+    y : pandas.Series, pandas.DataFrame, numpy.ndarray or None
+        The target, with the index of ``X``. Several targets give a data frame. With
+        an event, a structured array of the event and the time, as in scikit-survival.
     features_in : {"rows", "columns"}
         Where the file has its features.
     notes : tuple of str
         What was left out or assumed, one sentence each.
+    blocks : pandas.Series, pandas.DataFrame or None
+        Each sample's block. Several names give a data frame.
+    covariates : pandas.DataFrame or None
+        A column of numbers or text for each covariate.
+    annotation : pandas.DataFrame or None
+        What the file says of its features, such as gene symbols: one row for each
+        column of ``X``, in that order.
 
     Examples
     --------
@@ -61,9 +62,12 @@ class Dataset:
     """
 
     X: pd.DataFrame
-    y: pd.Series | pd.DataFrame | None
+    y: pd.Series | pd.DataFrame | NDArray[Any] | None
     features_in: str
     notes: tuple[str, ...]
+    blocks: pd.Series | pd.DataFrame | None = None
+    covariates: pd.DataFrame | None = None
+    annotation: pd.DataFrame | None = None
 
 
 def read_dataset(
@@ -71,6 +75,11 @@ def read_dataset(
     *,
     target: str | Sequence[str] | None = None,
     samples: str | os.PathLike[str] | None = None,
+    event: str | None = None,
+    blocks: str | Sequence[str] | None = None,
+    covariates: str | Sequence[str] | None = None,
+    classes: Sequence[str | float] | None = None,
+    normalize: str | None = None,
     features_in: str | None = None,
     target_type: str = "auto",
     exclude: str | Sequence[str] = (),
@@ -79,11 +88,12 @@ def read_dataset(
     decimal: str | None = None,
     max_gb: float = MAX_GB,
 ) -> Dataset:
-    """Read features and a target from CSV, TSV, xlsx, GCT or a GEO series matrix.
+    """Read features and a target from a table, a GEO or GCT file, or an h5ad file.
 
     The format, gzip compression, encoding, separator and header are recognised from
     the content. Rows and columns of text are annotations: they can be the target, and
-    are otherwise left out, as are samples without a target. ``notes`` lists both.
+    are otherwise left out, as are samples without a target, event, block or
+    covariate. ``notes`` lists both.
 
     Parameters
     ----------
@@ -93,8 +103,21 @@ def read_dataset(
         The name of the target's row or column, or the key of a GEO characteristic.
         Case and spacing do not matter. Without it only the features are read.
     samples : str or path-like, optional
-        A sample sheet, in any of the formats, that holds the target. Its samples are
-        matched by name.
+        A sample sheet, in any of the formats, that holds the target, event, blocks or
+        covariates. Its samples are matched by name; those of a CLS file by order.
+    event : str, optional
+        For survival, the name of the status; the target is then the time. 0/1,
+        true/false, ``1:DECEASED``, dead/alive and event/censored are understood.
+        Otherwise say which value is the event: ``"NAME=VALUE"``.
+    blocks : str or sequence of str, optional
+        The names of labels, such as the batch or patient, within which to compare.
+    covariates : str or sequence of str, optional
+        The names of numbers or labels, such as age, to adjust for.
+    classes : sequence, optional
+        Keep only the samples whose target is one of these classes.
+    normalize : {"counts"}, optional
+        Divide each sample's counts by its median-of-ratios size factor, or by its
+        relative total if few genes are without a zero, and take log2(count + 1).
     features_in : {"rows", "columns"}, optional
         Where the features are. By default this follows from the format, or from where
         the target or the sheet's sample names are found.
@@ -141,53 +164,74 @@ def read_dataset(
     >>> data.y.tolist(), data.features_in
     ([0, 5, 10], 'rows')
     """
-    _check_options(
-        max_gb, features_in=features_in, target_type=target_type, decimal=decimal
+    check_options(
+        max_gb,
+        features_in=features_in,
+        target_type=target_type,
+        decimal=decimal,
+        normalize=normalize,
     )
-    targets, excluded = _as_names("target", target), _as_names("exclude", exclude)
-    if samples is not None and not targets:
-        raise ValueError("A sample sheet needs a target to take from it.")
+    if event is not None and not (isinstance(event, str) and event.strip(" =")):
+        raise ValueError(f"event must be a NAME or NAME=VALUE, got {event!r}.")
+    request = Request(
+        _as_names("target", target),
+        _as_names("blocks", blocks),
+        _as_names("covariates", covariates),
+        event,
+        [] if classes is None else [str(label) for label in _as_list(classes)],
+        target_type,
+    )
+    excluded = _as_names("exclude", exclude)
+    reading = Reading(features_in, excluded, drop_unmatched, worksheet, decimal)
     source = Source(Path(path).expanduser(), max_gb)
-    table = read_table(source, targets if samples is None else [], worksheet)
-    require_features(table)
-    layouts = possible_layouts(
-        Grid.parse(table, decimal).excluding(excluded), features_in
+    if samples is None:
+        study = from_one_file(source, request, reading)
+    elif request.names:
+        sheet = Source(Path(samples).expanduser(), max_gb, source.notes)
+        study = with_sample_sheet(source, sheet, request, reading)
+    else:
+        raise ValueError("A sample sheet needs a target to take from it.")
+
+    design = read_design(*study)
+    study = study.keeping(design.is_kept)
+    features = read_features(study.measured, list(study.variables.values()))
+    sample_names = study.measured.names()
+    if normalize:
+        values = normalize_counts(source, features.values, sample_names)
+        if unscaled := study.named_features():
+            source.note(f"did not scale {listing(unscaled)}: only features are.")
+    else:
+        values = features.values
+        note_raw_counts(source, values)
+    annotation = features.annotation.set_axis(features.names)
+    return Dataset(
+        _as_frame(values, sample_names, features.names),
+        design.y,
+        study.measured.layout.features_in,
+        tuple(source.notes),
+        design.blocks,
+        design.covariates,
+        annotation if annotation.shape[1] else None,
     )
 
-    if samples is None:
-        layout = layout_with_targets(layouts, targets)
-        variables = own_variables = layout.locate(targets)
-        measured = listed = named_samples(layout, variables)
-    else:
-        sheet_source = Source(Path(samples).expanduser(), max_gb, source.notes)
-        sheet = _read_sheet(sheet_source, targets, decimal)
-        variables, own_variables = sheet.locate(targets), []
-        measured, listed = best_naming(layouts, sheet, variables)
-        measured, listed = match(measured, listed.without(excluded), drop_unmatched)
 
-    y = None
-    if targets:
-        measured, y = read_targets(measured, listed, variables, target_type)
-    X = read_features(measured, own_variables)
-    return Dataset(X, y, measured.layout.features_in, tuple(source.notes))
-
-
-def _check_options(max_gb: float, **options: str | None) -> None:
-    if not max_gb > 0:
-        raise ValueError(f"The size limit must be positive, got max_gb={max_gb!r}.")
-    for name, value in options.items():
-        if value not in CHOICES[name]:
-            raise ValueError(f"{name} must be one of {CHOICES[name]}, got {value!r}.")
+def _as_frame(values: Any, index: list[str], columns: list[str]) -> pd.DataFrame:
+    pd = require("pandas", extra="tables")
+    if not issparse(values):
+        return pd.DataFrame(values, index, columns, copy=False)
+    values.sum_duplicates()
+    frame = pd.DataFrame.sparse.from_spmatrix(values)
+    if frame.dtypes.iloc[0].fill_value != 0:  # Some versions read the zeros as missing.
+        read = pd.arrays.SparseArray.from_spmatrix
+        frame = pd.DataFrame({j: read(values[:, [j]]) for j in range(len(columns))})
+    frame.index, frame.columns = index, columns
+    return frame
 
 
 def _as_names(option: str, names: str | Sequence[str] | None) -> list[str]:
     if names is None:
         return []
-    listed = (
-        list(names)
-        if isinstance(names, Iterable) and not isinstance(names, str)
-        else [names]
-    )
+    listed = _as_list(names)
     if not all(isinstance(name, str) for name in listed):
         raise TypeError(f"{option} must be a name or a list of names, got {names!r}.")
     if not all(name.strip() for name in listed):
@@ -195,6 +239,6 @@ def _as_names(option: str, names: str | Sequence[str] | None) -> list[str]:
     return listed
 
 
-def _read_sheet(source: Source, targets: list[str], decimal: str | None) -> Layout:
-    grid = Grid.parse(read_table(source, targets), decimal)
-    return layout_with_targets(possible_layouts(grid, None), targets)
+def _as_list(given: Any) -> list[Any]:
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(given) if is_several else [given]

@@ -102,5 +102,7 @@ def _classes(name: str, codes: Floats, data: Any) -> Variable:
 
 
 def _short(name: object) -> str:
-    text = " ".join(str(name).split())
+    # An SVG file cannot hold control characters, and no font has them.
+    words = " ".join(str(name).split())
+    text = "".join(each if each.isprintable() else "?" for each in words)
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 3] + "..."

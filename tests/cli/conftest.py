@@ -1,4 +1,5 @@
 import io
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ class Result(NamedTuple):
     status: int
     out: str
     err: str
+    n_announcements: int  # of compiling, which depends on the tests that ran before
 
     @property
     def table(self):
@@ -26,7 +28,8 @@ def rank(capsys):
             status = main(["rank", *map(str, arguments)])
         except SystemExit as stop:
             status = stop.code
-        return Result(status, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        return Result(status, out, *re.subn("ddc-select: note: compiling.*\n", "", err))
 
     return rank
 

@@ -1,5 +1,6 @@
 import errno
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -68,3 +69,15 @@ def test_a_bad_destination_is_refused(rank, path, tmp_path, name, message):
     assert result.status == 1
     assert message in result.err
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.tsv"])
+def test_control_characters_break_neither_table_nor_figure(rank, frame, tmp_path, name):
+    odd = 'a\r=SUM(A1)\x01"'
+    frame.rename(columns={"g3": odd, "g4": "\x01=1"}).to_parquet(tmp_path / "data")
+    flags = ["--output", tmp_path / name, "--plot", tmp_path / "a.svg"]
+    assert rank(tmp_path / "data", "--target", "y", *flags).status == 0
+    saved = pd.read_csv(tmp_path / name, sep="," if name == "a.csv" else "\t")
+    assert (len(saved), saved["feature"][0]) == (15, odd)
+    assert ("'\x01=1" in saved["feature"].tolist()) == (name == "a.csv")
+    assert ElementTree.parse(tmp_path / "a.svg").getroot().tag.endswith("svg")

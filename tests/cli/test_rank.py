@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -101,7 +102,7 @@ def test_a_warning_is_one_line(rank, frame, save):
     path = save(frame.assign(y=range(40)))
     result = rank(path, "--target", "y", "--target-type", "categorical")
     assert result.err.startswith("ddc-select: warning: ")
-    assert "--target-type 'continuous'" in result.err.splitlines()[0]
+    assert "--target-type continuous" in result.err.splitlines()[0]
 
 
 def test_a_missing_extra_is_named(rank, path, tmp_path, monkeypatch):
@@ -111,20 +112,21 @@ def test_a_missing_extra_is_named(rank, path, tmp_path, monkeypatch):
     assert "[plot]" in result.err
 
 
-def test_help_has_examples_and_needs_no_extras():
-    script = (
-        "import runpy, sys;"
-        "sys.modules.update(pandas=None, matplotlib=None, openpyxl=None);"
-        "runpy.run_module('ddc_select', run_name='__main__')"
-    )
-    command = [sys.executable, "-c", script, "rank", "--help"]
-    result = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "ddc-select rank course.tsv --target time --given target" in result.stdout
-
-
 def test_a_closed_pipe_leaves_no_traceback(path):
     command = [sys.executable, "-m", "ddc_select", "rank", path, "--target", "y"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, text=True, **pipes) as process:
         process.stdout.close()
         assert process.stderr.read().splitlines()[-1].startswith("Selected")
+
+
+def test_compiling_is_announced_once_and_only_when_it_happens(rank, path, monkeypatch):
+    def compile_twice(*arguments, **options):
+        for _ in range(2):
+            numba.njit(lambda: 1)()
+        return rank_features(*arguments, **options)
+
+    rank(path, "--target", "y")
+    assert rank(path, "--target", "y").n_announcements == 0
+    monkeypatch.setattr("ddc_select._cli.analysis.rank_features", compile_twice)
+    assert rank(path, "--target", "y").n_announcements == 1

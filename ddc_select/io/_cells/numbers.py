@@ -12,14 +12,19 @@ from numpy.typing import NDArray
 from ddc_select.io._cells.rows import SEPARATOR, Row, spread
 from ddc_select.io._cells.scanner import scan_numbers
 from ddc_select.io._files.source import Source
+from ddc_select.io._producers import TCGA_MISSING
 
 MISSING = frozenset(
     {"", "NA", "na", "N/A", "N/a", "n/a", "N.A.", "n.a.", "#N/A", "#NA", "<NA>"}
     | {"NaN", "nan", "NAN", "Nan", "-NaN", "-nan", "NULL", "Null", "null", "\\N"}
     | {"None", "none", "NONE", "missing", "Missing", "MISSING"}
     | {".", "?", "-", "--", "---"}
+    | TCGA_MISSING
 )
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+FORMULA_ADVICE = (
+    "To compute formulas, recalculate the workbook in a spreadsheet and save it."
+)
 
 _GROUPED = r"[-+]?\d{1,3}([.,'\s]\d{3})+([.,]\d*)?"
 _NUMBER_LIKE = re.compile(

@@ -4,6 +4,8 @@
 once one row holds class labels. These loops cost the same in either layout.
 """
 
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,9 +15,18 @@ from ddc_select.io._cells.rows import SEPARATOR
 _NEXT = np.uint64(1)
 _END = ord(SEPARATOR)
 _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_E, _UPPER_E = b" +-09eE"
-_EXACT_POWERS = np.array([float(10**power) for power in range(23)])
-_EXACT_INTEGER = 2**53
+_EXACT_POWER, _EXACT_INTEGER = 22, 2**53
 _ROOM_FOR_A_DIGIT = 10**17
+# Each power of ten as the sum of two floats, which is right to 106 bits.
+_MOST_POWER = 64
+_POWERS = np.array(
+    [
+        (float(exact), float(exact - Fraction(float(exact))))
+        for power in range(-_MOST_POWER, _MOST_POWER + 1)
+        for exact in [Fraction(10) ** power]
+    ]
+)
+_PRODUCT_ERROR = 2.0**-96
 
 
 @kernel
@@ -38,8 +49,7 @@ def scan_numbers(
 ) -> None:
     """Give each cell's value, NaN unless it is plain, and the place of its separator.
 
-    Every cell ends in a separator. Numbers of up to 15 digits are rounded correctly,
-    being a product or quotient of two exact floats; longer ones to the last place.
+    Every cell ends in a separator. A value is exactly that of Python's ``float``.
     """
     at = np.uint64(0)  # unsigned, so that a look-up needs no test for a negative index
     for cell in range(len(values)):
@@ -48,16 +58,17 @@ def scan_numbers(
         is_negative = text[at] == _MINUS
         at += np.uint64(is_negative)
 
-        digits = power = n_digits = n_marks = 0
+        digits = power = n_digits = n_marks = n_dropped = 0
         while _ZERO <= text[at] <= _NINE or text[at] == decimal:
             if text[at] == decimal:
                 n_marks += 1
             elif digits < _ROOM_FOR_A_DIGIT:
-                digits = 10 * digits + (text[at] - _ZERO)
+                digits = 10 * digits + (int(text[at]) - _ZERO)
                 power -= n_marks
                 n_digits += 1
             else:
                 power += 1 - n_marks
+                n_dropped += 1
             at += _NEXT
         is_plain = n_digits > 0 and n_marks < 2
 
@@ -68,26 +79,45 @@ def scan_numbers(
             is_plain &= _ZERO <= text[at] <= _NINE
             exponent = 0
             while _ZERO <= text[at] <= _NINE and exponent < _ROOM_FOR_A_DIGIT:
-                exponent = 10 * exponent + (text[at] - _ZERO)
+                exponent = 10 * exponent + (int(text[at]) - _ZERO)
                 at += _NEXT
             power += direction * exponent
 
         while text[at] != _END:
             is_plain &= text[at] == _SPACE
             at += _NEXT
-        value = _scale(digits, power) if is_plain else np.nan
+        if not is_plain or abs(power) > _MOST_POWER:
+            value = np.nan
+        elif digits > _EXACT_INTEGER or abs(power) > _EXACT_POWER:
+            value = _long_product(digits, power, n_dropped > 0)
+        else:  # One operation on two exact floats is rounded correctly.
+            scale = _POWERS[_MOST_POWER + abs(power), 0]
+            value = digits * scale if power > 0 else digits / scale
         values[cell] = -value if is_negative else value
         ends[cell] = at
         at += _NEXT
 
 
 @kernel
-def _scale(digits: int, power: int) -> float:
-    # Trailing zeros must not change the rounding, or equal values would not be tied.
-    while digits > _EXACT_INTEGER and digits % 10 == 0:
-        digits, power = digits // 10, power + 1
-    if abs(power) >= len(_EXACT_POWERS):
-        return np.nan
-    return (
-        digits * _EXACT_POWERS[power] if power > 0 else digits / _EXACT_POWERS[-power]
-    )
+def _long_product(digits: int, power: int, is_cut: bool) -> float:
+    """Return digits * 10**power, or NaN if it lies too near the middle of two floats.
+
+    The product is taken to twice the precision of a float, after Dekker (1971).
+    """
+    scale, scale_rest = _POWERS[_MOST_POWER + power]
+    number = float(digits)
+    product = number * scale
+    (a, b), (c, d) = _halves(number), _halves(scale)
+    rest = a * c - product + a * d + b * c + b * d
+    rest += number * scale_rest + (digits - int(number)) * scale
+    doubt = _PRODUCT_ERROR * product
+    low, high = product + (rest - doubt), product + (rest + doubt + is_cut * scale)
+    return low if low == high else np.nan
+
+
+@kernel
+def _halves(value: float) -> tuple[float, float]:
+    """Split a float into two of 26 bits, whose products are exact."""
+    spread = value * (2.0**27 + 1)
+    high = spread - (spread - value)
+    return high, value - high

@@ -1,27 +1,103 @@
 """A table of cells, and what its format says of them."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
+from ddc_select.io._cells.numbers import Cells, find_decimal, parse_cells
 from ddc_select.io._cells.rows import Row
 from ddc_select.io._files.source import Source
+from ddc_select.io._names import find
 
 
-@dataclass(frozen=True)
-class Table:
-    """Rows of one width, the header first, and what their format says of them."""
+class Features(NamedTuple):
+    """A dense or sparse matrix, samples in rows, and what is known of its columns."""
+
+    values: Any
+    names: list[str]
+    annotation: Any  # a data frame with a row for each feature
+
+    def without(self, positions: Sequence[int]) -> "Features":
+        if not positions:
+            return self
+        kept = sorted(set(range(len(self.names))).difference(positions))
+        names = [self.names[position] for position in kept]
+        return Features(self.values[:, kept], names, self.annotation.iloc[kept])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Table(ABC):
+    """Rows of one width, of which row 0 is the header."""
 
     source: Source
+    features_in: str | None = None
+    n_label_rows: int = 1  # the first rows, which hold no measurements
+    label_columns: Sequence[int] = ()  # columns that hold none
+    knows_all_labels: bool = False  # if not, rows and columns of text are labels too
+    class_columns: Sequence[int] = ()  # label columns of classes, even if numbered
+    names_samples: bool = True
+    features: Features | None = None  # where a format keeps them apart from the cells
+    why_no_features: str | None = None  # in a file that can only be a sample sheet
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]: ...
+
+    @abstractmethod
+    def row(self, row: int) -> list[str]: ...
+
+    @abstractmethod
+    def column(self, column: int) -> list[str]: ...
+
+    @abstractmethod
+    def parse(self, decimal: str | None) -> Cells:
+        """Return the number in each cell, and what kind of cell it is."""
+
+    @abstractmethod
+    def exposing(self, names: Sequence[str]) -> Self:
+        """Return the table with ``names`` in its header, if it has them elsewhere."""
+
+    def row_place(self, row: int) -> str:
+        return f"row {row}"
+
+    def column_place(self, column: int) -> str:
+        return f"column {column + 1}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TextTable(Table):
+    """A table whose cells are as they were typed."""
+
     rows: list[Row]
     offset: int = 0  # empty columns to the left of the table
-    features_in: str | None = None
-    n_label_columns: int = 0  # the first columns, which hold no measurements
-    n_label_rows: int = 1  # likewise, and the header is one of them
+    other_names: Sequence[str] = ()  # of the columns
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), self.rows[0].width
+
+    def row(self, row: int) -> list[str]:
+        return self.rows[row].cells()
 
     def column(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.rows]
+
+    def parse(self, decimal: str | None) -> Cells:
+        return parse_cells(self.rows, decimal or find_decimal(self.source, self.rows))
+
+    def exposing(self, names: Sequence[str]) -> Self:
+        if not self.other_names:
+            return self
+        header = self.row(0)
+        for name in [name for name in names if not find(name, header)]:
+            for column in find(name, self.other_names[: len(header)]):
+                header[column] = self.other_names[column]
+        top = Row.from_cells(self.rows[0].number, header)
+        return replace(self, rows=[top, *self.rows[1:]])
 
     def row_place(self, row: int) -> str:
         return f"row {self.rows[row].number}"
 
     def column_place(self, column: int) -> str:
-        return f"column {self.offset + column + 1}"
+        return super().column_place(self.offset + column)

@@ -18,6 +18,10 @@ class Source:
     def error(self, problem: str) -> ValueError:
         return ValueError(f"{self.path.name}: {problem}")
 
+    def raised(self, error: Exception) -> bool:
+        """Tell an error of ours, which names its cause, from one of a library."""
+        return isinstance(error, ValueError) and str(error).startswith(self.path.name)
+
     def note(self, remark: str) -> None:
         self.notes.append(f"{self.path.name}: {remark}")
 

@@ -21,21 +21,38 @@ _DECLARED = re.compile(r'(?:sep=|"?!Series_\w+"?)([\t;,|])')
 _QUOTED = re.compile(r'"[^"]*"')
 _BLOCK_CHARACTERS = 2**18
 _PROBED_LINES = 40
+_LONGEST_FIELD = 2**26
 _MOST_BLANK_LINES = 100_000
 
 
-def read_delimited(source: Source, text: TextIO) -> list[Row]:
-    """Return the rows of ``text``, whatever its delimiter and quoting."""
-    filled = filter(str.strip, islice(text, _MOST_BLANK_LINES))
-    probe = list(islice(filled, _PROBED_LINES)) or [""]
-    delimiter = _find_delimiter(probe)
+def first_lines(text: TextIO) -> list[str]:
+    """Return the first lines that are not blank, and go back to the start."""
+    lines = _probe(text)
     text.seek(0)
-    rows = collect(source, _resolve_quotes(source, _lines(text, delimiter), delimiter))
-    return rows[1:] if probe[0].startswith(f"sep={delimiter}") else rows
+    return lines
 
 
-def _find_delimiter(probe: list[str]) -> str:
+def _probe(lines: Iterable[str]) -> list[str]:
+    filled = filter(str.strip, islice(lines, _MOST_BLANK_LINES))
+    return list(islice(filled, _PROBED_LINES)) or [""]
+
+
+def read_delimited(source: Source, text: TextIO, start: list[str]) -> list[Row]:
+    """Return the rows of ``text``, whatever the delimiter and quoting of its start."""
+    delimiter = find_delimiter(start)
+    lines = split_lines(text, delimiter)
+    # A large GEO series lists all its samples in one field. The limit is the process's.
+    limit = csv.field_size_limit(max(_LONGEST_FIELD, csv.field_size_limit()))
+    try:
+        rows = collect(source, _resolve_quotes(source, lines, delimiter))
+    finally:
+        csv.field_size_limit(limit)
+    return rows[1:] if start[0].startswith(f"sep={delimiter}") else rows
+
+
+def find_delimiter(start: list[str]) -> str:
     """Choose the delimiter that gives the most even rows, then the most numbers."""
+    probe = _probe(start)
     if declared := _DECLARED.match(probe[0]):
         return declared[1]
     lines = [_QUOTED.sub("", line) for line in probe]
@@ -51,7 +68,7 @@ def _find_delimiter(probe: list[str]) -> str:
     return max(_DELIMITER_WEIGHTS, key=evidence)
 
 
-def _lines(text: TextIO, delimiter: str) -> Iterator[Row]:
+def split_lines(text: TextIO, delimiter: str) -> Iterator[Row]:
     """Yield each line as a row, split at every delimiter, be it in quotes or not."""
     numbers = count(1)
     while block := text.read(_BLOCK_CHARACTERS) + text.readline():

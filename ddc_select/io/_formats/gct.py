@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from ddc_select.io._cells.rows import Row
+from ddc_select.io._cells.rows import SEPARATOR, Row
 from ddc_select.io._cells.table import Table
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.header import find_table
+from ddc_select.io._names import counted
+from ddc_select.io._producers import GCT_MISSING
 
 
 def starts_gct(row: Row) -> bool:
@@ -25,16 +27,9 @@ def read_gct(source: Source, rows: list[Row]) -> Table:
     # Version 1.2 has one annotation of features, the description, and none of samples.
     declared = [*map(int, sizes), 1, 0][:4]
     n_features, n_samples, n_feature_fields, n_sample_fields = declared
-    table = replace(
-        find_table(source, rows[2:], targets=[]),
-        features_in="rows",
-        n_label_columns=1 + n_feature_fields,
-        n_label_rows=1 + n_sample_fields,
-    )
-    found = (
-        len(table.rows) - table.n_label_rows,
-        table.rows[0].width - table.n_label_columns,
-    )
+    n_label_rows, n_label_columns = 1 + n_sample_fields, 1 + n_feature_fields
+    table = find_table(source, rows[2:], targets=[])
+    found = table.shape[0] - n_label_rows, table.shape[1] - n_label_columns
     if found != (n_features, n_samples):
         cause = "truncated" if found < (n_features, n_samples) else "longer"
         raise source.error(
@@ -42,4 +37,35 @@ def read_gct(source: Source, rows: list[Row]) -> Table:
             f"{found[0]:,} and {found[1]:,}. The file is {cause}, or was edited "
             f"without updating row {rows[1].number}."
         )
-    return table
+    return replace(
+        table,
+        rows=_without_nulls(source, table.rows, n_label_rows, n_label_columns),
+        features_in="rows",
+        n_label_rows=n_label_rows,
+        label_columns=range(n_label_columns),
+        knows_all_labels=True,
+    )
+
+
+def _without_nulls(
+    source: Source, rows: list[Row], n_label_rows: int, n_label_columns: int
+) -> list[Row]:
+    """Blank the annotation that is -666, as the Connectivity Map writes for missing."""
+    rows, n_nulls = rows.copy(), 0
+    for at, row in enumerate(rows):
+        if at and "-666" in row.text:
+            cells = row.text.split(SEPARATOR)
+            described = (
+                range(n_label_columns, row.width)
+                if at < n_label_rows
+                else range(1, n_label_columns)
+            )
+            for column in described:
+                if GCT_MISSING.fullmatch(cells[column].strip()):
+                    cells[column], n_nulls = "", n_nulls + 1
+            rows[at] = Row.from_cells(row.number, cells)
+    if n_nulls:
+        source.note(
+            f"read -666 as missing in {counted(n_nulls, 'cell')} of annotation."
+        )
+    return rows

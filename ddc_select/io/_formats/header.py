@@ -3,20 +3,36 @@
 from collections.abc import Sequence
 from statistics import median_high
 
+from ddc_select.io._cells.numbers import NUMBER
 from ddc_select.io._cells.rows import Row, padded, spread
-from ddc_select.io._cells.table import Table
+from ddc_select.io._cells.table import TextTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, find, listing
+from ddc_select.io._producers import (
+    COLUMN_NOTES,
+    SUMMARY_FEATURES,
+    ColumnNotes,
+    annotation_columns,
+)
 
 _PROBED_CELLS = 100_000
+_MOST_HEADING_ROWS = 12
 
 
-def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> Table:
+def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextTable:
     """Return the table in ``rows``, without the titles and comments around it."""
     if not rows:
         raise source.error("the file is empty.")
+    rows, described = _without_column_notes(source, rows)
     top = _find_header(rows, targets)
     header, skipped = rows[top], rows[:top]
+    if header.cell(0) in SUMMARY_FEATURES["STAR"] and NUMBER.fullmatch(
+        header.cell(header.width - 1)
+    ):
+        raise source.error(
+            "it has STAR's counts, but no names of samples. Join the samples' files "
+            "into one table, with a column for each and their names as its header."
+        )
     body: list[Row] = []
     for row in rows[top + 1 :]:
         is_comment = row.text.startswith("#") and row.width < header.extent
@@ -30,7 +46,40 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> Table
     rows = rectangular(source, [header, *body])
     if offset:
         rows = [row.shifted(-offset) for row in rows]
-    return Table(source, rows, offset)
+    return TextTable(
+        source=source,
+        rows=rows,
+        offset=offset,
+        label_columns=annotation_columns(rows[0].cells()),
+        other_names=described.other_names[offset:],
+        class_columns=[at for at in described.class_columns if at < rows[0].width],
+    )
+
+
+def _without_column_notes(
+    source: Source, rows: list[Row]
+) -> tuple[list[Row], ColumnNotes]:
+    """Take out the rows in which a producer describes its columns."""
+    lines = [row.cells() for row in rows[:_MOST_HEADING_ROWS]]
+    for producer, recognise in COLUMN_NOTES.items():
+        if (notes := recognise(lines)) and len(notes.rows) < len(rows):
+            source.note(
+                f"left out {counted(len(notes.rows), 'row')} in which {producer} "
+                f"describes the columns."
+            )
+            return [row for at, row in enumerate(rows) if at not in notes.rows], notes
+    return rows, ColumnNotes(())
+
+
+def marked_table(
+    source: Source, rows: list[Row], begin: str, end: str
+) -> tuple[int, int]:
+    """Return the positions of the lines with which GEO begins and ends a table."""
+    starts = [row.cell(0).lower() if row.text[0] == "!" else "" for row in rows]
+    for marker in (begin, end):
+        if marker not in starts:
+            raise source.error(f"the file is truncated: it has no {marker} line.")
+    return starts.index(begin), starts.index(end)
 
 
 def note_titles(source: Source, titles: list[Row]) -> None:

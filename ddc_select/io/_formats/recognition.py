@@ -1,51 +1,72 @@
-"""Recognise a file's format by its content and read its table."""
+"""Recognise a file's format by its content and read its table.
+
+A format is a function that returns a `Table`, listed here by how it is recognised.
+"""
 
 from collections.abc import Sequence
-from typing import BinaryIO
 
 from ddc_select.io._cells.rows import Row
 from ddc_select.io._cells.table import Table
 from ddc_select.io._files.encoding import open_text
 from ddc_select.io._files.source import Source
 from ddc_select.io._files.unpacking import open_bytes, peek
-from ddc_select.io._formats.delimited import read_delimited
-from ddc_select.io._formats.gct import read_gct, starts_gct
-from ddc_select.io._formats.geo_series import read_geo, starts_geo
+from ddc_select.io._formats import (
+    cls,
+    gct,
+    geo_dataset,
+    geo_series,
+    h5ad,
+    parquet,
+    unsupported,
+    workbook,
+)
+from ddc_select.io._formats.delimited import find_delimiter, first_lines, read_delimited
 from ddc_select.io._formats.header import find_table, note_titles
-from ddc_select.io._formats.workbook import read_workbook
 
-_MOST_TITLE_ROWS = 10
-_UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old (xls) or password-protected Excel workbook",
-    b"BZh91AY": "compressed with bzip2",
-    b"\xfd7zXZ": "compressed with xz",
+_BY_FIRST_BYTES = {
+    parquet.SIGNATURE: parquet.read_parquet,
+    h5ad.SIGNATURE: h5ad.read_h5ad,
 }
+_BY_FIRST_LINES = {
+    cls.starts_cls: cls.read_cls,
+    geo_dataset.starts_gds: geo_dataset.read_gds,
+}
+# These are tables already, so they may have been saved again as CSV or xlsx.
+_BY_FIRST_ROW = {
+    gct.starts_gct: gct.read_gct,
+    geo_series.starts_geo: geo_series.read_geo,
+}
+_MOST_TITLE_ROWS = 10
 
 
 def read_table(
-    source: Source, targets: Sequence[str], worksheet: str | None = None
+    source: Source, wanted: Sequence[str], worksheet: str | None = None
 ) -> Table:
-    """Return the table of a file. ``targets`` help to find it where that is unclear."""
-    with open_bytes(source) as stream:
-        rows = _read_rows(source, stream, targets, worksheet)
+    """Return the table of a file. Names that are ``wanted`` of it help to find it."""
+    with open_bytes(source, find_delimiter) as stream:
+        start = peek(stream)
+        unsupported.refuse_by_bytes(source, start)
+        if start.startswith(workbook.SIGNATURE):
+            rows = workbook.read_workbook(source, stream, worksheet, wanted)
+            return _from_rows(source, rows, wanted)
+        if worksheet is not None:
+            raise source.error(f"worksheet={worksheet!r} needs an xlsx workbook.")
+        for signature, read_bytes in _BY_FIRST_BYTES.items():
+            if start.startswith(signature):
+                return read_bytes(source, stream)
+        with open_text(source, stream) as text:
+            lines = first_lines(text)
+            unsupported.refuse_by_lines(source, lines)
+            for starts, read_text in _BY_FIRST_LINES.items():
+                if starts(lines):
+                    return read_text(source, text)
+            return _from_rows(source, read_delimited(source, text, lines), wanted)
+
+
+def _from_rows(source: Source, rows: list[Row], wanted: Sequence[str]) -> Table:
     for top, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        for starts, read in (starts_gct, read_gct), (starts_geo, read_geo):
+        for starts, read in _BY_FIRST_ROW.items():
             if starts(row):
                 note_titles(source, rows[:top])
                 return read(source, rows[top:])
-    return find_table(source, rows, targets)
-
-
-def _read_rows(
-    source: Source, stream: BinaryIO, targets: Sequence[str], worksheet: str | None
-) -> list[Row]:
-    start = peek(stream)
-    for signature, kind in _UNSUPPORTED.items():
-        if start.startswith(signature):
-            raise source.error(f"it is {kind}. Save it as CSV, TSV or xlsx.")
-    if start.startswith(b"PK\x03\x04"):
-        return read_workbook(source, stream, worksheet, targets)
-    if worksheet is not None:
-        raise source.error(f"worksheet={worksheet!r} needs an xlsx workbook.")
-    with open_text(source, stream) as text:
-        return read_delimited(source, text)
+    return find_table(source, rows, wanted)

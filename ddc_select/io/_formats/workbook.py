@@ -1,20 +1,20 @@
 """Read the rows of an xlsx worksheet."""
 
-import datetime
-import re
 import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from itertools import islice
 from typing import Any, BinaryIO
 
 from ddc_select._extras import require
 from ddc_select.io._cells.rows import Row, collect, padded
 from ddc_select.io._files.source import Source
+from ddc_select.io._formats.formulas import as_text, find_unsaved, with_saved_values
 from ddc_select.io._names import fold, listing
 
+SIGNATURE = b"PK\x03\x04"
 _PROBED_ROWS = 50
 # XML parsers raise subclasses of SyntaxError, and zipfile those of RuntimeError.
 _DAMAGE = (
@@ -28,9 +28,6 @@ _DAMAGE = (
     TypeError,
     ValueError,
 )
-_FORMULA_WITHOUT_VALUE = re.compile(
-    rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
-)
 
 
 def read_workbook(
@@ -42,15 +39,26 @@ def read_workbook(
     try:
         with zipfile.ZipFile(stream) as archive:
             source.check_size(sum(part.file_size for part in archive.infolist()))
-            is_computed = _is_computed(archive)
-        with warnings.catch_warnings():
+            unsaved = find_unsaved(archive)
+        with warnings.catch_warnings(), ExitStack() as stack:
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=is_computed)
-            with closing(book):
-                sheet = _choose(source, book.worksheets, worksheet, targets)
-                rows = collect(source, _rows(sheet))
+
+            def load(data_only: bool) -> Any:
+                book = openpyxl.load_workbook(
+                    stream, read_only=True, data_only=data_only
+                )
+                return stack.enter_context(closing(book))
+
+            # Where values may be lacking, the formulas show which cells are filled.
+            book = load(data_only=unsaved is None)
+            sheet = _choose(source, book.worksheets, worksheet, targets)
+            rows = collect(source, _rows(sheet))
+            if unsaved is not None:
+                rows = with_saved_values(
+                    source, rows, sheet, load(True)[sheet.title], unsaved
+                )
     except _DAMAGE as error:
-        if str(error).startswith(source.path.name):  # ours, and it names its cause
+        if source.raised(error):
             raise
         raise source.error(
             f"it is truncated, damaged or not an xlsx workbook ({error})."
@@ -58,16 +66,6 @@ def read_workbook(
     if len(book.worksheets) > 1:
         source.note(f"read the worksheet {sheet.title!r}.")
     return padded(source, rows, max((row.extent for row in rows), default=0))
-
-
-def _is_computed(archive: zipfile.ZipFile) -> bool:
-    """Tell whether formulas have values. Scripts save none, and they look empty."""
-    sheets = (
-        archive.read(name) for name in archive.namelist() if "worksheets/" in name
-    )
-    return not any(
-        b"</f>" in xml and _FORMULA_WITHOUT_VALUE.search(xml) for xml in sheets
-    )
 
 
 def _choose(
@@ -92,21 +90,15 @@ def _choose(
     return best
 
 
-def _promise(sheet: Any, targets: Sequence[str]) -> tuple[bool, bool]:
-    """Tell whether a worksheet starts with a table, and with the targets."""
+def _promise(sheet: Any, targets: Sequence[str]) -> tuple[bool, int]:
+    """Tell whether a worksheet starts with a table, and with how many targets."""
     rows = list(islice(_rows(sheet), _PROBED_ROWS))
     cells = {fold(cell) for row in rows for cell in row.cells()}
     is_table = sum(row.extent - row.indent > 1 for row in rows) > 1
-    return is_table, all(fold(target) in cells for target in targets)
+    return is_table, sum(fold(target) in cells for target in targets)
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # the declared ones are often wrong
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        yield Row.from_cells(number, [_as_text(value) for value in values])
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    return "" if value is None else str(value)
+        yield Row.from_cells(number, [as_text(value) for value in values])

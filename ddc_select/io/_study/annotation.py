@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._cells.numbers import NUMBER, Cells, Kind, find_decimal, parse_cells
+from ddc_select.io._cells.numbers import NUMBER, Cells, Kind
 from ddc_select.io._cells.table import Table
 from ddc_select.io._names import find, fold, shown, suggestion
 
@@ -47,17 +47,21 @@ class Grid:
     cells: Cells
     label_rows: NDArray[np.bool_]
     label_columns: NDArray[np.bool_]
+    excluded_rows: Sequence[int] = ()  # labels only because the user says so
+    excluded_columns: Sequence[int] = ()
 
     @classmethod
     def parse(cls, table: Table, decimal: str | None) -> Self:
-        decimal = decimal or find_decimal(table.source, table.rows)
-        cells = parse_cells(table.rows, decimal)
-        rows = np.arange(len(table.rows)) < table.n_label_rows
-        columns = np.arange(table.rows[0].width) < table.n_label_columns
-        if table.features_in is None:  # so the format does not say which are labels
-            header = table.rows[0].cells()
+        cells = table.parse(decimal)
+        n_rows, n_columns = table.shape
+        rows = np.arange(n_rows) < table.n_label_rows
+        columns = np.isin(
+            np.arange(n_columns), [*table.label_columns, *table.class_columns]
+        )
+        if not table.knows_all_labels:
+            header = table.row(0)
             columns |= [bool(_IDENTIFIER.fullmatch(fold(name))) for name in header]
-            columns[: table.rows[0].indent] = True
+            columns |= ~np.logical_or.accumulate([bool(name) for name in header])
             columns |= _is_text(cells.kinds[1:].T, at_least=1)
             rows |= _is_text(
                 np.where(columns, Kind.MISSING.value, cells.kinds), at_least=2
@@ -69,7 +73,7 @@ class Grid:
         if not names:
             return self
         rows, columns = self.label_rows.copy(), self.label_columns.copy()
-        lines = [(columns, self.table.rows[0].cells())]
+        lines = [(columns, self.table.row(0))]
         lines += [(rows, self.table.column(column)) for column in self.name_columns()]
         known = [name for _, line in lines for name in line]
         for name in names:
@@ -83,11 +87,17 @@ class Grid:
                     f"there is no row or column {name!r} to exclude. "
                     f"{suggestion(name, known)}".strip()
                 )
-        return replace(self, label_rows=rows, label_columns=columns)
+        return replace(
+            self,
+            label_rows=rows,
+            label_columns=columns,
+            excluded_rows=np.flatnonzero(rows & ~self.label_rows).tolist(),
+            excluded_columns=np.flatnonzero(columns & ~self.label_columns).tolist(),
+        )
 
     def name_columns(self) -> list[int]:
         """Return the columns that could hold the names of the rows, likeliest first."""
-        if self.table.features_in:
+        if self.table.knows_all_labels:
             return [0]
         labels = (1 + np.flatnonzero(self.label_columns[1:]))[
             :_MOST_NAME_COLUMNS
@@ -98,7 +108,7 @@ class Grid:
         """Tell whether column 0 is the row count that R and pandas put before names."""
         count = self.cells.values[1:, 0]
         return (
-            not self.table.rows[0].cell(0)
+            not self.table.row(0)[0]
             and bool(np.all(np.diff(count) == 1) and count[0] in (0, 1))
             and any(
                 likeness(self.table.column(c)[1:]) >= Likeness.NAMES for c in labels
@@ -108,10 +118,10 @@ class Grid:
     def describe(self, row: int, column: int, name_column: int | None) -> str:
         """Say where a cell is, by the file's numbering and by name."""
         table = self.table
-        row_name = "" if name_column is None else table.rows[row].cell(name_column)
+        row_name = "" if name_column is None else table.row(row)[name_column]
         places = {
             table.row_place(row): row_name,
-            table.column_place(column): table.rows[0].cell(column),
+            table.column_place(column): table.row(0)[column],
         }
         return ", ".join(
             f"{place} ({shown(name)})" if name else place

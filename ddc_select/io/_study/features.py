@@ -1,6 +1,6 @@
 """Take the matrix of features from a layout, and account for what is left out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,17 +8,63 @@ from numpy.typing import NDArray
 
 from ddc_select._extras import require
 from ddc_select.io._cells.numbers import Kind
-from ddc_select.io._names import counted, fold, listing
+from ddc_select.io._cells.table import Features
+from ddc_select.io._files.source import Source
+from ddc_select.io._names import counted, find, fold, listing
+from ddc_select.io._producers import SUMMARY_FEATURES
 from ddc_select.io._study.samples import Samples
+from ddc_select.io._study.variables import Variable
 
 _SUMMARIES = {"total", "grand total", "sum", "mean", "average", "median"}
 
 
-def read_features(samples: Samples, targets: Sequence[int]) -> Any:
-    """Return the data frame of all variables but annotations and ``targets``."""
+def read_features(samples: Samples, variables: Sequence[Variable]) -> Features:
+    """Return all variables but annotations and those that the user named."""
+    layout = samples.layout
+    used = {each.position for each in variables if each.samples.layout is layout}
+    used |= {at for each in variables for at in _copies(samples, each)}
+    used |= set() if samples.key is None else {samples.key}
+    if (features := layout.grid.table.features) is None:
+        features = _from_cells(samples, used)
+    elif len(samples.positions) < features.values.shape[0]:
+        features = features._replace(values=features.values[samples.positions - 1])
+    _note_left_out(samples, used)
+    features = _without_summaries(layout.source, features)
+    if not features.names:
+        raise layout.source.error("it has no features.")
+    return features
+
+
+def _copies(samples: Samples, variable: Variable) -> Iterator[int]:
+    """Yield the features that repeat a variable of the sheet, in name and in value."""
+    layout, sheet = samples.layout, variable.samples.layout
+    if sheet is layout:
+        return
+    cells = sheet.typed(variable.position)
+    labels = [cells[at] for at in variable.samples.positions]
+    numbers = sheet.cells.values[variable.samples.positions, variable.position]
+    for at in find(variable.name, layout.names):
+        if layout.is_annotation[at]:
+            continue
+        values = layout.cells.values[samples.positions, at]
+        codes = list(map(str, values))
+        n_pairs = len({*zip(labels, codes, strict=True)})
+        is_recoded = len({*labels}) == len({*codes}) == n_pairs <= len(codes) / 2
+        name = layout.names[at]
+        if is_recoded or np.allclose(values, numbers, equal_nan=True):
+            layout.source.note(f"left out {name!r}, which the sheet has too.")
+            yield at
+        else:
+            layout.source.note(
+                f"kept {name!r} as a feature, since the sheet's has other values. If "
+                f"it is none, say exclude={name!r}."
+            )
+
+
+def _from_cells(samples: Samples, used: set[int]) -> Features:
     layout = samples.layout
     is_feature = ~layout.is_annotation
-    is_feature[[*targets, *([] if samples.key is None else [samples.key])]] = False
+    is_feature[list(used)] = False
     features = np.flatnonzero(is_feature)
     if not len(features) or not len(samples.positions):
         raise layout.source.error(
@@ -36,13 +82,46 @@ def read_features(samples: Samples, targets: Sequence[int]) -> Any:
                 f"others. Rename it or leave it out: exclude={last!r}."
             )
     _reject_text(samples, features)
-    _note_left_out(samples, {*targets, samples.key})
-    return require("pandas", extra="tables").DataFrame(
-        _take(layout.cells.values, samples.positions, features),
-        index=sample_names,
-        columns=names,
-        copy=False,
-    )
+    values = _take(layout.cells.values, samples.positions, features)
+    return Features(values, names, _annotation(samples, features))
+
+
+def _annotation(samples: Samples, features: NDArray[np.intp]) -> Any:
+    """Return what the file says of each feature beside its name, as typed."""
+    layout, pd = samples.layout, require("pandas", extra="tables")
+    is_numbered = layout.features_in == "rows" and 0 not in layout.grid.name_columns()
+    skipped = {
+        layout.name_column,
+        *layout.excluded_lines,
+        *([0] if is_numbered else []),
+    }
+    lines = [
+        at for at in np.flatnonzero(~layout.is_sample).tolist() if at not in skipped
+    ]
+    titles = samples._replace(positions=np.array(lines, dtype=np.intp)).names()
+    cells = (layout.typed_across(line) for line in lines)
+    columns = [[typed[at] or None for at in features.tolist()] for typed in cells]
+    frame = pd.DataFrame(dict(enumerate(columns)), index=range(len(features)))
+    frame.columns = [
+        title or layout.place_of_sample(line)
+        for title, line in zip(titles, lines, strict=True)
+    ]
+    return frame
+
+
+def _without_summaries(source: Source, features: Features) -> Features:
+    for producer, summaries in SUMMARY_FEATURES.items():
+        # Genes that go by their symbol have the summaries' names among their IDs.
+        ids = features.annotation.iloc[:, :1].to_numpy().T.tolist()
+        for names in features.names, *ids:
+            if found := [at for at, name in enumerate(names) if name in summaries]:
+                source.note(
+                    f"left out {counted(len(found), 'summary row')} of {producer}, for "
+                    f"reads in no gene: {listing([names[at] for at in found])}."
+                )
+                features = features.without(found)
+                break
+    return features
 
 
 def _take(
@@ -85,7 +164,7 @@ def _feature_names(samples: Samples, features: NDArray[np.intp]) -> list[str]:
     return names
 
 
-def _note_left_out(samples: Samples, used: set[int | None]) -> None:
+def _note_left_out(samples: Samples, used: set[int]) -> None:
     layout = samples.layout
     is_other = ~layout.is_sample
     is_other[layout.name_column] = False

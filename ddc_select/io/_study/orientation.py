@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._cells.numbers import Cells, Kind
+from ddc_select.io._cells.numbers import FORMULA_ADVICE, Cells, Kind
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import find, listing, shown, suggestion
 from ddc_select.io._study.annotation import Grid, Likeness, likeness
@@ -43,14 +43,22 @@ class Layout:
     def names(self) -> list[str]:
         """The names of the variables."""
         table = self.grid.table
-        return (
-            table.column(self.name_column) if self._in_rows else table.rows[0].cells()
-        )
+        return table.column(self.name_column) if self._in_rows else table.row(0)
 
     def typed(self, variable: int) -> list[str]:
         """Return the cells of a variable as text."""
         table = self.grid.table
-        return table.rows[variable].cells() if self._in_rows else table.column(variable)
+        return table.row(variable) if self._in_rows else table.column(variable)
+
+    def typed_across(self, line: int) -> list[str]:
+        """Return the cells of a sample, or of the features' annotation, as text."""
+        table = self.grid.table
+        return table.column(line) if self._in_rows else table.row(line)
+
+    @property
+    def excluded_lines(self) -> Sequence[int]:
+        """The lines that would be samples, had the user not excluded them."""
+        return self.grid.excluded_columns if self._in_rows else self.grid.excluded_rows
 
     @property
     def is_annotation(self) -> NDArray[np.bool_]:
@@ -88,10 +96,12 @@ class Layout:
             if others:
                 raise self.source.error(
                     f"{len(others) + 1} {self.features_in} are named {target!r}, so "
-                    f"it is not clear which is the target. Rename all but one."
+                    f"it is not clear which is meant. Rename all but one."
                 )
             if first in variables:
-                raise ValueError(f"The target {target!r} is given twice.")
+                raise ValueError(
+                    f"{target!r} is given twice. It can play only one part."
+                )
             variables.append(first)
         return variables
 
@@ -105,8 +115,11 @@ class Layout:
         else:
             named = self.grid.label_columns[0]
             place = self.grid.describe(sample, variable, 0 if named else None)
-        cell = shown(self.typed(variable)[sample])
-        return self.source.error(f"{cell} in {place} is not a finite number. {advice}")
+        cell = self.typed(variable)[sample]
+        advice = FORMULA_ADVICE if cell.startswith("=") else advice
+        return self.source.error(
+            f"{shown(cell)} in {place} is not a finite number. {advice}"
+        )
 
 
 def possible_layouts(grid: Grid, features_in: str | None) -> list[Layout]:
@@ -136,7 +149,7 @@ def layout_with_targets(layouts: list[Layout], targets: Sequence[str]) -> Layout
         if all(find(target, layout.names) for target in targets)
     ]
     if not fitting:
-        raise _unknown_target(layouts, targets)
+        raise unknown_target(layouts, targets)
     if not targets:  # The names of genes and of samples look alike.
         return best_layout(fitting, [0] * len(fitting))
     fitting = [each for each in fitting if _is_plausible(each, targets)] or fitting
@@ -165,14 +178,17 @@ def best_layout(layouts: list[Layout], merits: Sequence[float]) -> Layout:
     return best[0]
 
 
-def _unknown_target(layouts: list[Layout], targets: Sequence[str]) -> ValueError:
+def unknown_target(
+    layouts: list[Layout],
+    targets: Sequence[str],
+    advice: str = "A target in another file needs a sample sheet.",
+) -> ValueError:
+    """Return the error for names that no layout has, with those that it has."""
     source = layouts[0].source
     names = [name for layout in layouts for name in layout.names]
     unknown = [target for target in targets if not find(target, names)]
     if not unknown:
-        return source.error(
-            f"the targets {listing(targets)} must be all rows or all columns."
-        )
+        return source.error(f"{listing(targets)} must be all rows or all columns.")
     lines = " or ".join(sorted({layout.features_in[:-1] for layout in layouts}))
     problem = f"no {lines} is named {unknown[0]!r}."
     if near := suggestion(unknown[0], names):
@@ -182,6 +198,4 @@ def _unknown_target(layouts: list[Layout], targets: Sequence[str]) -> ValueError
         f"Its {lines} are {listing([name for name in names if name], most=8)}."
         for lines, names in sorted(starts.items())
     )
-    return source.error(
-        f"{problem} {known} A target in another file needs a sample sheet."
-    )
+    return source.error(f"{problem} {known} {advice}")

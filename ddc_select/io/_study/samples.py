@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._names import find
 from ddc_select.io._study.orientation import Layout
 
 
@@ -27,10 +26,17 @@ class Samples(NamedTuple):
     def take(self, which: Sequence[int] | NDArray[np.bool_]) -> "Samples":
         return self._replace(positions=self.positions[which])
 
-    def without(self, names: Sequence[str]) -> "Samples":
-        own = self.names()
-        dropped = [place for name in names for place in find(name, own)]
-        return self._replace(positions=np.delete(self.positions, dropped))
+    def excluded(self) -> "Samples":
+        """Return the lines that the user left out, which may be samples."""
+        lines = [
+            at for at in self.layout.excluded_lines if at != self.layout.name_column
+        ]
+        return self._replace(positions=np.array(lines, dtype=np.intp))
+
+    def with_excluded(self) -> "Samples":
+        return self._replace(
+            positions=np.union1d(self.positions, self.excluded().positions)
+        )
 
 
 def all_samples(layout: Layout, key: int | None) -> Samples:

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 
 from ddc_select.io._cells.numbers import MISSING, Kind, parse_cells
 from ddc_select.io._cells.rows import Row
+from ddc_select.io._cells.scanner import scan_numbers
 from tests.io.small import cells, text
 
 
@@ -26,11 +29,26 @@ def test_short_numbers_are_rounded_as_python_rounds_them(numbers, form):
     )
 
 
-@given(finite, st.sampled_from(["{!r}", "{:.18e}", "{:.30f}"]))
-def test_long_numbers_are_right_to_the_last_place(numbers, form):
+@given(finite, st.sampled_from(["{!r}", "{:.17g}", "{:.18e}", "{:.30f}"]))
+def test_long_numbers_are_too(numbers, form):
     typed = [form.format(number) for number in numbers]
     expected = [float(cell) for cell in typed]
-    np.testing.assert_allclose(parse(typed)[0], expected, rtol=2.3e-16)
+    assert parse(typed)[0].tolist() == expected
+
+
+def test_numbers_near_the_middle_of_two_floats_are_too(rng):
+    lows = rng.uniform(1, 10, 2000) * 10.0 ** rng.integers(-50, 50, 2000)
+    middles = [(Decimal(low) + Decimal(np.nextafter(low, np.inf))) / 2 for low in lows]
+    typed = [f"{middle:.{n}e}" for middle in middles for n in (15, 16, 17, 18, 25)]
+    typed += [str(2**53 + 1), "9007199254740993.0000000001", "0e-30"]
+    assert parse(typed)[0].tolist() == [float(cell) for cell in typed]
+
+
+def test_the_scanner_is_right_without_compiling(monkeypatch):
+    plain = getattr(scan_numbers, "py_func", scan_numbers)
+    monkeypatch.setattr("ddc_select.io._cells.numbers.scan_numbers", plain)
+    typed = ["300", "-70000.5", "1e260", "2e-22", "0.12345678901234567"]
+    assert parse(typed)[0].tolist() == [float(cell) for cell in typed]
 
 
 @given(st.lists(st.text("019.eE+- x", max_size=6), min_size=1))

@@ -36,3 +36,13 @@ def test_incomplete_files_say_so(read, content, message):
 def test_a_format_with_a_layout_refuses_the_other(read):
     with pytest.raises(ValueError, match="has the features in rows"):
         read(GCT, None, features_in="columns")
+
+
+def test_minus_666_is_missing_only_in_annotation(read):
+    data = read(
+        "#1.3\n1\t3\t1\t1\nid\tsymbol\ts1\ts2\ts3\ndose\t-666\t-666.0\t5\t9\n"
+        "g\t-666\t1\t-666\t2\n",
+        "dose",
+    )
+    assert data.X["g"].to_dict() == {"s2": -666, "s3": 2}
+    assert data.annotation["symbol"].isna().all()

@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 
 GEO = """\
@@ -60,3 +62,10 @@ def test_geo_lists_its_characteristics_for_an_unknown_target(read):
 def test_an_empty_series_is_a_sample_sheet_by_title(read):
     data = read("gene,C,A,B\ng,1,2,3\n", "age", sheet=EMPTY_GEO)
     assert data.y.to_dict() == {"C": 51, "A": 30, "B": 42}
+
+
+def test_a_field_may_list_twelve_thousand_samples(read):
+    limit = csv.field_size_limit()
+    listed = " ".join(f"GSM{1_000_000 + n}" for n in range(12_000))
+    assert len(read(f'!Series_sample_id\t"{listed}"\n{GEO}', "age").X) == 3
+    assert csv.field_size_limit() == limit < len(listed)

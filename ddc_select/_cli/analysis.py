@@ -1,0 +1,57 @@
+"""Read, rank and write, as the flags say."""
+
+import sys
+from typing import Any
+
+from ddc_select._cli import output
+from ddc_select._cli.arguments import READING, SCORING
+from ddc_select._cli.summary import summarize
+from ddc_select._ranking import rank_features
+from ddc_select.io import Dataset, read_dataset
+
+_PLOTTED_FEATURES = 6
+
+
+def rank_file(flags: dict[str, Any]) -> None:
+    table_path, figure_path = flags.get("output"), flags.get("plot")
+    inputs = [flags[name] for name in ("file", "samples") if name in flags]
+    for path in filter(None, (table_path, figure_path)):
+        output.check_destination(path, inputs)
+    if figure_path:
+        output.prepare_drawing()
+
+    reading = {name: flags[name] for name in [*READING, "target_type"] if name in flags}
+    data = read_dataset(flags["file"], **reading)
+    table = _score(data, flags)
+    listed = table.iloc[: flags.get("top")]
+
+    files = {}
+    if table_path:
+        files[table_path] = output.format_table(listed, table_path.suffix)
+    if figure_path:
+        n_plotted = min(len(listed), _PLOTTED_FEATURES)
+        files[figure_path] = output.format_figure(
+            data, table, n_plotted, figure_path.suffix
+        )
+    output.replace_files(files)
+    try:
+        if not table_path:
+            sys.stdout.buffer.write(output.format_table(listed, ".tsv"))
+            sys.stdout.flush()
+    finally:  # last, where a long table cannot scroll it away
+        print(*summarize(data, table, flags), sep="\n", file=sys.stderr)
+
+
+def _score(data: Dataset, flags: dict[str, Any]) -> Any:
+    k: int | str = "all" if "fdr" in flags else "auto"
+    if "top" in flags:
+        k = min(flags["top"], data.X.shape[1])
+    scoring = {name: flags[name] for name in SCORING if name in flags}
+    # 50,000 columns are scored faster without their labels.
+    is_sparse = hasattr(data.X.iloc[:, 0].dtype, "fill_value")
+    X = data.X.sparse.to_coo().tocsc() if is_sparse else data.X.to_numpy()
+    table = rank_features(
+        X, data.y, k=k, fdr=flags.get("fdr"), nan_policy="omit", **scoring
+    )
+    table["feature"] = data.X.columns[table.index]
+    return table

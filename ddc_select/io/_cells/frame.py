@@ -1,0 +1,83 @@
+"""The table of a binary format, whose numbers need no parsing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from scipy.sparse import issparse
+
+from ddc_select._extras import require
+from ddc_select.io._cells.numbers import Cells, Kind, parse_cells
+from ddc_select.io._cells.rows import SEPARATOR, Row
+from ddc_select.io._cells.table import Table
+from ddc_select.io._names import find
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FrameTable(Table):
+    """A pandas data frame, with its column names as row 0."""
+
+    frame: Any
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return 1 + len(self.frame), self.frame.shape[1]
+
+    def row(self, row: int) -> list[str]:
+        return _typed(
+            self.frame.iloc[[row - 1]].astype(object).iloc[0]
+            if row
+            else self.frame.columns
+        )
+
+    def column(self, column: int) -> list[str]:
+        name = self.frame.columns[column : column + 1]
+        return _typed(name) + _typed(self.frame.iloc[:, column])
+
+    def parse(self, decimal: str | None) -> Cells:
+        is_number = np.array([dtype.kind in "iuf" for dtype in self.frame.dtypes])
+        values = np.full(self.shape, np.nan)
+        numbers = self.frame.iloc[:, is_number]
+        values[1:, is_number] = numbers.to_numpy(float, na_value=np.nan)
+        kinds = np.zeros(self.shape, np.uint8)
+        kinds[np.isnan(values)] = Kind.MISSING
+        kinds[np.isinf(values)] = Kind.MALFORMED
+        values[0], kinds[0] = _parse(self.row(0), decimal)
+        for column in np.flatnonzero(~is_number).tolist():
+            values[:, column], kinds[:, column] = _parse(self.column(column), decimal)
+        return Cells(values, kinds)
+
+    def exposing(self, names: Sequence[str]) -> Self:
+        """Move features that are named, say as the target, among the columns."""
+        if self.features is None:
+            return self
+        header, (values, known, _) = self.row(0), self.features
+        lacking = (name for name in names if not find(name, header))
+        moved = sorted({at for name in lacking for at in find(name, known)})
+        if not moved:
+            return self
+        pd = require("pandas", extra="tables")
+        columns = values[:, moved].toarray() if issparse(values) else values[:, moved]
+        added = pd.DataFrame(columns, self.frame.index, [known[at] for at in moved])
+        return replace(
+            self,
+            frame=pd.concat([self.frame, added], axis=1),
+            features=self.features.without(moved),
+        )
+
+
+def categorical_columns(frame: Any) -> list[int]:
+    return [at for at, dtype in enumerate(frame.dtypes) if dtype.name == "category"]
+
+
+def _typed(values: Any) -> list[str]:
+    return [
+        "" if is_missing else str(value).replace(SEPARATOR, " ").strip()
+        for value, is_missing in zip(values.tolist(), values.isna(), strict=True)
+    ]
+
+
+def _parse(typed: list[str], decimal: str | None) -> Cells:
+    values, kinds = parse_cells([Row.from_cells(0, typed)], decimal or ".")
+    return Cells(values[0], kinds[0])

@@ -1,0 +1,129 @@
+"""Read the target, blocks and covariates, and keep the samples that have them all."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddc_select._extras import require
+from ddc_select.io._names import counted, listing
+from ddc_select.io._study.request import Request
+from ddc_select.io._study.samples import Samples
+from ddc_select.io._study.survival import as_outcome, find_events
+from ddc_select.io._study.target import check_variety, has_label
+from ddc_select.io._study.variables import Variable
+
+_LARGEST_EXACT_INTEGER = 2**53
+_CORRECT = "Correct it, or write NA for a missing value."
+
+
+class Design(NamedTuple):
+    """The samples that are kept, and what is known of them."""
+
+    is_kept: NDArray[np.bool_]
+    y: Any
+    blocks: Any
+    covariates: Any
+
+
+def read_design(
+    measured: Samples, variables: Mapping[str, Variable], request: Request
+) -> Design:
+    """Return the variables of ``request``, which are found under its names."""
+    pd = require("pandas", extra="tables")
+    columns = {name: variables[name].read(*how) for name, how in _readings(request)}
+    frame = pd.DataFrame(columns, index=measured.names())
+    is_kept = _choose_samples(frame, variables, request)
+
+    def part(names: list[str]) -> Any:
+        titles = [variables[name].name for name in names]
+        return frame.loc[is_kept, names].set_axis(titles, axis=1)
+
+    y = part(request.targets)
+    if len(request.targets) == 1:
+        check_variety(variables[request.targets[0]].source, y.iloc[:, 0])
+    if request.events:
+        event, status = variables[request.events[0]], part(request.events).iloc[:, 0]
+        is_event = find_events(event.source, status, request.event_value)
+        y = as_outcome(event.name, is_event, y.iloc[:, 0])
+    else:
+        y = _series_if_one(_with_integers(y))
+        if request.classes and y.dtype.kind in "if":
+            y = y.astype("category")
+    blocks = _series_if_one(_with_integers(part(request.blocks)))
+    covariates = part(request.covariates) if request.covariates else None
+    return Design(is_kept, y, blocks, covariates)
+
+
+def _readings(request: Request) -> list[tuple[str, tuple[str, str]]]:
+    """Return how to read each variable, and the advice if it has stray text."""
+    if request.events:
+        target = "continuous", f"With an event, the target is the time. {_CORRECT}"
+    else:
+        target = (
+            "categorical" if request.is_classes else request.target_type,
+            "Correct it or, if the target is classes, say target_type='categorical'.",
+        )
+    return [
+        *((name, target) for name in request.targets),
+        *((name, ("categorical", "")) for name in request.events + request.blocks),
+        *((name, ("auto", _CORRECT)) for name in request.covariates),
+    ]
+
+
+def _choose_samples(
+    frame: Any, variables: Mapping[str, Variable], request: Request
+) -> NDArray[np.bool_]:
+    """Tell which samples are complete and of the chosen classes; name the others."""
+    is_kept = np.ones(len(frame), dtype=bool)
+
+    def keep_complete(names: list[str], what: str) -> None:
+        source = variables[names[0]].source
+        is_lacking = is_kept & frame[names].isna().any(axis=1).to_numpy()
+        is_kept[is_lacking] = False
+        if not is_kept.any():
+            titles = [variables[name].name for name in names]
+            raise source.error(f"no sample has a value for {listing(titles)}.")
+        if lacking := frame.index[is_lacking].tolist():
+            source.note(
+                f"left out {counted(len(lacking), 'sample')} without {what}: "
+                f"{listing(lacking)}."
+            )
+
+    if request.targets:
+        keep_complete(request.targets, "a target")
+    if request.classes:
+        target = variables[request.targets[0]]
+        y = frame[request.targets[0]].rename(target.name)
+        is_chosen = has_label(target.source, y, request.classes)
+        if y[is_chosen].nunique() < 2:
+            raise ValueError(
+                f"Choose at least two classes to compare, not only "
+                f"{request.classes[0]!r}."
+            )
+        if n_others := int(np.count_nonzero(is_kept & ~is_chosen)):
+            target.source.note(
+                f"left out {counted(n_others, 'sample')} of other classes."
+            )
+        is_kept &= is_chosen
+    for name in request.names[len(request.targets) :]:
+        keep_complete([name], f"a value for {variables[name].name!r}")
+    return is_kept
+
+
+def _with_integers(frame: Any) -> Any:
+    """Give whole numbers an integer type, so that a few distinct ones are classes."""
+    return frame.astype(
+        {name: np.int64 for name in frame if _is_whole(frame[name].to_numpy())}
+    )
+
+
+def _is_whole(values: NDArray[Any]) -> bool:
+    return values.dtype.kind == "f" and bool(
+        np.all((values % 1 == 0) & (abs(values) <= _LARGEST_EXACT_INTEGER))
+    )
+
+
+def _series_if_one(frame: Any) -> Any:
+    return frame if frame.shape[1] > 1 else frame.iloc[:, 0] if frame.shape[1] else None

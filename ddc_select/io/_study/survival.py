@@ -1,0 +1,52 @@
+"""Tell events from censored times."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddc_select.io._files.source import Source
+from ddc_select.io._names import fold, listing
+from ddc_select.io._study.target import has_label, labels_of
+
+# Not "yes" and "no", nor 1 and 2: which is the event depends on the column.
+_IS_EVENT = {
+    **dict.fromkeys(["1", "true", "dead", "deceased", "event"], True),
+    **dict.fromkeys(["0", "false", "alive", "living", "censored"], False),
+}
+_CODED = re.compile(r"([01]) ?:.*")  # cBioPortal's 1:DECEASED and 0:DiseaseFree
+
+
+def find_events(source: Source, status: Any, value: str | None) -> NDArray[np.bool_]:
+    """Tell which samples of a series had the event, and note how that was decided."""
+    labels = labels_of(status)
+    if value is not None:
+        is_event = has_label(source, status, [value])
+    else:
+        meanings = [_IS_EVENT.get(_CODED.sub(r"\1", fold(each))) for each in labels]
+        if None in meanings:
+            raise source.error(
+                f"it is not clear which value of {status.name!r} is the event: "
+                f"{listing(labels)}. Say it as NAME=VALUE, such as "
+                f"event={f'{status.name}={labels[-1]}'!r}."
+            )
+        events = [each for each, means in zip(labels, meanings, strict=True) if means]
+        is_event = has_label(source, status, events)
+    events, others = (labels_of(status[rows]) for rows in (is_event, ~is_event))
+    censored = f", and {listing(others)} as censored" if others else ""
+    remark = f"read {listing(events)} in {status.name!r} as the event{censored}."
+    is_flag = {*map(fold, others)} & {"0", "false"}
+    if value is None and is_flag and "cens" in fold(status.name):
+        reverse = f"{status.name}={others[0]}"
+        remark += f" If its name means the reverse, say event={reverse!r}."
+    if events:
+        source.note(remark)
+    return is_event
+
+
+def as_outcome(name: str, is_event: NDArray[np.bool_], time: Any) -> NDArray[Any]:
+    """Return scikit-survival's structured array, its fields named as in the file."""
+    outcome = np.empty(len(time), [(name, bool), (time.name, float)])
+    outcome[name], outcome[time.name] = is_event, time
+    return outcome

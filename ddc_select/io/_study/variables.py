@@ -1,0 +1,83 @@
+"""Give the cells of a named variable the type that their values suggest."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddc_select.io._cells.numbers import MISSING, Kind
+from ddc_select.io._files.source import Source
+from ddc_select.io._names import fold, listing
+from ddc_select.io._producers import TCGA_MISSING
+from ddc_select.io._study.samples import Samples
+
+_FORMULA = re.compile(r"=[A-Z_][\w.]*\(|=.*[A-Z]\$?\d")
+
+
+class Variable(NamedTuple):
+    """A row or column of a file or of its sheet, in the samples that were matched."""
+
+    samples: Samples
+    position: int
+
+    @property
+    def name(self) -> str:
+        return self.samples.layout.names[self.position]
+
+    @property
+    def source(self) -> Source:
+        return self.samples.layout.source
+
+    @property
+    def is_declared_classes(self) -> bool:
+        layout = self.samples.layout
+        in_columns = layout.features_in == "columns"
+        return in_columns and self.position in layout.grid.table.class_columns
+
+    def read(self, kind: str, advice: str = "") -> NDArray[Any]:
+        """Return numbers, NaN where missing, or labels, None where missing.
+
+        Text among numbers is an error with ``advice``, unless ``kind`` is
+        "categorical". If it is "continuous", any text is.
+        """
+        layout, positions, _ = self.samples
+        values, kinds = (cells[positions, self.position] for cells in layout.cells)
+        cells = layout.typed(self.position)
+        typed = [cells[position] for position in positions]
+        if marks := sorted(TCGA_MISSING.intersection(typed)):
+            self.source.note(f"read {listing(marks)} in {self.name!r} as missing.")
+        formulas = positions[[bool(_FORMULA.match(cell)) for cell in typed]]
+        if len(formulas):  # without values, which would pass for labels
+            raise layout.not_a_number(formulas, self.position, advice)
+        if kind != "continuous" and self.is_declared_classes:
+            return self._labels(typed)
+        if np.all(kinds <= Kind.MISSING):
+            return values
+        is_text = 2 * np.sum(kinds == Kind.TEXT) >= np.sum(kinds != Kind.MISSING)
+        if kind == "continuous" or (kind == "auto" and not is_text):
+            raise layout.not_a_number(positions, self.position, advice)
+        return self._labels(typed)
+
+    def _labels(self, cells: list[str]) -> NDArray[Any]:
+        # Among labels, "None" is a treatment, and "-" is the opposite of "+".
+        meaningful = {"None", "none", "NONE"} | ({"-", "--"} if "+" in cells else set())
+        missing = MISSING - meaningful
+        labels = [
+            None if cell in missing else unicodedata.normalize("NFC", cell)
+            for cell in cells
+        ]
+        _note_lookalikes(self.source, labels)
+        return np.array(labels, dtype=object)
+
+
+def _note_lookalikes(source: Source, labels: list[str | None]) -> None:
+    # "Aa" and "aa" may be two genotypes, or one of them a slip.
+    spellings = defaultdict(list)
+    for label in sorted(set(filter(None, labels))):
+        spellings[fold(label).rstrip(".")].append(label)
+    for alike in spellings.values():
+        if len(alike) > 1:
+            source.note(f"read {listing(alike)} as different classes.")

@@ -1,0 +1,108 @@
+"""Made-up files in the manner of real producers, each with its right result."""
+
+import shlex
+from pathlib import Path
+
+import pytest
+
+SHEET = "--samples sheet.csv --target group"
+
+
+@pytest.fixture
+def case(rank, monkeypatch):
+    def case(folder, arguments):
+        monkeypatch.chdir(Path(__file__).parent / "cases" / folder)
+        return rank(*shlex.split(arguments))
+
+    return case
+
+
+@pytest.mark.parametrize(
+    ("folder", "arguments", "features", "said"),
+    [
+        (
+            "cbioportal",
+            "clinical.txt --target PURITY",
+            ["SCORE", "AGE"],
+            ["Samples:  12", "from 0.3 to 0.7", "4 rows in which cBioPortal"],
+        ),
+        (
+            "cbioportal",
+            "expr.txt --samples patients.txt --target OS_STATUS",
+            ["g1", "g2"],
+            ["Samples:  8", "'0:LIVING' (4), '1:DECEASED' (4)"],
+        ),
+        (
+            "cbioportal",
+            "expr.txt --samples patients.txt --target 'Survival Status'",
+            ["g1", "g2"],
+            ["Samples:  8", "'Survival Status', categorical, 2 classes"],
+        ),
+        (
+            "gct-null",
+            "plate.gct --target pert_dose",
+            ["follows_dose", "vehicle_only"],
+            ["Samples:  12", "3 samples without a target: 's1', 's2', 's3'", "-666"],
+        ),
+        (
+            "not-available",
+            f"expr.tsv {SHEET}",
+            ["real", "site_effect"],
+            ["Samples:  12", "6 samples without a target: 's13'", "[Not Available]"],
+        ),
+        (
+            "htseq",
+            f"counts.tsv {SHEET}",
+            ["geneB", "geneA"],
+            ["5 summary rows of HTSeq"],
+        ),
+        (
+            "r-names",
+            f"counts.tsv {SHEET}",
+            ["g1", "g2"],
+            ["Samples:  8", "as R rewrites", "'X4.ko' with '4-ko'"],
+        ),
+        (
+            "featurecounts",
+            f"counts.txt {SHEET}",
+            ["g1", "g2"],
+            ["Samples:  6", "'bam/s1.bam' with 's1'", "'Strand', 'Length'"],
+        ),
+        (
+            "cls",
+            "e.gct --samples e.cls --target class",
+            ["g1", "g2"],
+            ["Samples:  6", "'case' (3), 'ctl' (3)", "by order"],
+        ),
+        (
+            "soft",
+            "GDS0.soft --target 'disease state'",
+            ["p1", "p2"],
+            ["Samples:  6", "'case' (3), 'ctl' (3)"],
+        ),
+        (
+            "qiime",
+            "otu.tsv --samples meta.tsv --target site",
+            ["o1", "o2"],
+            ["Samples:  6", "QIIME 2"],
+        ),
+    ],
+    ids=lambda value: value.split()[0] if isinstance(value, str) else "",
+)
+def test_a_producers_file_needs_no_further_flag(
+    case, folder, arguments, features, said
+):
+    result = case(folder, arguments)
+    assert result.table["feature"].tolist() == features
+    assert [words for words in said if words not in result.err] == []
+
+
+def test_sequencing_depth_is_noted_and_can_be_removed(case):
+    raw = case("sequencing-depth", f"counts.tsv {SHEET} --fdr 0.05")
+    assert "look like raw counts" in raw.err
+    assert "use --normalize counts." in raw.err
+    scaled = case(
+        "sequencing-depth", f"counts.tsv {SHEET} --fdr 0.05 --normalize counts"
+    )
+    assert scaled.table["selected"].sum() <= 1
+    assert "look like raw counts" not in scaled.err

@@ -1,0 +1,81 @@
+import pytest
+
+from tests.io.small import text, transposed
+
+SHEET = "sample,class\ns1,x\ns2,y\n"
+
+
+@pytest.mark.parametrize("layout", ["rows", "columns"])
+@pytest.mark.parametrize(
+    ("summaries", "producer"),
+    [
+        (["__no_feature", "__alignment_not_unique"], "HTSeq"),
+        (["no_feature", "ambiguous"], "HTSeq"),
+        (["X__no_feature", "X__too_low_aQual"], "HTSeq"),
+        (["N_unmapped", "N_noFeature"], "STAR"),
+    ],
+)
+def test_reads_in_no_gene_are_no_feature(read, layout, summaries, producer):
+    rows = [["id", "s1", "s2"], *([name, 9, 7] for name in summaries), ["N_gene", 1, 2]]
+    data = read(text(rows if layout == "rows" else transposed(rows)), sheet=SHEET)
+    assert data.X.to_dict("list") == {"N_gene": [1, 2]}
+    assert f"2 summary rows of {producer}" in data.notes[0]
+
+
+def test_the_joined_files_of_the_gdc_keep_their_symbols(read):
+    data = read(
+        "# gene-model: GENCODE v36\ngene_id\tgene_name\tgene_type\ts1\ts2\n"
+        "N_unmapped\t\t\t900\t800\nN_multimapping\t\t\t90\t80\n"
+        "ENSG3.15\tTSPAN6\tprotein_coding\t5\t6\nENSG5.6\tTNMD\tlncRNA\t0\t1\n",
+        sheet=SHEET,
+    )
+    assert data.annotation["gene_name"].to_dict() == {
+        "ENSG3.15": "TSPAN6",
+        "ENSG5.6": "TNMD",
+    }
+
+
+def test_one_file_of_star_is_not_a_table_of_samples(read):
+    with pytest.raises(ValueError, match="Join the samples' files"):
+        read("N_unmapped\t7\t7\t7\nN_noFeature\t1\t9\t2\ng\t5\t0\t5\n", sheet=SHEET)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Geneid Chr Start End Strand Length", "1;1 10;50 20;90 -;- 52"),
+        ("Geneid Chr Start End Strand Length gene_name", "1 10 90 - 81 Actb"),
+        ("Geneid Length", "81"),
+        ("gene Chr Start End Strand Length", "1 10 90 - 81"),
+        ("NAME DESCRIPTION", "na"),
+        ("Name Description", "7157"),
+    ],
+)
+def test_annotation_of_numbers_is_known_by_its_header(read, header, row):
+    rows = [f"{header} s1 s2", f"g1 {row} 1 2", f"g2 {row} 3 4"]
+    data = read(text([each.split() for each in rows], delimiter="\t"), sheet=SHEET)
+    assert data.X.to_dict("list") == {"g1": [1, 2], "g2": [3, 4]}
+    assert list(data.annotation) == header.split()[1:]
+    assert data.annotation.loc["g2"].tolist() == row.split()
+
+
+@pytest.mark.parametrize("target", ["age", "Diagnosis Age"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "#Patient\tDiagnosis Age\n#Code\tIn years\n#STRING\tNUMBER\n#1\t1\nP\tAGE\n",
+        "#version 2\n#Patient\tDiagnosis Age\nSAMPLE_ID\tAGE\n",
+        "barcode\tage\nbarcode\tdiagnosis_age\nCDE_ID:2003301\tCDE_ID:\n",
+    ],
+)
+def test_a_column_goes_by_either_of_its_names(read, heading, target):
+    sheet = heading + "s1\t50\ns2\t61\ns3\t[Not Available]\n"
+    data = read("gene,s1,s2,s3\ng,1,2,3\n", target, sheet=sheet)
+    assert data.y.to_dict() == {"s1": 50, "s2": 61}
+
+
+def test_qiime_says_which_numbers_are_classes(read):
+    sheet = "#SampleID\tplot\tph\n#q2:types\tcategorical\tnumeric\ns1\t1\t6\ns2\t2\t7\n"
+    content = "#OTU ID\ts1\ts2\ttaxonomy\no\t1\t2\tk__Bacteria; p__x\n"
+    assert read(content, "plot", sheet=sheet).y.tolist() == ["1", "2"]
+    assert read(content, "ph", sheet=sheet).y.tolist() == [6, 7]
