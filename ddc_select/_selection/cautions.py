@@ -46,9 +46,9 @@ def warn_if_cut_in_tie(selection: Selection) -> None:
     warnings.warn(
         f"The cut after the best {selection.k:,} falls inside a tie: "
         f"{np.count_nonzero(is_tied):,} {_units(selection)} have "
-        f"{'no score' if np.isnan(score) else f'the score {score:.4g}'}, and their "
-        f"order in the input put {np.count_nonzero(is_tied & is_on_top):,} of them "
-        f"above the cut.{advice}",
+        f"{'no score' if np.isnan(score) else f'the score {score:.4g}'}, and which "
+        f"{np.count_nonzero(is_tied & is_on_top):,} of them came first is "
+        f"arbitrary.{advice}",
         stacklevel=2,
     )
 

@@ -60,7 +60,8 @@ def likeness(candidates: Profiles, picks: Profiles) -> Floats:
         )
     # Rounding errors must not decide between features that are equally alike.
     alike = np.minimum(abs(alike), 1).round(13)
-    alike = np.maximum.reduceat(alike, _starts(picks.feature), axis=1)
+    if len(picked := _starts(picks.feature)) < alike.shape[1]:
+        alike = np.maximum.reduceat(alike, picked, axis=1)
     if len(columns := _starts(candidates.column)) < len(alike):
         by_indicators = np.add.reduceat(alike * candidates.share[:, None], columns)
         alike = np.maximum(alike[columns], by_indicators)

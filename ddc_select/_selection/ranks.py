@@ -4,16 +4,31 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import rankdata
 
-from .._core.compiled import Floats
+from .._core.compiled import Floats, Ints, kernel
 
 
 def midranks(values: Floats) -> Floats:
-    """Rank from 1, giving tied values their mean rank. NaN stays NaN."""
-    is_missing = np.isnan(values)
-    # SciPy's own way to omit them is a loop in Python.
-    ranks = rankdata(np.where(is_missing, np.inf, values), axis=1).astype(float)
-    ranks[is_missing] = np.nan
+    """Rank from 1, giving tied values their mean rank. NaN stays NaN.
+
+    SciPy's ``rankdata`` takes several times as long, most of it in a stable sort.
+    """
+    ranks = np.array(values, dtype=float, order="C")
+    _rank_in_place(ranks, np.argsort(ranks, axis=1))
     return ranks
+
+
+@kernel
+def _rank_in_place(values: Floats, order: Ints) -> None:
+    n = values.shape[1]
+    for j in range(len(values)):
+        start = 0
+        while start < n and not np.isnan(values[j, order[j, start]]):  # NaN sorts last.
+            end = start + 1
+            while end < n and values[j, order[j, end]] == values[j, order[j, start]]:
+                end += 1
+            for place in range(start, end):
+                values[j, order[j, place]] = (start + end + 1) / 2
+            start = end
 
 
 def centred(values: Floats) -> Floats:

@@ -31,7 +31,7 @@ def test_the_automatic_cap_says_when_it_cuts_passing_features(rng):
 
 @pytest.mark.parametrize(("redundancy", "n_tied"), [(0, 3), (1, 2)])
 def test_the_table_says_when_the_cut_is_inside_a_tie(redundancy, n_tied):
-    message = f"inside a tie: {n_tied} features.*1 of them above.*criterion='adaptive'"
+    message = f"inside a tie: {n_tied} features.*1 of them came.*criterion='adaptive'"
     with pytest.warns(UserWarning, match=message):
         rank_features(REPLICATES, GROUPS, k=1, redundancy=redundancy)
     DDCSelector(1, redundancy=redundancy).fit(REPLICATES, GROUPS)
@@ -44,5 +44,5 @@ def test_a_cut_beside_a_tie_is_no_news(k):
 
 @pytest.mark.parametrize("value", [1.0, np.nan])
 def test_no_criterion_is_offered_for_features_without_information(value):
-    with pytest.warns(UserWarning, match=r"inside a tie: 3 features.*the cut\.$"):
+    with pytest.warns(UserWarning, match=r"inside a tie: 3 features.*arbitrary\.$"):
         rank_features(np.full((6, 3), value), GROUPS, k=1, nan_policy="omit")
