@@ -97,6 +97,7 @@ def _tcga(lines: Lines) -> ColumnNotes | None:
     return None
 
 
+COLUMN_NOTE_MARKS = ("#", "CDE_ID:")  # One of the rows starts so.
 COLUMN_NOTES: dict[str, Callable[[Lines], ColumnNotes | None]] = {
     "cBioPortal": _cbioportal,
     "QIIME 2": _qiime,

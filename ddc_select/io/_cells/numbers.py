@@ -45,6 +45,9 @@ class Kind(IntEnum):
     TEXT = 3
 
 
+_TEXT = math.nan, Kind.TEXT.value
+
+
 class Cells(NamedTuple):
     """The value of each cell, NaN unless it is a number, and its ``Kind``."""
 
@@ -105,9 +108,11 @@ def _parse_block(
 def _parse_cell(cell: str, decimal: str) -> tuple[float, int]:
     if cell in MISSING:
         return math.nan, Kind.MISSING
+    if cell[0].isalpha() and cell[0] not in "iI":  # the names of 50,000 genes, quickly
+        return _TEXT
     cell = cell.replace("\N{MINUS SIGN}", "-")
     if not _NUMBER_LIKE.fullmatch(cell):
-        return math.nan, Kind.TEXT
+        return _TEXT
     if NUMBER.fullmatch(cell) and _OTHER_MARK[decimal] not in cell:
         value = float(cell.replace(",", "."))
         if math.isfinite(value):

@@ -23,7 +23,7 @@ class Row(NamedTuple):
         return cls(number, text, text.count(SEPARATOR) + 1)
 
     def cells(self) -> list[str]:
-        return [cell.strip() for cell in self.text.split(SEPARATOR)]
+        return list(map(str.strip, self.text.split(SEPARATOR)))
 
     def cell(self, column: int) -> str:
         """Return one cell, splitting from the nearer end of the row."""

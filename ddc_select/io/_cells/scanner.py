@@ -16,7 +16,8 @@ _NEXT = np.uint64(1)
 _END = ord(SEPARATOR)
 _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_E, _UPPER_E = b" +-09eE"
 _EXACT_POWER, _EXACT_INTEGER = 22, 2**53
-_ROOM_FOR_A_DIGIT = 10**17
+_MOST_DIGITS = 18
+_ROOM_FOR_A_DIGIT = 10 ** (_MOST_DIGITS - 1)
 # Each power of ten as the sum of two floats, which is right to 106 bits.
 _MOST_POWER = 64
 _POWERS = np.array(
@@ -58,19 +59,27 @@ def scan_numbers(
         is_negative = text[at] == _MINUS
         at += np.uint64(is_negative)
 
-        digits = power = n_digits = n_marks = n_dropped = 0
-        while _ZERO <= text[at] <= _NINE or text[at] == decimal:
-            if text[at] == decimal:
-                n_marks += 1
-            elif digits < _ROOM_FOR_A_DIGIT:
-                digits = 10 * digits + (int(text[at]) - _ZERO)
-                power -= n_marks
-                n_digits += 1
-            else:
-                power += 1 - n_marks
-                n_dropped += 1
+        start, digits, power, n_dropped = at, 0, 0, 0
+        while _ZERO <= text[at] <= _NINE:
+            digits = 10 * digits + (int(text[at]) - _ZERO)
             at += _NEXT
-        is_plain = n_digits > 0 and n_marks < 2
+        n_digits = np.int64(at - start)
+        if text[at] == decimal:
+            at += _NEXT
+            while _ZERO <= text[at] <= _NINE:
+                digits = 10 * digits + (int(text[at]) - _ZERO)
+                power -= 1
+                at += _NEXT
+            n_digits -= power
+        is_plain = n_digits > 0
+        if n_digits > _MOST_DIGITS:  # Rare, so the loops above need not test for it.
+            digits = 0
+            for place in range(start, at):
+                if digits >= _ROOM_FOR_A_DIGIT:
+                    n_dropped += int(text[place] != decimal)
+                elif text[place] != decimal:
+                    digits = 10 * digits + (int(text[place]) - _ZERO)
+            power += n_dropped
 
         if text[at] == _LOWER_E or text[at] == _UPPER_E:
             at += _NEXT

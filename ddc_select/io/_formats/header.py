@@ -9,6 +9,7 @@ from ddc_select.io._cells.table import TextTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, find, listing
 from ddc_select.io._producers import (
+    COLUMN_NOTE_MARKS,
     COLUMN_NOTES,
     SUMMARY_FEATURES,
     ColumnNotes,
@@ -60,7 +61,10 @@ def _without_column_notes(
     source: Source, rows: list[Row]
 ) -> tuple[list[Row], ColumnNotes]:
     """Take out the rows in which a producer describes its columns."""
-    lines = [row.cells() for row in rows[:_MOST_HEADING_ROWS]]
+    heading = rows[:_MOST_HEADING_ROWS]
+    if not any(row.text.lstrip().startswith(COLUMN_NOTE_MARKS) for row in heading):
+        return rows, ColumnNotes(())  # without splitting rows that may be very long
+    lines = [row.cells() for row in heading]
     for producer, recognise in COLUMN_NOTES.items():
         if (notes := recognise(lines)) and len(notes.rows) < len(rows):
             source.note(

@@ -11,7 +11,7 @@ from ddc_select.io._names import counted, listing
 
 # The median of ratios needs this many genes without a zero, or this share of all.
 _ENOUGH_GENES, _ENOUGH_SHARE = 100, 0.25
-_PROBED_CELLS = 2**19
+_PROBED_CELLS = 2**17
 _LARGEST_LOGARITHM = 30
 _MANY_FEATURES = 100
 # The largest total over the smallest. Fractions may be intensities, so they need more.

@@ -114,7 +114,8 @@ def _without_summaries(source: Source, features: Features) -> Features:
         # Genes that go by their symbol have the summaries' names among their IDs.
         ids = features.annotation.iloc[:, :1].to_numpy().T.tolist()
         for names in features.names, *ids:
-            if found := [at for at, name in enumerate(names) if name in summaries]:
+            if not summaries.isdisjoint(names):
+                found = [at for at, name in enumerate(names) if name in summaries]
                 source.note(
                     f"left out {counted(len(found), 'summary row')} of {producer}, for "
                     f"reads in no gene: {listing([names[at] for at in found])}."
