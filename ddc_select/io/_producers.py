@@ -41,16 +41,18 @@ SUMMARY_FEATURES = {
 # Columns that describe the genes, though they may hold numbers or nothing
 
 _FEATURECOUNTS = {"chr", "start", "end", "strand", "length"}
+_MOST_LABELS = 1000
 
 
 def annotation_columns(header: Sequence[str]) -> list[int]:
-    """Return the annotation of a featureCounts table or of GSEA's text format."""
-    names = [fold(name) for name in header[:40]]
+    """Return the labels of featureCounts or GSEA's text format, the names first."""
+    names = [fold(name) for name in header[:_MOST_LABELS]]
     if names[:2] == ["name", "description"]:
         return [0, 1]
-    if "geneid" in names or _FEATURECOUNTS.issubset(names):
-        return [at for at, name in enumerate(names) if name in _FEATURECOUNTS]
-    return []
+    described = [at for at, name in enumerate(names) if name in _FEATURECOUNTS]
+    if described and "geneid" in names:
+        return [names.index("geneid"), *described]
+    return [0, *described] if _FEATURECOUNTS.issubset(names) else []
 
 
 # Rows around the header that describe the columns
@@ -68,21 +70,30 @@ class ColumnNotes(NamedTuple):
 
 def _cbioportal(lines: Lines) -> ColumnNotes | None:
     """Display names, descriptions, types and priorities, each after a '#'."""
-    above = list(takewhile(lambda line: line[0].startswith("#"), lines))
-    if not 0 < len(above) < len(lines):
-        return None
-    header = lines[len(above)]
-    above = [[line[0].lstrip("# "), *line[1:]] for line in above]
-    full = [line for line in above if any(line[1:])]
-    has_types = any({*line} <= {"STRING", "NUMBER", "BOOLEAN", ""} for line in full)
-    if has_types or (full and {"PATIENT_ID", "SAMPLE_ID"} & {*header}):
-        return ColumnNotes(range(len(above)), other_names=full[0])
+    bare = [[cell.lstrip("# ") for cell in line] for line in lines]
+    # Moving or deleting a column moves the marks, so the types show the place best.
+    for at in range(2, len(lines) - 2):
+        if {*bare[at]} <= {"STRING", "NUMBER", "BOOLEAN", ""} and any(bare[at]):
+            end = at + 1
+            while end < len(lines) - 1 and (
+                lines[end][0].startswith("#") or "".join(bare[end]).isdigit()
+            ):
+                end += 1
+            return ColumnNotes(range(at - 2, end), other_names=bare[at - 2])
+    end = len(list(takewhile(lambda line: line[0].startswith("#"), lines[:-1])))
+    full = [line for line in bare[:end] if any(line[1:])]
+    if full and {"PATIENT_ID", "SAMPLE_ID"} & {*lines[end]}:
+        return ColumnNotes(range(end), other_names=full[0])
     return None
 
 
 def _qiime(lines: Lines) -> ColumnNotes | None:
     """Directives below the header, of which one says which columns are categorical."""
-    rows = [at for at, line in enumerate(lines) if fold(line[0]).startswith("#q2:")]
+    rows = [
+        at
+        for at, line in enumerate(lines)
+        if any(cell.lower().startswith("#q2:") for cell in line)
+    ]
     if not rows:
         return None
     types = (each for row in rows for each in enumerate(lines[row]))
@@ -97,7 +108,7 @@ def _tcga(lines: Lines) -> ColumnNotes | None:
     return None
 
 
-COLUMN_NOTE_MARKS = ("#", "CDE_ID:")  # One of the rows starts so.
+COLUMN_NOTE_MARKS = ("#", "STRING", "NUMBER", "CDE_ID:")  # One of the rows has one.
 COLUMN_NOTES: dict[str, Callable[[Lines], ColumnNotes | None]] = {
     "cBioPortal": _cbioportal,
     "QIIME 2": _qiime,

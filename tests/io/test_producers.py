@@ -59,11 +59,17 @@ def test_annotation_of_numbers_is_known_by_its_header(read, header, row):
     assert data.annotation.loc["g2"].tolist() == row.split()
 
 
+def test_the_genes_of_featurecounts_are_named_by_their_id_wherever_it_is(read):
+    data = read("Length,s1,s2,Geneid\n81,1,2,g1\n91,3,4,g2\n", sheet=SHEET)
+    assert data.annotation["Length"].to_dict() == {"g1": "81", "g2": "91"}
+
+
 @pytest.mark.parametrize("target", ["age", "Diagnosis Age"])
 @pytest.mark.parametrize(
     "heading",
     [
         "#Patient\tDiagnosis Age\n#Code\tIn years\n#STRING\tNUMBER\n#1\t1\nP\tAGE\n",
+        "A title\nPatient\tDiagnosis Age\nCode\tYears\nSTRING\tNUMBER\n1\t1\nP\tAGE\n",
         "#version 2\n#Patient\tDiagnosis Age\nSAMPLE_ID\tAGE\n",
         "barcode\tage\nbarcode\tdiagnosis_age\nCDE_ID:2003301\tCDE_ID:\n",
     ],

@@ -33,7 +33,7 @@ class Table(ABC):
     source: Source
     features_in: str | None = None
     n_label_rows: int = 1  # the first rows, which hold no measurements
-    label_columns: Sequence[int] = ()  # columns that hold none
+    label_columns: Sequence[int] = ()  # columns that hold none, the names first
     knows_all_labels: bool = False  # if not, rows and columns of text are labels too
     class_columns: Sequence[int] = ()  # label columns of classes, even if numbered
     names_samples: bool = True

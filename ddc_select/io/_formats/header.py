@@ -62,7 +62,7 @@ def _without_column_notes(
 ) -> tuple[list[Row], ColumnNotes]:
     """Take out the rows in which a producer describes its columns."""
     heading = rows[:_MOST_HEADING_ROWS]
-    if not any(row.text.lstrip().startswith(COLUMN_NOTE_MARKS) for row in heading):
+    if not any(mark in row.text for row in heading for mark in COLUMN_NOTE_MARKS):
         return rows, ColumnNotes(())  # without splitting rows that may be very long
     lines = [row.cells() for row in heading]
     for producer, recognise in COLUMN_NOTES.items():

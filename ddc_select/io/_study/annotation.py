@@ -102,6 +102,8 @@ class Grid:
         labels = (1 + np.flatnonzero(self.label_columns[1:]))[
             :_MOST_NAME_COLUMNS
         ].tolist()
+        if self.table.label_columns and (first := self.table.label_columns[0]):
+            return list(dict.fromkeys([first, 0, *labels]))
         return labels if self._is_numbered(labels) else [0, *labels]
 
     def _is_numbered(self, labels: list[int]) -> bool:

@@ -65,6 +65,11 @@ def _from_cells(samples: Samples, used: set[int]) -> Features:
     layout = samples.layout
     is_feature = ~layout.is_annotation
     is_feature[list(used)] = False
+    for at in [at for at, name in enumerate(layout.names) if not name]:
+        # With neither a name nor a value, it is a ruling of dashes.
+        is_feature[at] &= np.any(
+            layout.cells.kinds[layout.is_sample, at] != Kind.MISSING
+        )
     features = np.flatnonzero(is_feature)
     if not len(features) or not len(samples.positions):
         raise layout.source.error(

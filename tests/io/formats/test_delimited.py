@@ -94,6 +94,11 @@ def test_what_surrounds_the_table_is_ignored(read, layout, edit):
     assert_is_small(read(text(edit(cells(layout)))))
 
 
+def test_a_ruling_below_the_header_is_no_feature(read):
+    header, *rows = cells("rows")
+    assert_is_small(read(text([header, ["", *"----"], *rows])))
+
+
 def test_titles_and_annotations_are_noted(read):
     rows = [[*row, "remark"] for row in cells("rows")]
     assert read(text([["My study"], *rows])).notes == (
