@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import math
 import re
 import shlex
 from collections.abc import Callable
@@ -50,6 +51,7 @@ def _file_ending(suffixes: tuple[str, ...]) -> Callable[[str], Any]:
 
 _count = _checked(int, lambda value: value > 0, "a whole number above 0")
 _positive = _checked(float, lambda value: value > 0, "a number above 0")
+_strength = _checked(float, lambda value: 0 <= value < math.inf, "a number from 0 up")
 _rate = _checked(float, lambda value: 0 < value <= 1, "a number above 0 and at most 1")
 
 
@@ -112,6 +114,13 @@ SCORING = {
     "criterion": _flag(
         "what to rank by: the coefficient, or the p-value of one of the tests"
     ),
+    "redundancy": _flag(
+        "above 0, pass over features that resemble better ones, and name the one "
+        "that stands in for each; 1 suits the prediction of classes "
+        "(default: 0.0)",
+        metavar="R",
+        type=_strength,
+    ),
     "target_type": _flag(
         "how to read the target; auto takes text and a few distinct whole numbers "
         "as classes"
@@ -146,6 +155,11 @@ RESULTS = {
     "fdr": _flag(
         "select the features with a q-value of at most RATE", metavar="RATE", type=_rate
     ),
+    "describe": _flag(
+        "add the direction and size of each effect, the p-value of a linear test, "
+        "and FILE's own annotation, such as gene symbols",
+        action="store_true",
+    ),
     "output": _flag(
         "write the table to a .tsv or .csv file instead of stdout",
         metavar="TABLE",
@@ -161,7 +175,7 @@ RESULTS = {
 _SINGULAR = {"classes": "class"}
 _QUOTES = "'\""
 _KEYWORD = re.compile(
-    rf"""\b({"|".join([*READING, *SCORING])})=('[^']*'|"[^"]*"|[\w.+-]*\w)"""
+    rf"""\b({"|".join([*READING, *SCORING, *RESULTS])})=('[^']*'|"[^"]*"|[\w.+-]*\w)"""
 )
 
 

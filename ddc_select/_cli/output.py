@@ -56,7 +56,7 @@ def format_table(table: Any, suffix: str) -> bytes:
             cells = [as_field(str(value)) for value in values.tolist()]
         for row in values.isna().to_numpy().nonzero()[0].tolist():
             cells[row] = "NA"
-        columns.append([as_field(name), *cells])
+        columns.append([as_field(str(name)), *cells])
     rows = zip(*columns, strict=True)
     return "".join(delimiter.join(row) + "\n" for row in rows).encode()
 

@@ -12,7 +12,9 @@ from ddc_select.io._names import counted, listing, shown
 _MOST_CLASSES_LISTED = 8
 
 
-def summarize(data: Dataset, table: Any, flags: dict[str, Any]) -> Iterator[str]:
+def summarize(
+    data: Dataset, table: Any, flags: dict[str, Any], cautions: list[str]
+) -> Iterator[str]:
     """Yield the lines of the summary."""
     n_samples, n_features = data.X.shape
     yield f"Samples:  {n_samples:,}"
@@ -30,7 +32,10 @@ def summarize(data: Dataset, table: Any, flags: dict[str, Any]) -> Iterator[str]
             f"ranked last: {listing(unscored, most=5)}"
         )
     yield f"Selected: {_describe_selection(table, flags.get('fdr'))}"
-    for note in data.notes:
+    if "stand_in" in table and (n_alike := table["stand_in"].count()):
+        where = ", which --top does not list" if "top" in flags else ""
+        yield f"Alike:    they stand in for {counted(n_alike, 'other feature')}{where}"
+    for note in *data.notes, *cautions:
         yield f"Note:     {in_flags(note)}"
 
 

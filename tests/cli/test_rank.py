@@ -130,3 +130,38 @@ def test_compiling_is_announced_once_and_only_when_it_happens(rank, path, monkey
     assert rank(path, "--target", "y").n_announcements == 0
     monkeypatch.setattr("ddc_select._cli.analysis.rank_features", compile_twice)
     assert rank(path, "--target", "y").n_announcements == 1
+
+
+def test_a_copy_is_passed_over_and_names_its_stand_in(rank, frame, save, tmp_path):
+    path = save(
+        frame.assign(copy=frame["g3"] ** 3).rename(columns={"g3": "=a", "copy": "=b"})
+    )
+    result = rank(
+        path, "--target", "y", "--redundancy", 1, "--output", tmp_path / "a.csv"
+    )
+    table = pd.read_csv(tmp_path / "a.csv").set_index("feature")
+    assert table.index[0] == table.loc["'=a", "stand_in"] == "'=b"
+    assert table["stand_in"].isna().tolist() == table["selected"].tolist()
+    assert "they stand in for 6 other features" in result.err
+
+
+def test_describe_adds_the_effects_and_the_files_annotation(rank, tmp_path):
+    path = tmp_path / "genes.csv"
+    path.write_text(
+        "probe,symbol,rank,s1,s2,s3,s4\nclass,,,a,a,b,b\n"
+        "p1,=X,first,5,1,6,2\np2,TP53,second,1,2,8,9\np3,,third,1,4,2,3\n"
+    )
+    flags = ["--target", "class", "--describe", "--output", tmp_path / "a.csv"]
+    assert rank(path, *flags).status == 0
+    table = pd.read_csv(tmp_path / "a.csv").set_index("feature")
+    columns = ["rank", "mean_a", "mean_b", "highest", "symbol", "rank_in_file"]
+    assert table.loc["p2", columns].tolist() == [1, 1.5, 8.5, "b", "TP53", "second"]
+    assert table.loc["p1", "symbol"] == "'=X"
+    assert "symbol" not in rank(path, "--target", "class").table
+
+
+def test_class_compares_just_those_classes(rank, frame, save):
+    frame["y"] = list("abcd") * 10
+    result = rank(save(frame), "--target", "y", "--class", "a", "--class", "c")
+    assert "2 classes: 'a' (10), 'c' (10)" in result.err
+    assert result.out == rank(save(frame[::2]), "--target", "y").out
