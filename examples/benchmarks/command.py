@@ -4,6 +4,7 @@ Usage: python examples/benchmarks/command.py
 
 The target is a ratio of at most 2, after taking off the command's start-up, which is
 its time on a file of 10 features. Every run is a new process; the best of five counts.
+The help, and a wrong flag, should take at most 0.3 of the time to import sklearn.base.
 Times are processor time, user and system, which other programs disturb least.
 """
 
@@ -42,14 +43,39 @@ def run_python(*arguments: str | Path) -> str:
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
-def time_command(path: Path) -> float:
+def time_python(*arguments: str | Path, status: int = 0) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    run_python("-m", "ddc_select", "rank", path, "--target", "target")
+    result = subprocess.run([sys.executable, *arguments], capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    if result.returncode != status:
+        raise RuntimeError(result.stderr.decode())
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
+def time_command(path: Path) -> float:
+    return time_python("-m", "ddc_select", "rank", path, "--target", "target")
+
+
+def print_start_up() -> None:
+    runs = [
+        (
+            time_python("-c", "import sklearn.base"),
+            time_python("-m", "ddc_select", "--help"),
+            time_python("-m", "ddc_select", "rank", "--wrong", status=2),
+        )
+        for _ in range(N_RUNS)
+    ]
+    importing, *answers = np.min(runs, axis=0)
+    print("| Command | Time | Over importing `sklearn.base` |\n|---|---|---|")
+    for name, seconds in zip(["`--help`", "A wrong flag"], answers, strict=True):
+        ratio = seconds / importing
+        verdict = "" if ratio <= 0.3 else " (MISSES 0.3)"
+        print(f"| {name} | {seconds:.2f} s | {ratio:.2f}{verdict} |")
+    print(flush=True)
+
+
 def main() -> None:
+    print_start_up()
     print("| Features in | `read_csv` | Command | Its start-up | Ratio |")
     print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
