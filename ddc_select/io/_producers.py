@@ -41,13 +41,14 @@ SUMMARY_FEATURES = {
 # Columns that describe the genes, though they may hold numbers or nothing
 
 _FEATURECOUNTS = {"chr", "start", "end", "strand", "length"}
+_GSEA_NAMES = {"name", "gene", "genes", "symbol", "gene symbol", "probe", "id", ""}
 _MOST_LABELS = 1000
 
 
 def annotation_columns(header: Sequence[str]) -> list[int]:
     """Return the labels of featureCounts or GSEA's text format, the names first."""
     names = [fold(name) for name in header[:_MOST_LABELS]]
-    if names[:2] == ["name", "description"]:
+    if names[1:2] == ["description"] and names[0] in _GSEA_NAMES:
         return [0, 1]
     described = [at for at, name in enumerate(names) if name in _FEATURECOUNTS]
     if described and "geneid" in names:

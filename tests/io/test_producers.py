@@ -48,7 +48,7 @@ def test_one_file_of_star_is_not_a_table_of_samples(read):
         ("Geneid Length", "81"),
         ("gene Chr Start End Strand Length", "1 10 90 - 81"),
         ("NAME DESCRIPTION", "na"),
-        ("Name Description", "7157"),
+        ("Gene Description", "7157"),
     ],
 )
 def test_annotation_of_numbers_is_known_by_its_header(read, header, row):

@@ -6,6 +6,7 @@ from ddc_select._extras import require
 from ddc_select.io._cells.frame import FrameTable, categorical_columns
 from ddc_select.io._cells.table import Table
 from ddc_select.io._files.source import Source
+from ddc_select.io._producers import annotation_columns
 
 SIGNATURE = b"PAR1"
 
@@ -45,6 +46,6 @@ def read_parquet(source: Source, stream: BinaryIO) -> Table:
     return FrameTable(
         source=source,
         frame=frame,
-        label_columns=range(len(names)),
+        label_columns=[*annotation_columns(list(map(str, frame))), *range(len(names))],
         class_columns=categorical_columns(frame) + declared,
     )

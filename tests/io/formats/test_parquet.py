@@ -20,6 +20,11 @@ def test_either_layout_keeps_names_and_every_bit(read, genes):
         assert data.y.tolist() == ["y", "x", "x"]
 
 
+def test_a_producers_annotation_is_known(read, genes):
+    frame = genes.T.reset_index(names="Geneid").assign(Length=[81, 91])
+    assert list(read(frame.to_parquet(), sheet=SHEET).annotation) == ["Length"]
+
+
 def test_types_decide_what_is_a_feature(read, genes):
     frame = genes.assign(
         count=pd.array([1, None, 3], "Int64"),
