@@ -1,5 +1,8 @@
 """What the selectors share: scikit-learn's tags, and a transform that keeps types."""
 
+import sys
+from contextlib import suppress
+from copy import copy
 from inspect import signature
 from typing import Any
 
@@ -7,12 +10,15 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
-from sklearn.utils import Tags, check_array, get_tags
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils import Tags, get_tags
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._core.compiled import Bools
-from ._inputs.libraries import is_frame, is_from
-from ._inputs.tables import as_table
+from ._inputs.alignment import compare_labels, warn_caller
+from ._inputs.containers import column_labels, row_labels
+from ._inputs.libraries import is_annotated, is_from, is_lazy_array
+from ._inputs.outputs import convert
+from ._inputs.tables import DaskTable, Table, as_table
 from ._types import Data
 
 
@@ -20,39 +26,75 @@ class BaseSelector(SelectorMixin, BaseEstimator):
     """A supervised selector whose ``fit`` sets ``_support``."""
 
     _support: Bools
+    # The names seen in fit, if they are not strings, which scikit-learn would ignore.
+    _other_names: np.ndarray | None = None
 
     def transform(self, X: Data) -> Data:
         """Reduce X to the selected features.
 
-        Sparse, masked and Dask arrays stay what they are. Under ``set_output`` the
-        columns of a data frame keep their types.
+        Sparse, masked and Dask arrays stay what they are, and an AnnData object gives
+        its matrix. Under ``set_output`` the columns of a data frame keep their types.
         """
         check_is_fitted(self)
-        if not (
-            is_frame(X) or np.ma.isMaskedArray(X) or is_from(X, "dask.array", "Array")
-        ):
+        if sparse.issparse(X):
             kept = super().transform(X)
-            return (
-                X.tocsr()[:, :0] if sparse.issparse(X) and not kept.shape[1] else kept
-            )
+            return kept if kept.shape[1] else X.tocsr()[:, :0]
+        if isinstance(X, np.ndarray | list | tuple) and not np.ma.isMaskedArray(X):
+            return super().transform(X)
 
-        # scikit-learn would turn these inputs into one NumPy array. A row of zeros in
-        # their place gets its checks of names and width, and shows the output wanted.
+        # scikit-learn would turn other inputs into one NumPy array, or refuse them.
         table = as_table(X, "X")
-        zeros = np.zeros((1, table.shape[1]))
-        wanted = super().transform(_frame_like(X, zeros) if is_frame(X) else zeros)
+        self._check_names(X, table)
+        wanted = self._sample_of_output(table.shape[1])
         kept = table.select(self.get_support(indices=True))
-        if is_from(X, "dask.array", "Array"):
-            return kept.data
-        if kept.shape[1] and not get_tags(self).input_tags.allow_nan:
-            kept.read("values", False, "This selector does not accept missing values.")
+        if isinstance(kept, DaskTable):
+            if is_lazy_array(X) and isinstance(wanted, np.ndarray):
+                return kept.data
+            kept = kept.computed() if kept.shape[1] else kept
         if not kept.shape[1]:  # A polars frame without columns forgets its length.
-            return np.empty((table.shape[0], 0))
-        return (
-            _convert_frame(kept.data, wanted)
-            if is_frame(X)
-            else _nan_under_mask(kept.data)
-        )
+            is_sparse = sparse.issparse(kept.data) and isinstance(wanted, np.ndarray)
+            return kept.data.tocsr() if is_sparse else np.empty((table.shape[0], 0))
+        if not get_tags(self).input_tags.allow_nan:
+            kept.check_complete("This selector does not accept missing values.")
+        if is_from(X, "pandas", "DataFrame"):  # The table may be a sparse matrix.
+            return convert(X.iloc[:, self.get_support(indices=True)], wanted)
+        return convert(kept.data, wanted, row_labels(X))
+
+    def _record_columns(self, X: Data, n_features: int) -> None:
+        """Remember the number and the names of the columns that were fitted."""
+        validate_data(self, np.empty((0, n_features)), skip_check_array=True)
+        names, self._other_names = column_labels(X), None
+        if names is not None and _are_strings(names):
+            self.feature_names_in_ = names
+        else:
+            self._other_names = names
+
+    def _check_names(self, X: Data, table: Table) -> None:
+        """Refuse columns whose names show that they are not the fitted ones."""
+        names, fitted = table.names, getattr(self, "feature_names_in_", None)
+        are_strings = names is not None and _are_strings(names)
+        if names is not None and are_strings and fitted is not None:
+            if np.array_equal(names, fitted):  # scikit-learn would refuse duplicates.
+                return
+        elif mismatch := compare_labels(
+            self._other_names if fitted is None else fitted, names
+        ):
+            message = f"The columns of X in fit and now {mismatch.description}."
+            if mismatch.is_shuffle:
+                raise ValueError(
+                    f"{message} Feature names must be in the same order as they were "
+                    "in fit."
+                )
+            warn_caller(f"{message} They are selected by position.")
+        header = _header(X, table) if are_strings else np.empty((0, table.shape[1]))
+        validate_data(self, header, reset=False, skip_check_array=True)
+
+    def _sample_of_output(self, n_features: int) -> Data:
+        """Transform a row of zeros: no public function tells what set_output set."""
+        unnamed = copy(self)
+        with suppress(AttributeError):
+            del unnamed.feature_names_in_
+        return SelectorMixin.transform(unnamed, np.zeros((1, n_features)))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Give the parameters that are newer than a pickle their defaults."""
@@ -75,31 +117,12 @@ class BaseSelector(SelectorMixin, BaseEstimator):
         return tags
 
 
-def _frame_like(frame: Any, values: np.ndarray) -> Any:
-    if is_from(frame, "pandas", "DataFrame"):
-        return type(frame)(values, columns=frame.columns)
-    return type(frame)(values, schema=frame.columns, orient="row")
+def _are_strings(names: np.ndarray) -> bool:
+    return all(type(name) is str for name in names)
 
 
-def _convert_frame(frame: Any, wanted: Any) -> Any:
-    """Return the frame in the kind of container that ``wanted`` is."""
-    is_pandas = is_from(frame, "pandas", "DataFrame")
-    if is_from(wanted, "pandas", "DataFrame"):
-        return frame.copy() if is_pandas else frame.to_pandas()
-    if is_from(wanted, "polars", "DataFrame"):
-        return type(wanted)(frame) if is_pandas else frame.clone()
-    if is_pandas and all(dtype.kind in "biuf" for dtype in frame.dtypes):
-        # This turns pandas' NA into NaN.
-        return check_array(
-            frame, dtype=None, ensure_all_finite=False, copy=True, ensure_min_samples=0
-        )
-    return frame.to_numpy().copy()
-
-
-def _nan_under_mask(values: np.ma.MaskedArray) -> np.ma.MaskedArray:
-    """Later steps of a pipeline drop the mask, and must still see the gaps."""
-    if not np.ma.is_masked(values) or values.dtype.kind not in "biuf":
-        return values.copy()
-    return np.ma.array(
-        np.where(values.mask, np.nan, values.data), mask=values.mask.copy()
-    )
+def _header(X: Data, table: Table) -> Data:
+    """Return something in which scikit-learn finds the table's names."""
+    if is_annotated(X) or is_from(X, "xarray", "DataArray"):
+        return sys.modules["pandas"].DataFrame(columns=table.names)
+    return X

@@ -1,39 +1,95 @@
 """The labels of samples and features, and whether pairing by position obeys them."""
 
-from typing import Any
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from sys import _getframe
+from typing import Any, NamedTuple
 
+from .containers import column_labels, row_labels
 from .libraries import is_from
+
+REALIGN = "Align them with .loc, or pass a NumPy array to pair them by position."
+
+
+class Mismatch(NamedTuple):
+    """How two sequences of labels disagree."""
+
+    description: str
+    is_shuffle: bool  # They hold the same labels.
+    has_moved: bool  # Some label is in both, at different places.
 
 
 def feature_names(X: Any, n_features: int) -> list[Any]:
     """Return the columns' names, or x0, x1, ... if X has none."""
-    names = getattr(X, "columns", None)
+    names = column_labels(X)
     return [f"x{j}" for j in range(n_features)] if names is None else list(names)
 
 
-def check_same_samples(X: Any, y: Any) -> None:
+def check_same_samples(X: Any, y: Any, name: str = "y") -> None:
     """Refuse an X and a y whose sample labels disagree."""
-    labels = getattr(X, "index", None), getattr(y, "index", None)
-    check_same_order(*labels, "The sample labels of X and y")
+    if mismatch := compare_labels(row_labels(X), row_labels(y)):
+        raise ValueError(
+            f"The sample labels of X and {name} {mismatch.description}. {REALIGN}"
+        )
 
 
-def check_same_order(first: Any, second: Any, what: str) -> None:
-    """Refuse two pandas indexes of one length whose labels do not match in order.
+def warn_if_misaligned(**arguments: Any) -> None:
+    """Warn if a sample stands in different rows of two of these named arguments.
 
-    The default index 0, 1, 2, ... labels nothing, unless the other is a shuffle of it.
+    Each is compared with the first that has labels. None and arrays have none.
     """
-    if not all(is_from(index, "pandas", "Index") for index in (first, second)):
-        return
-    if len(first) != len(second) or first.equals(second):
-        return
-    left, right = list(first), list(second)
-    shuffled = set(left) == set(right)
-    if left == right or (not shuffled and list(range(len(left))) in (left, right)):
-        return
-    place = next(i for i in range(len(left)) if left[i] != right[i])
-    problem = "are in a different order" if shuffled else "differ"
-    raise ValueError(
-        f"{what} {problem}: position {place} has {left[place]!r} in one and "
-        f"{right[place]!r} in the other. Align them with .loc, or pass a NumPy array "
-        "to pair them by position."
+    labels = {name: row_labels(value) for name, value in arguments.items()}
+    names = [name for name in labels if labels[name] is not None]
+    for name in names[1:]:
+        mismatch = compare_labels(labels[names[0]], labels[name])
+        if mismatch and mismatch.has_moved:
+            warn_caller(
+                f"The sample labels of {names[0]} and {name} {mismatch.description}. "
+                f"Rows are paired by position, whatever their labels. {REALIGN}"
+            )
+
+
+def compare_labels(first: Any, second: Any) -> Mismatch | None:
+    """Find where two sequences of labels of one length disagree, if they do.
+
+    The default 0, 1, 2, ... labels nothing, unless the other is a shuffle of it.
+    """
+    if first is None or second is None or len(first) != len(second):
+        return None
+    if is_from(first, "pandas", "Index") and first.equals(second):
+        return None
+    left, right = first.tolist(), second.tolist()
+    with suppress(TypeError):  # pandas' NA is neither equal nor unequal.
+        if left == right:
+            return None
+    # As text, since AnnData and CSV headers turn 7157 into "7157", and NaN != NaN.
+    ours, theirs = list(map(_spelling, left)), list(map(_spelling, right))
+    if ours == theirs:
+        return None
+    is_shuffle = set(ours) == set(theirs)
+    if not is_shuffle and list(map(str, range(len(ours)))) in (ours, theirs):
+        return None
+    places = [i for i in range(len(ours)) if ours[i] != theirs[i]]
+    shared = set(ours) & set(theirs)
+    return Mismatch(
+        f"{'are in a different order' if is_shuffle else 'differ'}: position "
+        f"{places[0]} has {left[places[0]]!r} in one and {right[places[0]]!r} in the "
+        "other",
+        is_shuffle,
+        any(ours[i] in shared or theirs[i] in shared for i in places),
     )
+
+
+def _spelling(label: Any) -> str:
+    if isinstance(label, tuple):
+        return str(tuple(map(_spelling, label)))
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
+
+
+def warn_caller(message: str) -> None:
+    """Warn at the nearest line outside this package, so that each is warned once."""
+    package, frame, level = Path(__file__).parents[1], _getframe(), 1
+    while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from .._core.compiled import Bools, Floats
-from .libraries import is_from
+from .libraries import is_from, is_long_integer
 from .numbers import Keep, to_float
 
 Kind = Literal["real", "integer", "boolean", "labels"]
@@ -40,11 +40,13 @@ class Cells(NamedTuple):
 
 
 def read_cells(column: Any) -> Cells:
-    """Take a NumPy, masked, pandas or polars column apart."""
+    """Take a NumPy, masked, pandas, polars or pyarrow column apart."""
     if is_from(column, "pandas", "Series"):
         cells = _pandas_cells(column)
     elif is_from(column, "polars", "Series"):
         cells = _polars_cells(column)
+    elif is_from(column, "pyarrow", "ChunkedArray", "Array"):
+        cells = _arrow_cells(column)
     else:
         present = ~np.ma.getmaskarray(column)
         cells = Cells(np.ma.getdata(column)[present], present)
@@ -188,6 +190,8 @@ def _is_missing(value: Any) -> bool:
 
 
 def _pandas_cells(column: Any) -> Cells:
+    if is_from(column.dtype, "pandas", "SparseDtype"):
+        return Cells(np.asarray(column), np.ones(len(column), dtype=bool))
     present = column.notna().to_numpy()
     kept = column if present.all() else column[present]
     if is_from(column.dtype, "pandas", "CategoricalDtype"):
@@ -209,8 +213,19 @@ def _polars_cells(column: Any) -> Cells:
         return Cells(
             values if is_enum else values.astype("timedelta64"), present, is_enum
         )
-    if column.dtype.is_nested():
+    if column.dtype.is_nested() or is_long_integer(column.dtype):
         return Cells(np.fromiter(kept.to_list(), dtype=object), present)
     return Cells(
         kept.to_numpy(), present, is_from(column.dtype, "polars", "Categorical")
     )
+
+
+def _arrow_cells(column: Any) -> Cells:
+    present, kept = np.asarray(column.is_valid()), column.drop_null()
+    is_categorical = is_from(column.type, "pyarrow", "DictionaryType")
+    if is_categorical and column.type.ordered:
+        whole = kept.combine_chunks() if hasattr(kept, "chunks") else kept
+        kept = whole.indices
+    elif is_categorical:
+        kept = kept.cast(column.type.value_type)
+    return Cells(np.asarray(kept), present, is_categorical)

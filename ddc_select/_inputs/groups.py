@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._core.compiled import Ints
-from .alignment import check_same_order
+from .alignment import REALIGN, compare_labels
 from .columns import read_cells
+from .containers import row_labels
+from .libraries import is_from
 from .tables import Table
 
 
@@ -23,16 +25,18 @@ def read_groups(feature_groups: Any, table: Table) -> Ints:
             "feature_groups must be a sequence with one label for each column of X. "
             f"Got {type(feature_groups).__name__} instead."
         )
-    labels = np.fromiter(feature_groups, dtype=object)
+    # The items of these two are wrappers, which hide what is missing.
+    is_wrapped = is_from(feature_groups, "xarray", "DataArray") or is_from(
+        feature_groups, "pyarrow", "Array", "ChunkedArray"
+    )
+    labels = np.fromiter(
+        np.asarray(feature_groups) if is_wrapped else feature_groups, dtype=object
+    )
     if len(labels) != n_features:
         raise ValueError(
             f"feature_groups has {len(labels)} labels, but X has {n_features} columns."
         )
-    check_same_order(
-        getattr(table.data, "columns", None),
-        getattr(feature_groups, "index", None),
-        "The columns of X and the index of feature_groups",
-    )
+    _check_index(feature_groups, table)
     if (missing := np.flatnonzero(~read_cells(labels).present)).size:
         raise ValueError(
             f"{table.column_name(missing[0])} has a missing label in feature_groups. "
@@ -45,3 +49,13 @@ def read_groups(feature_groups: Any, table: Table) -> Ints:
         raise TypeError(
             f"feature_groups must hold one label for each column of X: {error}."
         ) from error
+
+
+def _check_index(feature_groups: Any, table: Table) -> None:
+    """Refuse groups whose own labels show that they belong to other columns."""
+    mismatch = compare_labels(table.names, row_labels(feature_groups))
+    if mismatch and (mismatch.has_moved or is_from(table.data, "pandas", "DataFrame")):
+        raise ValueError(
+            "The columns of X and the index of feature_groups "
+            f"{mismatch.description}. {REALIGN}"
+        )

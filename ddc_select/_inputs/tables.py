@@ -9,7 +9,8 @@ from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
 from .columns import Cells, encode, read_cells
-from .libraries import is_from
+from .containers import as_array, as_sparse, column_labels, unwrap
+from .libraries import is_arrow_table, is_from, is_lazy_array, is_long_integer
 from .numbers import Keep, check_finite, fits_float
 
 OMIT_ADVICE = "Pass nan_policy='omit' to score each feature on its complete rows."
@@ -34,6 +35,12 @@ class Table:
     @property
     def shape(self) -> tuple[int, int]:
         return self.data.shape
+
+    @property
+    def names(self) -> np.ndarray | None:
+        """The labels that the input gave its columns, as opposed to their positions."""
+        is_named = self.labels is not None and self.labels.dtype == object
+        return self.labels if is_named else None
 
     def select(self, columns: Ints | slice) -> Self:
         """Return some columns, as a view if they are adjacent."""
@@ -69,6 +76,10 @@ class Table:
             check_finite(block.values[j], self.column_name(j), allow_missing, remedy)
         return block
 
+    def check_complete(self, remedy: str) -> None:
+        """Refuse missing and infinite values."""
+        self.read("values", False, remedy)
+
     def _columns(self, columns: Ints | slice) -> Any:
         return self.data[:, columns]
 
@@ -86,6 +97,11 @@ class SparseTable(Table):
 
     def cells(self, j: int) -> Cells:
         return read_cells(self.data[:, [j]].toarray()[:, 0])
+
+    def check_complete(self, remedy: str) -> None:
+        faults = np.flatnonzero(~np.isfinite(self.data.data))[:1]
+        column = np.searchsorted(self.data.indptr, faults, side="right") - 1
+        self.select(column).read("values", False, remedy)
 
     def canonical(self) -> sparse.csc_array:
         """Return a copy without duplicate entries or stored zeros."""
@@ -123,64 +139,111 @@ class PolarsTable(Table):
     def cells(self, j: int) -> Cells:
         return read_cells(self.data.to_series(int(j)))
 
-    def _fill_numbers(self, out: Floats) -> Ints:
+    def __reduce__(self) -> tuple[type[Table], tuple]:
+        """Travel as NumPy arrays: in a forked worker, polars would hang."""
+        if self._is_plain() and fits_float(values := self.data.to_numpy()):
+            return Table, (values, self.name, self.labels)
+        columns = np.fromiter(map(self.cells, range(self.shape[1])), dtype=object)
+        return CellsTable, (columns[None], self.name, self.labels)
+
+    def _is_plain(self) -> bool:
         [dtype, *others] = set(self.data.dtypes)
+        if others or is_long_integer(dtype):
+            return False
         # Nulls would turn integers into floats, and round the long ones.
-        is_whole = dtype.is_integer() and not any(self.data.null_count().row(0))
-        is_plain = not others and (dtype.is_float() or is_whole)
-        return np.arange(
-            0 if is_plain and _transpose(self.data.to_numpy(), out) else len(out)
+        return dtype.is_float() or (
+            dtype.is_integer() and not any(self.data.null_count().row(0))
         )
+
+    def _fill_numbers(self, out: Floats) -> Ints:
+        is_done = self._is_plain() and _transpose(self.data.to_numpy(), out)
+        return np.arange(0 if is_done else len(out))
+
+
+class CellsTable(Table):
+    """Columns that are already taken apart: one row of objects, each a `Cells`."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.cells(0).present), self.data.shape[1]
+
+    def cells(self, j: int) -> Cells:
+        return self.data[0, j]
+
+    def _fill_numbers(self, out: Floats) -> Ints:
+        return np.arange(len(out))
+
+
+class ArrowTable(Table):
+    def cells(self, j: int) -> Cells:
+        return read_cells(self.data.column(int(j)))
+
+    def _columns(self, columns: Ints | slice) -> Any:
+        return self.data.select(np.arange(self.shape[1])[columns].tolist())
+
+    def _fill_numbers(self, out: Floats) -> Ints:
+        types, pending = sys.modules["pyarrow"].types, np.ones(len(out), dtype=bool)
+        for j, column in enumerate(self.data.columns):
+            is_whole = types.is_integer(column.type) and not column.null_count
+            if is_whole or types.is_floating(column.type):
+                pending[j] = not _transpose(np.asarray(column)[:, None], out[j : j + 1])
+        return np.flatnonzero(pending)
 
 
 class DaskTable(Table):
     """A Dask array. Reading computes it, so only a few columns are ever read."""
 
-    def _computed(self) -> Table:
+    def computed(self) -> Table:
         return replace(as_table(self.data.compute(), self.name), labels=self.labels)
 
     def cells(self, j: int) -> Cells:
-        return self._computed().cells(j)
+        return self.computed().cells(j)
 
     def read(self, keep: Keep, allow_missing: bool, remedy: str = OMIT_ADVICE) -> Block:
-        return self._computed().read(keep, allow_missing, remedy)
+        return self.computed().read(keep, allow_missing, remedy)
 
 
 def as_table(data: Any, name: str, allow_1d: bool = False) -> Table:
     """Wrap a two-dimensional input, or if allowed one column, without reading it."""
-    if is_from(data, "pandas", "Index") or is_from(
-        data, "pandas.api.extensions", "ExtensionArray"
-    ):
-        data = sys.modules["pandas"].Series(data)
+    labels, data = column_labels(data), unwrap(data, name)
     if is_from(data, "pandas", "Series") and allow_1d:
         return PandasTable(data.to_frame(), name, None)
     if is_from(data, "polars", "Series") and allow_1d:
         return PolarsTable(data.to_frame(), name, None)
-    for library, kind in ("pandas", PandasTable), ("polars", PolarsTable):
-        if is_from(data, library, "DataFrame"):
-            return _with_columns(
-                kind(data, name, np.fromiter(data.columns, dtype=object))
-            )
+    if is_from(data, "pyarrow", "Array", "ChunkedArray") and allow_1d:
+        return ArrowTable(sys.modules["pyarrow"].table({name: data}), name, None)
 
-    table: type[Table] = Table
-    if sparse.issparse(data):
-        table = SparseTable
-    elif is_from(data, "dask.array", "Array"):
-        table = DaskTable
-        data = data[...].compute_chunk_sizes() if np.isnan(data.shape).any() else data
-    elif not np.ma.isMaskedArray(data):
-        data = _as_array(data, name)
-    is_column = data.ndim == 1 and allow_1d
-    if data.ndim != 2 and not is_column:
+    table, data = _kind_of_table(data, name)
+    if len(data.shape) == 1 and allow_1d:
+        data = data.reshape(data.shape[0], 1)
+    elif len(data.shape) != 2:
         raise ValueError(
             f"{name} must have samples in rows and variables in columns, but has shape "
             f"{data.shape}. Reshape your data, with .reshape(-1, 1) for one variable."
         )
-    data = data.reshape(data.shape[0], 1) if is_column else data
+    elif labels is None:
+        labels = np.arange(data.shape[1])
     data = sparse.csc_array(data) if table is SparseTable else data
-    return _with_columns(
-        table(data, name, None if is_column else np.arange(data.shape[1]))
-    )
+    return _with_columns(table(data, name, labels))
+
+
+def _kind_of_table(data: Any, name: str) -> tuple[type[Table], Any]:
+    """Return the class that reads these data, and the data as it takes them."""
+    if is_from(data, "pandas", "DataFrame"):
+        matrix = as_sparse(data)
+        return (PandasTable, data) if matrix is None else (SparseTable, matrix)
+    if is_from(data, "polars", "DataFrame"):
+        return PolarsTable, data
+    if is_arrow_table(data):
+        return ArrowTable, data
+    if sparse.issparse(data):
+        return SparseTable, data
+    if is_lazy_array(data):
+        is_sized = not np.isnan(data.shape).any()
+        return DaskTable, data if is_sized else data[...].compute_chunk_sizes()
+    if np.ma.isMaskedArray(data):  # Without its subclass: a matrix has no 1-D columns.
+        return Table, np.ma.array(np.asarray(data), mask=np.ma.getmask(data))
+    return Table, as_array(data, name)
 
 
 def _with_columns(table: Table) -> Table:
@@ -190,19 +253,6 @@ def _with_columns(table: Table) -> Table:
             "is required."
         )
     return table
-
-
-def _as_array(data: Any, name: str) -> np.ndarray:
-    try:
-        array = np.asarray(data)
-    except ValueError as error:
-        raise ValueError(f"The rows of {name} differ in length.") from error
-    if isinstance(data, list | tuple) and array.size:
-        # NumPy would spell out numbers that stand beside text, and round long integers.
-        kind = array.dtype.kind
-        if kind in "US" or (kind == "f" and np.any(abs(array) > 2**53)):
-            return np.array(data, dtype=object)
-    return array
 
 
 def _transpose(values: np.ndarray, out: Floats) -> bool:

@@ -27,9 +27,10 @@ def score_chunks(
     # One node of the graph holds the scorer. As a partial it is opaque to Dask, which
     # would otherwise take it apart.
     shared = dask.delayed([partial(score)], traverse=False, pure=False)[0]
+    labels = np.asarray(table.labels)
     tasks = [
         dask.delayed(_score_chunk, pure=False)(
-            shared, chunk, table.name, p.columns, p.group_sizes
+            shared, chunk, table.name, labels[p.columns], p.group_sizes
         )
         for chunk, p in zip(chunks, pieces, strict=True)
     ]
@@ -48,10 +49,10 @@ def _score_chunk(
     score: Callable[[Table, Ints | None], Scores],
     chunk: Any,
     name: str,
-    columns: Ints,
+    labels: np.ndarray,
     group_sizes: Ints | None,
 ) -> Scores:
-    return score(replace(as_table(chunk, name), labels=columns), group_sizes)
+    return score(replace(as_table(chunk, name), labels=labels), group_sizes)
 
 
 def _on_cluster(client: Any, tasks: list[Any], advance: Advance) -> list[Scores]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, wrap_non_picklable_objects
 from joblib.parallel import get_active_backend
 
 from .._extras import require
@@ -41,7 +41,16 @@ def run(
     except ValueError:  # The multiprocessing backend returns its results all at once.
         parallel = Parallel(n_jobs, prefer="threads")
     results = []
-    for result in parallel(delayed(task)() for task in tasks):
+    for result in parallel(delayed(_by_value(task))() for task in tasks):
         results.append(result)
         advance(len(result))
     return results
+
+
+def _by_value(task: Callable[[], Result]) -> Callable[[], Result]:
+    """Have the task pickled whole, if it leaves this process, out of joblib's sight.
+
+    joblib would send any view of a memory map as a place in its file. That scrambles a
+    transposed or reversed view, and loses the edits to a copy-on-write map.
+    """
+    return wrap_non_picklable_objects(task, keep_wrapper=False)

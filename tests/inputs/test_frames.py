@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import config_context
@@ -50,14 +51,22 @@ def with_gaps(frame):
     return frame.apply(lambda column: column.where(~GAPS, None))
 
 
-@pytest.mark.parametrize("convert", [pd.DataFrame, as_polars])
+def as_arrow(frame):
+    """In two chunks, as read from a file."""
+    return pa.concat_tables(
+        pa.Table.from_pandas(part, preserve_index=False)
+        for part in (frame[:25], frame[25:])
+    )
+
+
+@pytest.mark.parametrize("convert", [pd.DataFrame, as_polars, as_arrow])
 def test_columns_of_any_type_enter_by_their_order(frame, convert):
     assert_array_equal(DDCSelector().fit(convert(frame), Y).ddc_, ddc(Y, given=CODES))
     gappy = convert(with_gaps(frame))
     selector = DDCSelector(nan_policy="omit").fit(gappy, Y)
     assert_array_equal(selector.ddc_, ddc(Y[~GAPS], given=CODES[~GAPS]))
     with pytest.raises(ValueError, match=r"Column 'string' of X contains NaN.* row 0 "):
-        ddc_score(gappy[["string"]], Y)
+        ddc_score(convert(with_gaps(frame).fillna({"float": 0, "object": "a"})), Y)
 
 
 @pytest.mark.parametrize("convert", [pd.DataFrame, as_polars])

@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from joblib import parallel_config
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from ddc_select import DDCForwardSelector, DDCSelector, ddc_score
 from ddc_select._screening import screen
 from tests.samples import OPTIONS
+from tests.screening.views import views
 
 pytestmark = pytest.mark.xdist_group("dask")
 
@@ -55,6 +56,14 @@ def test_results_equal_the_local_ones(client, data, route):
         assert_array_equal(route(client, X, y, nan_policy="omit", **options), expected)
     with pytest.raises(ValueError, match=r"Column \d+ of X contains NaN"):
         route(client, X, np.nan_to_num(y))
+
+
+def test_every_input_and_view_arrives_as_it_is(client, data, tmp_path):
+    for name, (X, y, values) in views(*data, tmp_path).items():
+        expected = ddc_score(values, np.array(y))
+        assert_allclose(through_joblib(client, X, y), expected, atol=1e-9, err_msg=name)
+        if isinstance(X, np.ndarray):
+            assert_array_equal(as_dask_array(client, X, y), expected, err_msg=name)
 
 
 @pytest.mark.parametrize("route", ROUTES)

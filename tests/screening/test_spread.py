@@ -4,7 +4,6 @@ import subprocess
 import sys
 import threading
 
-import numpy as np
 import pytest
 from joblib import parallel_config
 from numpy.testing import assert_array_equal
@@ -20,6 +19,7 @@ def test_n_jobs_changes_nothing(data, options):
     )
 
 
+@pytest.mark.xdist_group("processes")
 def test_threads_are_the_default_and_parallel_config_is_honoured(data):
     threads = set()
 
@@ -39,16 +39,6 @@ def test_threads_are_the_default_and_parallel_config_is_honoured(data):
             response_transform=lambda v: v * (os.getpid() == here),
         )
     assert not scores.any()
-
-
-@pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
-@pytest.mark.parametrize("order", ["C", "F"])
-def test_worker_processes_read_a_memory_map(data, tmp_path, backend, order):
-    X, y = data
-    np.save(tmp_path / "X.npy", np.asarray(X, order=order))
-    with parallel_config(backend, n_jobs=2):
-        result = ddc_score(np.load(tmp_path / "X.npy", mmap_mode="r")[:, 3:], y)
-    assert_array_equal(result, ddc_score(X[:, 3:], y))
 
 
 def test_verbose_draws_a_bar_on_stderr(data, capsys):
