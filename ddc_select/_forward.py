@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from sklearn.utils.validation import validate_data
 
 from ._base import BaseSelector
 from ._core.compiled import Floats, Ints
 from ._core.distances.transforms import standardize
 from ._core.scoring.scorer import Scorer, Scores
 from ._core.scoring.sides import Variable
+from ._inputs.alignment import warn_if_misaligned
 from ._inputs.tables import Table, as_table
 from ._options import check_execution, check_options, is_count, is_word, require
 from ._screening.prepare import prepare
@@ -96,6 +96,7 @@ class DDCForwardSelector(BaseSelector):
             kernel=self.kernel,
             bandwidth=self.bandwidth,
         )
+        warn_if_misaligned(X=X, y=y)
         table = as_table(X, "X")
         n_features, wanted = table.shape[1], self._wanted(table.shape[1])
         score, target = prepare(table, y, options)
@@ -120,7 +121,7 @@ class DDCForwardSelector(BaseSelector):
                 if len(selected) == wanted:
                     break
 
-        validate_data(self, X, skip_check_array=True)
+        self._record_columns(X, n_features)
         self.selected_, self.path_ = np.array(selected, dtype=np.int64), np.array(path)
         self.target_type_ = target.kind
         self._support = np.isin(np.arange(n_features), selected)

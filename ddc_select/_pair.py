@@ -6,6 +6,7 @@ import numpy as np
 
 from ._core.options import Options
 from ._core.scoring.sides import complete_rows
+from ._inputs.alignment import warn_if_misaligned
 from ._inputs.tables import as_table
 from ._options import check_options, refuse_asymptotic
 from ._screening.prepare import prepare
@@ -139,6 +140,7 @@ def ddc_test(
 
 
 def _test(response: Data, given: Data, options: Options) -> DDCTestResult:
+    warn_if_misaligned(response=response, given=given)
     table = as_table(given, "given", allow_1d=True)
     n_columns = table.shape[1]
     if n_columns > 1:

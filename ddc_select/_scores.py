@@ -3,6 +3,7 @@
 from typing import Any
 
 from ._core.compiled import Floats
+from ._inputs.alignment import warn_if_misaligned
 from ._options import check_options
 from ._screening.screen import Screening, screen
 from ._types import Data, RandomState, Transform
@@ -192,4 +193,5 @@ def _screen(
     verbose: bool = False,
     **parameters: Any,
 ) -> Screening:
+    warn_if_misaligned(X=X, y=y)
     return screen(X, y, check_options(**parameters), feature_groups, n_jobs, verbose)

@@ -3,9 +3,9 @@
 from typing import Any, Self
 
 from sklearn.utils import Tags
-from sklearn.utils.validation import validate_data
 
 from ._base import BaseSelector
+from ._inputs.alignment import warn_if_misaligned
 from ._options import check_options
 from ._selection.cache import cached_screen
 from ._selection.cautions import warn_if_capped
@@ -121,8 +121,9 @@ class DDCSelector(BaseSelector):
 
     def fit(self, X: Data, y: Data) -> Self:
         """Score and rank the features of X against y."""
+        warn_if_misaligned(X=X, y=y)
         selection = run_selector(self, X, y)
-        validate_data(self, X, skip_check_array=True)
+        self._record_columns(X, len(selection.screening.group_of))
         screening, group_of = selection.screening, selection.screening.group_of
         self.scores_ = selection.scores[group_of]
         self.ddc_ = screening.ddc
