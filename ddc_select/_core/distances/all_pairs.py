@@ -33,6 +33,8 @@ class Pairwise:
         self._rows = np.lexsort(columns).astype(np.uint32)
         self._place = np.argsort(self._rows).astype(np.uint32)
         self._points, scale = _rescale(columns[:, self._rows])
+        # The factor by which the distances exceed those of the columns given.
+        self.unit = np.array([scale if kernel_name is None else 1.0])
         self._form, self._sharpness = _EUCLIDEAN, 1.0
         if kernel_name is not None:
             self._form = _KERNELS[kernel_name]
