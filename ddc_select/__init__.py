@@ -13,13 +13,20 @@ if TYPE_CHECKING:
     from ._forward import DDCForwardSelector
     from ._pair import ddc, ddc_test
     from ._ranking import rank_features
-    from ._scores import ddc_classif, ddc_regression, ddc_score, multiscale_ddc_score
+    from ._scores import (
+        adaptive_ddc_score,
+        ddc_classif,
+        ddc_regression,
+        ddc_score,
+        multiscale_ddc_score,
+    )
     from ._selector import DDCSelector
 
 __all__ = [
     "DDCForwardSelector",
     "DDCSelector",
     "__version__",
+    "adaptive_ddc_score",
     "ddc",
     "ddc_classif",
     "ddc_regression",
@@ -33,6 +40,7 @@ __all__ = [
 _HOMES = {
     "DDCForwardSelector": "_forward",
     "DDCSelector": "_selector",
+    "adaptive_ddc_score": "_scores",
     "ddc": "_pair",
     "ddc_classif": "_scores",
     "ddc_regression": "_scores",

@@ -11,8 +11,9 @@ from ._base import BaseSelector
 from ._core.compiled import Floats, Ints
 from ._core.distances.transforms import standardize
 from ._core.scoring.scorer import Scorer, Scores
-from ._core.scoring.sides import Variable
+from ._core.weights.graph import check_links
 from ._inputs.alignment import warn_if_misaligned
+from ._inputs.survival import is_survival
 from ._inputs.tables import Table, as_table
 from ._options import check_execution, check_options, is_count, is_word, require
 from ._screening.prepare import prepare
@@ -86,8 +87,9 @@ class DDCForwardSelector(BaseSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data) -> Self:
+    def fit(self, X: Data, y: Data, **design: Data) -> Self:
         """Select features of X that together explain y."""
+        _refuse_designs(y, design)
         check_execution(self.n_jobs, self.verbose)
         options = check_options(
             n_neighbors=self.n_neighbors,
@@ -99,7 +101,10 @@ class DDCForwardSelector(BaseSelector):
         warn_if_misaligned(X=X, y=y)
         table = as_table(X, "X")
         n_features, wanted = table.shape[1], self._wanted(table.shape[1])
-        score, target = prepare(table, y, options)
+        if wanted != 1:  # Later steps search for neighbours in several columns.
+            n = table.shape[0]
+            check_links(2 * n * min(n, options.n_neighbors + 2), options.n_neighbors)
+        score = prepare(table, y, options, np.arange(n_features))
         alone = score_all(
             score, table, np.arange(n_features), self.n_jobs, self.verbose
         )
@@ -123,7 +128,7 @@ class DDCForwardSelector(BaseSelector):
 
         self._record_columns(X, n_features)
         self.selected_, self.path_ = np.array(selected, dtype=np.int64), np.array(path)
-        self.target_type_ = target.kind
+        self.target_type_ = score.scorer.options.target_type
         self._support = np.isin(np.arange(n_features), selected)
         return self
 
@@ -162,6 +167,17 @@ class DDCForwardSelector(BaseSelector):
                 scores = np.concatenate(run(tasks, self.n_jobs, advance))
 
 
+def _refuse_designs(y: Data, design: dict[str, Data]) -> None:
+    if unknown := design.keys() - {"blocks", "covariates"}:
+        raise TypeError(f"fit() got an unexpected keyword argument {min(unknown)!r}")
+    given = [name for name, value in design.items() if value is not None]
+    if given := given + ["a survival target"] * is_survival(y):
+        raise ValueError(
+            f"DDCForwardSelector does not take {' or '.join(given)}. Use DDCSelector, "
+            "whose redundancy parameter also passes over copies of a signal."
+        )
+
+
 def _read(table: Table) -> Floats:
     return table.read("differences", allow_missing=False).values
 
@@ -173,7 +189,7 @@ def _score_added(scorer: Scorer, chosen: Floats, candidates: Table) -> Scores:
     It tells nothing new, though it may move the score by stretching an axis.
     """
     columns = _read(candidates)
-    joined = (Variable(np.vstack([chosen, column]), False) for column in columns)
+    joined = (np.vstack([chosen, column]) for column in columns)
     scores = np.concatenate([scorer.score_joint(variable) for variable in joined])
     unit = standardize(columns)
     correlation = np.einsum("ji,ki->jk", unit, standardize(chosen)) / columns.shape[1]

@@ -38,6 +38,8 @@ def check_options(**chosen: Any) -> Options:
         refuse_asymptotic(options, f"n_neighbors={options.n_neighbors}")
     if options.criterion != "ddc":
         refuse_asymptotic(options, f"the {options.criterion} test")
+    if options.criterion == "adaptive":
+        _refuse_overridden(options)
     return options
 
 
@@ -67,6 +69,32 @@ def refuse_reshaped_labels(options: Options, name: str, remedy: str) -> None:
                 f"{option} has no meaning for {name}, which is categorical: two labels "
                 f"are only ever the same or different. {remedy}"
             )
+
+
+def refuse_for_survival(options: Options) -> None:
+    """Refuse what would also respond to a feature that only drives the censoring."""
+    refuse_asymptotic(options, "a survival target")
+    names = ["response_transform", "kernel"] + ["given"] * (
+        options.criterion != "adaptive"
+    )
+    if name := _first_changed(options, names):
+        raise ValueError(
+            f"{name}={getattr(options, name)!r} does not apply to a survival target: "
+            "the test would then also flag features that only affect the censoring."
+        )
+
+
+def _refuse_overridden(options: Options) -> None:
+    if name := _first_changed(options, ["n_neighbors", "response_transform", "kernel"]):
+        raise ValueError(
+            f"{name} does not apply to the adaptive test, which chooses its own scales "
+            f"and distances and is robust to outliers. Leave {name} out, or use "
+            "criterion='multiscale'."
+        )
+
+
+def _first_changed(options: Options, names: list[str]) -> str | None:
+    return next((n for n in names if getattr(options, n) != getattr(Options, n)), None)
 
 
 def check_choice(name: str, value: Any, others: str = "") -> None:

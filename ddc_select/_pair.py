@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._core.options import Options
-from ._core.scoring.sides import complete_rows
+from ._core.variables.variable import complete_rows
 from ._inputs.alignment import warn_if_misaligned
 from ._inputs.tables import as_table
 from ._options import check_options, refuse_asymptotic
@@ -88,6 +88,8 @@ def ddc_test(
     response: Data,
     *,
     given: Data,
+    blocks: Data = None,
+    covariates: Data = None,
     target_type: str = "auto",
     method: str = "moments",
     n_permutations: int = 999,
@@ -104,6 +106,8 @@ def ddc_test(
 
     Parameters
     ----------
+    blocks, covariates : array-like, default=None
+        The study's design; see `ddc_score`.
     method : {"moments", "asymptotic", "permutation"}, default="moments"
         How the p-value is found; see `ddc_score`.
     n_permutations : int, default=999
@@ -136,11 +140,19 @@ def ddc_test(
         bandwidth=bandwidth,
         nan_policy=nan_policy,
     )
-    return _test(response, given, options)
+    return _test(response, given, options, blocks, covariates)
 
 
-def _test(response: Data, given: Data, options: Options) -> DDCTestResult:
-    warn_if_misaligned(response=response, given=given)
+def _test(
+    response: Data,
+    given: Data,
+    options: Options,
+    blocks: Data = None,
+    covariates: Data = None,
+) -> DDCTestResult:
+    warn_if_misaligned(
+        response=response, given=given, blocks=blocks, covariates=covariates
+    )
     table = as_table(given, "given", allow_1d=True)
     n_columns = table.shape[1]
     if n_columns > 1:
@@ -148,6 +160,15 @@ def _test(response: Data, given: Data, options: Options) -> DDCTestResult:
     rows = None
     if options.nan_policy == "omit":
         rows = complete_rows(table.read("values", allow_missing=True).values)
-    score, _ = prepare(table, response, options, "response", rows)
+    score = prepare(
+        table,
+        response,
+        options,
+        np.zeros(n_columns, np.int64),
+        blocks=blocks,
+        covariates=covariates,
+        name="response",
+        rows=rows,
+    )
     [result] = score(table, np.array([n_columns]))
     return DDCTestResult(float(result["ddc"]), float(np.exp(result["log_p"])))

@@ -13,6 +13,8 @@ def ddc_score(
     X: Data,
     y: Data,
     *,
+    blocks: Data = None,
+    covariates: Data = None,
     target_type: str = "auto",
     given: str = "feature",
     method: str = "moments",
@@ -38,7 +40,14 @@ def ddc_score(
         An array, memory map, sparse matrix, pandas or polars frame, or Dask array.
         Text and categorical columns enter by the sorted order of their labels.
     y : array-like of shape (n_samples,) or (n_samples, n_outputs)
-        Numbers or class labels.
+        Numbers, class labels, or a survival outcome: a structured array of an event
+        indicator and a time, as scikit-survival makes them.
+    blocks : array-like of shape (n_samples,), default=None
+        A label for each row, such as its batch or patient. Rows are compared only
+        within a block. Several columns make one block of each distinct row.
+    covariates : array-like of shape (n_samples, n_covariates), default=None
+        One or more columns of numbers or labels, such as age and sex, whose smooth
+        effect is removed first.
     target_type : {"auto", "continuous", "categorical"}, default="auto"
         Euclidean distance between targets, or 0/1 distance between labels. "auto"
         reads text, booleans and categoricals as labels, and integers too if they have
@@ -52,7 +61,8 @@ def ddc_score(
     method : {"moments", "asymptotic", "permutation"}, default="moments"
         How the one-sided p-values are found: from the exact mean, variance and
         skewness over all permutations; from the paper's normal limit, which covers
-        only one neighbour in one column; or from random permutations.
+        only one neighbour in one column; or from random permutations. If y has at most
+        1,000 distinct arrangements, "moments" tries them all and is exact.
     n_permutations : int, default=999
         Permutations drawn by ``method="permutation"``, whose least p-value is
         ``1 / (n_permutations + 1)``.
@@ -101,6 +111,8 @@ def ddc_score(
     result = _screen(
         X,
         y,
+        blocks=blocks,
+        covariates=covariates,
         target_type=target_type,
         given=given,
         method=method,
@@ -185,13 +197,65 @@ def multiscale_ddc_score(X: Data, y: Data, **options: Any) -> tuple[Floats, Floa
     return result.significance, result.pvalues
 
 
+def adaptive_ddc_score(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
+    """Test each feature for dependence of any shape. This is the recommended score.
+
+    One p-value combines DDC at several scales, in both directions, with tests for a
+    trend. It sees lines, curves, oscillation, changes of spread and time courses, and
+    is robust to outliers. There is no seed and nothing to tune.
+
+    Parameters
+    ----------
+    X, y : array-like
+        As in `ddc_score`.
+    **options
+        Those of `ddc_score`, such as ``blocks`` and ``covariates``. The test chooses
+        its own scales and distances, so ``n_neighbors``, ``response_transform``,
+        ``kernel`` and ``method="asymptotic"`` are refused; ``given`` changes nothing.
+
+    Returns
+    -------
+    scores : ndarray of shape (n_features,)
+        ``-log10(p)``, which keeps its order where p underflows to zero. Exact and
+        permutation p-values often tie; the strength of the evidence then sets their
+        scores apart, in the tenth digit.
+    pvalues : ndarray of shape (n_features,)
+        The combined p-values.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ddc_select import adaptive_ddc_score
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.uniform(-1, 1, size=(300, 1000))
+    >>> y = X[:, 0] + np.cos(20 * X[:, 1]) + 0.5 * rng.normal(size=300)
+    >>> scores, pvalues = adaptive_ddc_score(X, y)
+    >>> np.flatnonzero(pvalues < 1e-6)
+    array([0, 1])
+    """
+    result = _screen(X, y, criterion="adaptive", **options)
+    return result.significance, result.pvalues
+
+
 def _screen(
     X: Data,
     y: Data,
     feature_groups: Data = None,
     n_jobs: int | None = None,
     verbose: bool = False,
+    blocks: Data = None,
+    covariates: Data = None,
     **parameters: Any,
 ) -> Screening:
-    warn_if_misaligned(X=X, y=y)
-    return screen(X, y, check_options(**parameters), feature_groups, n_jobs, verbose)
+    warn_if_misaligned(X=X, y=y, blocks=blocks, covariates=covariates)
+    options = check_options(**parameters)
+    return screen(
+        X,
+        y,
+        options,
+        feature_groups,
+        n_jobs,
+        verbose,
+        blocks=blocks,
+        covariates=covariates,
+    )

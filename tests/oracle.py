@@ -49,6 +49,24 @@ def distances(
     return squareform(d)
 
 
+def squared(y):
+    """Half the squared distance, with the mean square in place of each row's own."""
+    y = np.reshape(y, (len(y), -1)) - np.mean(y, axis=0)
+    y = y * (np.ptp(y, axis=0) > 0)
+    return ((y * y).sum(axis=1).mean() - y @ y.T) * (1 - np.eye(len(y)))
+
+
+def normal_scores(y):
+    lower = stats.rankdata(y, axis=0) - 0.5
+    nearer_end = np.minimum(lower, len(y) - lower)
+    return stats.norm.ppf(nearer_end / len(y)) * np.sign(len(y) - 2 * lower)
+
+
+def class_weights(y):
+    same = (y[:, None] == y) & ~np.eye(len(y), dtype=bool)
+    return same / np.maximum(same.sum(axis=1), 1)
+
+
 def sorted_weights(x, n_neighbors=1):
     """For each pair, the chance that it is within reach when ties fall at random."""
     x = np.asarray(x)
@@ -123,6 +141,13 @@ def tail(statistic, deviation, skewness, joint=False):
         z = stats.norm.isf(0.05)
         deviation *= (z + np.clip(skewness, -2, 0) * (z**2 - 1) / 6) / z
     return stats.pearson3.sf(statistic, max(skewness, 0), scale=deviation)
+
+
+def exact_pvalue(W, D):
+    """The share of all the permutations that give a coefficient at least as large."""
+    if not D.any():
+        return 1.0
+    return np.mean(all_permutations(W, D) >= coefficient(W, D) - 1e-12)
 
 
 def enumerated_pvalue(W, D, joint):

@@ -58,13 +58,26 @@ def test_the_coefficient_matches_the_definition(
 
 @pytest.mark.parametrize("target", TARGETS)
 @given(generators, st.integers(3, 6), features, st.integers(1, 2), st.integers(1, 3))
-def test_the_default_pvalue_matches_enumeration(
+def test_the_default_pvalue_is_exact_for_a_tiny_sample(
     target, rng, n, make, width, n_neighbors
 ):
     y, x, m = TARGETS[target](rng, n), make(rng, (n, width)), min(n_neighbors, n - 1)
     W, D = oracle.weights(x, m), oracle.distances(y, is_labels(y))
     pvalue = ddc_test(y, given=x, n_neighbors=m).pvalue
-    assert pvalue == approx(oracle.enumerated_pvalue(W, D, width > 1), abs=1e-4)
+    assert pvalue == approx(oracle.exact_pvalue(W, D))
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize(("width", "m"), [(1, 1), (1, 3), (2, 1), (2, 2)])
+@pytest.mark.parametrize("shape", [7, (7, 3)])
+def test_past_that_it_is_the_tail_with_the_enumerated_moments(
+    rng, feature, width, m, shape
+):
+    y, x = rng.lognormal(size=shape), FEATURES[feature](rng, (7, width))
+    expected = oracle.enumerated_pvalue(
+        oracle.weights(x, m), oracle.distances(y), width > 1
+    )
+    assert ddc_test(y, given=x, n_neighbors=m).pvalue == approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("options", RESHAPINGS, ids=option_id)

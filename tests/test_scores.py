@@ -15,7 +15,7 @@ from ddc_select import (
     ddc_test,
     multiscale_ddc_score,
 )
-from ddc_select._core.scoring import independence
+from ddc_select._core.scoring import resampling
 from tests import oracle
 from tests.samples import OPTIONS, TARGETS, cases, is_labels, mixed_features, option_id
 
@@ -110,9 +110,9 @@ def test_noise_genotypes_score_nothing_on_rows_sorted_by_class(rng):
 
 
 def test_features_without_ties_share_one_permutation_null(rng, monkeypatch):
-    draws, draw = [], independence._permutations
+    draws, draw = [], resampling.random_permutations
     monkeypatch.setattr(
-        independence, "_permutations", lambda *a: draws.append(a) or draw(*a)
+        resampling, "random_permutations", lambda *a: draws.append(a) or draw(*a)
     )
     ddc_score(rng.normal(size=(50, 4000)), rng.normal(size=50), method="permutation")
     assert len(draws) == 1

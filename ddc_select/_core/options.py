@@ -12,7 +12,7 @@ from typing import Any
 MIN_SAMPLES = 3  # With two rows the coefficient is 0 whatever the data.
 
 CHOICES: dict[str, tuple[str, ...]] = {
-    "criterion": ("ddc", "significance", "multiscale"),
+    "criterion": ("ddc", "significance", "multiscale", "adaptive"),
     "target_type": ("auto", "continuous", "categorical"),
     "given": ("feature", "target"),
     "method": ("moments", "asymptotic", "permutation"),
@@ -27,7 +27,8 @@ class Options:
     """Everything besides the data that decides a score.
 
     Once checked, ``random_state`` is the integer that seeds the permutations, and
-    ``criterion`` names the test: "significance" is the test of "ddc".
+    ``criterion`` names the test: "significance" is the test of "ddc". Once the target
+    has been read, ``target_type`` is what it turned out to be, perhaps "survival".
     """
 
     criterion: str = "ddc"

@@ -1,17 +1,20 @@
-"""Read the target, and decide whether it is continuous or categorical."""
+"""Read the target, and decide whether it is continuous, categorical or survival."""
 
 import warnings
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.compiled import Bools, Floats
-from .._core.scoring.sides import complete_rows
+from .._core.variables.variable import complete_rows
 from .columns import Cells, encode, parse_number
 from .numbers import Keep, check_finite
+from .survival import is_survival, read_survival
 from .tables import as_table
 
 _MAX_CLASSES = 20
+REMEDY = "Drop such rows, or pass nan_policy='omit' where it is an option."
 
 
 class Target(NamedTuple):
@@ -29,25 +32,35 @@ def read_target(
     keep: Keep = "differences",
     name: str = "y",
 ) -> Target:
-    """Return ``y`` as numbers, or as one column of class codes."""
+    """Return ``y`` as numbers, as one column of class codes, or as event and time."""
     if y is None:
         raise ValueError(
             f"Scoring requires {name} to be passed, but the target {name} is None."
         )
-    table = as_table(y, name, allow_1d=True)
-    cells = {j: table.cells(j) for j in range(table.shape[1])}
-    if target_type == "auto":
-        is_classes = len(cells) == 1 and _looks_categorical(cells[0], name)
-        target_type = "categorical" if is_classes else "continuous"
-    read = _classes if target_type == "categorical" else _numbers
-    if keep == "order" and len(cells) > 1:
-        keep = "differences"
-
-    columns = np.empty(table.shape[::-1])
-    for j, column in cells.items():
-        columns[j] = read(column, table.column_name(j), keep)
-        remedy = "Drop such rows, or pass nan_policy='omit' where it is an option."
-        check_finite(columns[j], table.column_name(j), nan_policy == "omit", remedy)
+    if is_survival(y):
+        if target_type not in ("auto", "survival"):
+            raise ValueError(
+                f"{name} is a structured array, which is a survival outcome and cannot "
+                f"be {target_type}. Leave target_type='auto', or pass one field."
+            )
+        target_type, columns, names = "survival", read_survival(y, name), [name] * 2
+    else:
+        table = as_table(y, name, allow_1d=True)
+        names = [table.column_name(j) for j in range(table.shape[1])]
+        cells = [table.cells(j) for j in range(table.shape[1])]
+        if target_type == "auto":
+            is_classes = len(cells) == 1 and _looks_categorical(cells[0], name)
+            target_type = "categorical" if is_classes else "continuous"
+        if keep == "order" and len(cells) > 1:
+            keep = "differences"
+        read = (
+            class_codes
+            if target_type == "categorical"
+            else partial(_numbers, keep=keep)
+        )
+        columns = np.array(list(map(read, cells, names)))
+    for column, column_name in zip(columns, names, strict=True):
+        check_finite(column, column_name, nan_policy == "omit", REMEDY)
     present = complete_rows(columns)
     columns = columns if present.all() else columns.compress(present, axis=1)
     if target_type == "categorical":
@@ -73,7 +86,7 @@ def _few(n_distinct: int, n: int) -> bool:
     return n_distinct <= min(_MAX_CLASSES, n / 2)
 
 
-def _classes(cells: Cells, name: str, keep: Keep) -> Floats:
+def class_codes(cells: Cells, name: str) -> Floats:
     as_labels = cells.is_categorical or cells.has_text
     return encode(cells._replace(is_categorical=as_labels), name, "order").values
 

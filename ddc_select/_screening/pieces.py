@@ -7,9 +7,7 @@ import numpy as np
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.options import Options
-from .._core.scoring.directions import GivenFeature
 from .._core.scoring.scorer import SCORE, Scorer, Scores
-from .._core.scoring.sides import Variable
 from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import Block, SparseTable, Table
 from .._options import refuse_reshaped_labels
@@ -25,11 +23,12 @@ READ_COLUMNS = 8  # A row-major array yields this many for the price of one.
 np.empty(8 * _BATCH_CELLS)
 
 
-def what_to_keep(options: Options, is_response: bool, n_columns: int = 1) -> Keep:
-    """Tell what matters about one side's values."""
+def what_to_keep(options: Options, is_response: bool, is_combined: bool) -> Keep:
+    """Tell what matters about one side's values, which may be combined with others."""
     if is_response and callable(options.response_transform):
         return "values"
-    return "differences" if is_response or n_columns > 1 else "order"
+    needs_more = is_response or is_combined or options.criterion == "adaptive"
+    return "differences" if needs_more else "order"
 
 
 @dataclass(frozen=True)
@@ -45,17 +44,18 @@ class PieceScorer:
             ends = np.cumsum(group_sizes)
             groups = map(slice, ends - group_sizes, ends)
             return np.concatenate([self._score_group(table.select(g)) for g in groups])
-        if isinstance(table, SparseTable) and self.scorer.skips_zeros:
+        if isinstance(table, SparseTable) and self.scorer.route.skips_zeros:
             return self._score_sparse(table)
         return self._score_dense(table)
 
     def _score_dense(self, table: Table) -> Scores:
         n, width = table.shape
         cells = min(_BATCH_CELLS, _BATCH_LINKS // self.scorer.options.n_neighbors)
-        batch = max(1, cells // n)
+        # Each block costs some Python of its own, so let it have a fair share of cells.
+        batch = max(1, cells * min(max(len(self.scorer.recipe.spans) // 2, 1), 8) // n)
         scores = np.empty(width, SCORE)
         for columns in slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
-            values, is_labels = self._read(table.select(columns), n_joint=1)
+            values, is_labels = self._read(table.select(columns), False)
             for members in slices(len(values), batch):
                 scores[columns][members] = self._score_batch(
                     values[members], is_labels[members]
@@ -73,14 +73,10 @@ class PieceScorer:
         return scores
 
     def _score_group(self, table: Table) -> Scores:
-        values, is_labels = self._read(table, n_joint=table.shape[1])
-        if self.scorer.options.given == "target" and is_labels.any():
-            values = np.vstack([values[~is_labels], *map(_one_hot, values[is_labels])])
-        return self.scorer.score_joint(Variable(values, False))
+        return self.scorer.score_joint(*self._read(table, table.shape[1] > 1))
 
     def _score_sparse(self, table: SparseTable) -> Scores:
         """Skip the zeros of mostly-zero, finite columns; treat the others as dense."""
-        assert isinstance(self.scorer, GivenFeature)
         columns = table.canonical()
         if not fits_float(columns.data):
             return self._score_dense(table)
@@ -103,10 +99,11 @@ class PieceScorer:
             scores[members] = self.scorer.score_sparse(columns[:, members])
         return scores
 
-    def _read(self, table: Table, n_joint: int) -> Block:
+    def _read(self, table: Table, is_joint: bool) -> Block:
         options = self.scorer.options
         is_response = options.given == "target"
-        keep = what_to_keep(options, is_response, n_joint)
+        is_adjusted = self.scorer.design.covariates is not None
+        keep = what_to_keep(options, is_response, is_joint or is_adjusted)
         values, is_labels = table.read(keep, options.nan_policy == "omit")
         if is_response and is_labels.any():
             name = table.column_name(int(np.argmax(is_labels)))
@@ -121,9 +118,3 @@ class PieceScorer:
 
 def slices(length: int, step: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, length, step))
-
-
-def _one_hot(codes: Floats) -> Floats:
-    """Return columns in which different labels are at distance one."""
-    labels = np.unique(codes[~np.isnan(codes)])
-    return np.vstack([(codes == labels[:, None]) * np.sqrt(0.5), 0 * codes])

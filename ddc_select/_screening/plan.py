@@ -32,10 +32,12 @@ def plan(table: Table, group_of: Ints, scorer: Scorer) -> list[Piece]:
 
     alone = np.flatnonzero(is_alone)
     cells = np.full(len(alone), n)
-    if isinstance(table, SparseTable) and scorer.skips_zeros:
+    if isinstance(table, SparseTable) and scorer.route.skips_zeros:
         cells = np.diff(table.data.indptr)[alone] + 16
     budget = (
-        max(_PIECE_CELLS, READ_COLUMNS * n) if scorer.is_quick else _SLOW_PIECE_CELLS
+        max(_PIECE_CELLS, READ_COLUMNS * n)
+        if scorer.route.is_quick
+        else _SLOW_PIECE_CELLS
     )
     pieces = [
         Piece(group_of[alone[run]], alone[run], None) for run in _runs(cells, budget)

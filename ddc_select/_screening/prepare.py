@@ -1,55 +1,59 @@
-"""Read the target, check it against the features, and do its share of the work."""
+"""Read the target and the design, check them, and do their share of the work."""
 
+import warnings
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from .._core.compiled import Bools
+from .._core.compiled import Bools, Ints
 from .._core.options import Options
-from .._core.scoring.directions import GivenFeature, GivenTarget
-from .._core.scoring.sides import (
-    MAX_ROWS_EACH,
-    Variable,
-    check_all_pairs,
-    needs_all_pairs,
-)
-from .._inputs.tables import DaskTable, Table
-from .._inputs.target import Target, read_target
-from .._options import refuse_asymptotic, refuse_reshaped_labels
-from .pieces import READ_COLUMNS, PieceScorer, slices, what_to_keep
+from .._core.scoring.scorer import Scorer
+from .._core.variables.variable import Variable
+from .._inputs.design import read_design
+from .._inputs.tables import Table
+from .._inputs.target import read_target
+from .._options import refuse_asymptotic, refuse_for_survival, refuse_reshaped_labels
+from .limits import check_limits
+from .pieces import PieceScorer, what_to_keep
 
 
 def prepare(
-    table: Table, y: Any, options: Options, name: str = "y", rows: Bools | None = None
-) -> tuple[PieceScorer, Target]:
+    table: Table,
+    y: Any,
+    options: Options,
+    group_of: Ints,
+    *,
+    blocks: Any = None,
+    covariates: Any = None,
+    name: str = "y",
+    rows: Bools | None = None,
+) -> PieceScorer:
     """Return what scores pieces of the table, on all its rows or only on ``rows``."""
-    is_response = options.given == "feature"
-    keep = what_to_keep(options, is_response)
+    keep = what_to_keep(options, options.given == "feature", covariates is not None)
     target = read_target(y, options.target_type, options.nan_policy, keep, name)
     if len(target.present) != table.shape[0]:
         raise ValueError(
             f"{table.name} and {name} have inconsistent numbers of samples: their "
             f"lengths are {table.shape[0]} and {len(target.present)}."
         )
-    variable = Variable(target.columns, target.kind == "categorical")
-    if rows is not None:
-        variable = variable.on_rows(rows[target.present])
-        target = Target(variable.columns, target.kind, target.present & rows)
-    _check_enough_rows(target.columns.shape[1], options)
+    design, used = read_design(blocks, covariates, table.shape[0], options.nan_policy)
+    used &= target.present if rows is None else target.present & rows
+    _check_enough_rows(int(used.sum()), options)
 
-    if is_response and variable.is_labels:
-        remedy = "If it holds measurements, pass target_type='continuous'."
-        refuse_reshaped_labels(options, name, remedy)
-    if (
-        is_response
-        and options.nan_policy == "omit"
-        and needs_all_pairs(target.columns, options)
-    ):
-        _check_gaps(table, target.present)
-    if not is_response and len(target.columns) > 1:
-        refuse_asymptotic(options, "given='target' with a target of several columns")
-    scorer = (GivenFeature if is_response else GivenTarget)(variable, options)
-    return PieceScorer(scorer, None if target.present.all() else target.present), target
+    options = replace(options, target_type=target.kind)
+    columns = target.columns.compress(used[target.present], axis=1)
+    variable = Variable.of(columns, target.kind == "categorical")
+    is_joint = variable.is_joint and target.kind != "survival"
+    _check_options_suit(options, is_joint, covariates is not None, name)
+    check_limits(table, group_of, used, is_joint, options)
+
+    scorer = Scorer(variable, design.on_rows(used), options)
+    if n_unused := scorer.recipe.n_unused:
+        warnings.warn(
+            f"{n_unused} of the {used.sum()} samples are in blocks too small "
+            "to compare rows within, and play no part in the scores.",
+            stacklevel=2,
+        )
+    return PieceScorer(scorer, None if used.all() else used)
 
 
 def _check_enough_rows(n: int, options: Options) -> None:
@@ -61,16 +65,18 @@ def _check_enough_rows(n: int, options: Options) -> None:
         )
 
 
-def _check_gaps(table: Table, rows: Bools) -> None:
-    """Refuse now, not after the shared quadratic work, a feature that needs its own.
-
-    A Dask array is not fetched for this; its workers refuse when they meet one.
-    """
-    n = np.count_nonzero(rows)
-    if n <= MAX_ROWS_EACH or isinstance(table, DaskTable):
-        return
-    for columns in slices(table.shape[1], READ_COLUMNS):
-        values = table.select(columns).read("values", allow_missing=True).values
-        gaps = (np.isnan(values) & rows).sum(axis=1)
-        if gaps.any():
-            check_all_pairs(n - gaps[gaps > 0].min(), shared=False)
+def _check_options_suit(
+    options: Options, is_joint: bool, has_covariates: bool, name: str
+) -> None:
+    if options.target_type == "survival":
+        refuse_for_survival(options)
+    if options.given == "target":
+        if is_joint:
+            refuse_asymptotic(
+                options, "given='target' with a target of several columns"
+            )
+    elif options.target_type == "categorical":
+        remedy = "If it holds measurements, pass target_type='continuous'."
+        refuse_reshaped_labels(options, name, remedy)
+        if has_covariates:
+            refuse_asymptotic(options, "classes with covariates")

@@ -24,7 +24,8 @@ class Screening(NamedTuple):
     scores: Scores
     group_of: Ints
     target_type: str
-    n_samples: int  # the rows that have a target
+    n_samples: int  # the rows that have a target and a design
+    least_pvalue: float  # that the design allows; 0 unless p-values are counts
 
     @property
     def ddc(self) -> Floats:
@@ -36,8 +37,13 @@ class Screening(NamedTuple):
 
     @property
     def significance(self) -> Floats:
-        """-log10 p, which goes on growing where p has underflowed to zero."""
-        return (0.0 - self.scores["log_p"] / np.log(10))[self.group_of]
+        """-log10 p, which goes on growing where p has underflowed to zero.
+
+        Equal adaptive p-values that are counts are set apart in the tenth digit.
+        """
+        tie_break = self.scores["tie_break"]
+        nudge = 1 + 1e-9 * tie_break / (10 + tie_break)
+        return (0.0 - self.scores["log_p"] / np.log(10) * nudge)[self.group_of]
 
 
 def screen(
@@ -47,6 +53,9 @@ def screen(
     feature_groups: Any = None,
     n_jobs: int | None = None,
     verbose: bool = False,
+    *,
+    blocks: Any = None,
+    covariates: Any = None,
 ) -> Screening:
     """Score each feature, or each group of features, against the target."""
     check_execution(n_jobs, verbose)
@@ -55,9 +64,11 @@ def screen(
     has_groups = group_of.max() + 1 < len(group_of)
     if has_groups and options.given == "feature":
         refuse_asymptotic(options, "feature_groups")
-    score, target = prepare(table, y, options)
+    score = prepare(table, y, options, group_of, blocks=blocks, covariates=covariates)
     scores = score_all(score, table, group_of, n_jobs, verbose)
-    return Screening(scores, group_of, target.kind, target.columns.shape[1])
+    scorer = score.scorer
+    kind, n = scorer.options.target_type, scorer.target.columns.shape[1]
+    return Screening(scores, group_of, kind, n, scorer.least_pvalue)
 
 
 def score_all(

@@ -1,7 +1,6 @@
 """A response whose distances are taken pair by pair: several columns, or a kernel."""
 
 from collections.abc import Iterator
-from typing import Self
 
 import numpy as np
 from scipy.spatial.distance import pdist
@@ -26,6 +25,8 @@ _PAIRS_PER_CALL = 2**24  # Compiled code cannot be interrupted, so it returns of
 
 class Pairwise:
     """One response with Euclidean or kernel distances, in O(n) memory."""
+
+    offset: Floats | float = 0.0
 
     def __init__(
         self, columns: Floats, kernel_name: str | None, bandwidth: str | float
@@ -54,12 +55,6 @@ class Pairwise:
             self._row_sums[start:stop] += strip.sum(axis=1)
             self._row_sums[start:] += strip.sum(axis=0)
         self.invariants = self._invariants()
-
-    def take(self, members: Ints) -> Self:
-        return self
-
-    def sorted_rows(self) -> Indices:
-        return self._rows
 
     def total(self, weights: Weights) -> Floats:
         out = np.zeros(len(weights.rows))

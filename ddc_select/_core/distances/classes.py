@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..compiled import Floats
+from ..compiled import Floats, Indices
 from ..null import moments as inv
+from ..sorting.order import Order
 from ..weights.chain import same_group
 from .response import SweptResponse
 
@@ -13,11 +14,12 @@ class Classes(SweptResponse):
 
     cap = 1.0
 
-    def _summarize(self, values: Floats) -> None:
-        shape = self.order.rows.shape
+    def __init__(self, values: Floats, order: Order, bounds: Indices) -> None:
+        shape = order.rows.shape
+        self.order, self.unit = order, np.ones(1)
         self.values, self.upper, self.lower = values, np.ones(shape), np.zeros(shape)
         # D is one minus the same-class matrix, so odd powers change sign.
-        self.invariants = same_group(self.order).invariants()
+        self.invariants = same_group(order._replace(starts=bounds)).invariants()
         self.invariants[
             :, [inv.MEAN, inv.EFFECT3, inv.CUBES, inv.FORM, inv.MIXED, inv.TRACE]
         ] *= -1

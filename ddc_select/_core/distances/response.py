@@ -1,13 +1,11 @@
 """What a response is, and the kinds whose distances follow from a sort."""
 
-from abc import ABC, abstractmethod
-from copy import copy
-from typing import Protocol, Self
+from typing import Protocol
 
 import numpy as np
 
-from ..compiled import Bools, Floats, Indices, Ints
-from ..sorting.order import Order, label_rows, sort_batch, take
+from ..compiled import Bools, Floats
+from ..sorting.order import Order, label_rows
 from ..weights.graph import Graph
 from ..weights.lags import Lags
 from ..weights.scales import Weights
@@ -17,50 +15,27 @@ _STEPS_PER_CALL = 2**28  # Compiled code cannot be interrupted, so it returns of
 
 
 class Response(Protocol):
-    """A batch of distance matrices D, each known only up to a positive factor."""
+    """A batch of distance matrices D, each in a unit that suits its arithmetic."""
 
     invariants: Floats
+    unit: Floats  # what the distances were multiplied by
+    offset: Floats | float  # a constant part of D, which `total` leaves out
 
     def total(self, weights: Weights) -> Floats:
         """Return the sum of W * D over all unordered pairs of rows."""
 
-    def take(self, members: Ints) -> Self:
-        """Return some members of the batch."""
 
-    def sorted_rows(self) -> Indices:
-        """Return the first member's rows, in an order that its values alone decide."""
-
-
-class SweptResponse(ABC):
+class SweptResponse:
     """What the kinds of response that `sweeps` can sum have in common."""
 
     cap: float  # The distance is min(|values[i] - values[k]|, cap).
+    order: Order
     invariants: Floats
+    unit: Floats
+    offset: Floats | float = 0.0
     values: Floats
     upper: Floats
     lower: Floats
-
-    def __init__(self, values: Floats, order: Order | None = None) -> None:
-        self.order = sort_batch(values) if order is None else order
-        self._summarize(values)
-
-    @abstractmethod
-    def _summarize(self, values: Floats) -> None:
-        """Set the arrays above, for the rows in ``self.order``."""
-
-    def restrict(self, present: Bools) -> Self:
-        """Return a batch that holds this one response on each subset of its rows."""
-        return type(self)(self.values, self.order.restrict(present))
-
-    def take(self, members: Ints) -> Self:
-        part = copy(self)
-        part.order = self.order.take(members)
-        for name in ("invariants", "values", "upper", "lower"):
-            setattr(part, name, take(getattr(self, name), members))
-        return part
-
-    def sorted_rows(self) -> Indices:
-        return self.order.rows[0, : self.order.size[0]]
 
     def total(self, weights: Weights) -> Floats:
         out = np.zeros(max(len(self.invariants), len(weights.rows)))
@@ -73,7 +48,7 @@ class SweptResponse(ABC):
         if isinstance(weights, Graph):
             sweeps.graph_sums(*sides, *weights[2:6], running, out)
             return out
-        is_untied = self._is_untied_line() | np.zeros(len(out), dtype=bool)
+        is_untied = np.tile(self._is_untied_line(), len(out) // len(self.invariants))
         if (tied := np.flatnonzero(~is_untied)).size:
             sweeps.chain_sums(*sides, *weights[2:], tied, running, out)
         if (untied := np.flatnonzero(is_untied)).size:

@@ -42,6 +42,13 @@ def null_moments(weights: Floats, distances: Floats) -> tuple[Floats, Floats]:
     return deviation, skewness
 
 
+def sum_of_squares(invariants: Floats) -> Floats:
+    """Return the sum of the squared entries of the uncentred matrix."""
+    n, mean = invariants[:, SIZE], invariants[:, MEAN]
+    effects = 2 * (n - 2) * invariants[:, EFFECT2]
+    return invariants[:, SQUARES] + effects + n * (n - 1) * mean * mean
+
+
 def asymptotic_deviation(distances: Floats) -> Floats:
     """Return sigma / sqrt(n) of Theorem 3, with the V-statistic for dVar^2."""
     n, mean = distances[:, SIZE], distances[:, MEAN]

@@ -53,17 +53,3 @@ def _log_gamma_tail(shape: Floats, x: Floats) -> Floats:
             fraction = x + 2 * k - 1 - a - k * (k - a) / fraction
         out[far] = a * np.log(x) - x - special.gammaln(a) - np.log(fraction)
     return out
-
-
-def log_cauchy_combination(log_p: Floats) -> Floats:
-    """Combine each column of p-values as the mean of Cauchy variates (Liu and Xie).
-
-    Equal p-values come back unchanged, so scales that coincide cost nothing.
-    """
-    least = log_p.min(axis=0)
-    # A p-value of 1 is a variate of minus infinity, and would veto all the others.
-    p = np.exp(np.clip(log_p, -50, np.log(0.99)))
-    combined = np.log(np.arctan2(1, np.mean(1 / np.tan(np.pi * p), axis=0)) / np.pi)
-    # Far out, the rule is the harmonic mean, which can be taken in logarithms.
-    harmonic = least - np.log(np.mean(np.exp(least - log_p), axis=0))
-    return np.where(least < -40, harmonic, np.maximum(combined, least))

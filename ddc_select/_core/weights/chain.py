@@ -64,7 +64,7 @@ def slice_chain(order: Order, n_slices: Ints) -> Chain:
     This is a wide neighbourhood at the cost of a narrow one. Every row gets the same
     total weight, so the response's outlying rows add no noise of their own.
     """
-    batch = len(order.rows)
+    batch = len(order.n_groups)
     starts = np.empty((batch, n_slices.max() + 1), np.uint32)
     n_groups = np.empty(batch, np.int64)
     _merge_into_slices(order.starts, order.n_groups, n_slices, starts, n_groups)

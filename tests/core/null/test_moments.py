@@ -8,13 +8,14 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from ddc_select._core.distances.all_pairs import EXACT_ROWS, Pairwise
-from ddc_select._core.distances.classes import Classes
-from ddc_select._core.distances.one_column import Line
 from ddc_select._core.null import moments
 from ddc_select._core.options import Options
 from ddc_select._core.sorting.order import sort_batch
+from ddc_select._core.variables.joint_columns import JointColumns
+from ddc_select._core.variables.limits import ONCE
+from ddc_select._core.variables.sorted_columns import SortedColumns
+from ddc_select._core.variables.variable import Distance
 from ddc_select._core.weights.chain import slice_chain
-from ddc_select._core.weights.scales import JointPredictor, SortedPredictor
 from tests import oracle
 from tests.samples import FEATURES, generators
 
@@ -28,6 +29,10 @@ def assert_same_invariants(actual, matrix, rescale=False):
             matrix * actual[0, moments.MEAN] / oracle.invariants(matrix)[moments.MEAN]
         )
     assert_allclose(actual[0], oracle.invariants(matrix), rtol=1e-8, atol=1e-9)
+
+
+def column(x, is_labels=False, **options):
+    return SortedColumns(np.array([x], float), is_labels, Options(**options), ONCE)
 
 
 def moments_of(W, D):
@@ -44,9 +49,8 @@ def test_moments_match_enumeration_for_arbitrary_matrices(rng, n):
 
 
 def test_the_worked_case_has_the_stated_moments():
-    order = sort_batch(np.array([[1.0, 1, 2, 3, 3, 3, 5]]))
-    [scale] = SortedPredictor(order, Options()).scales()
-    response = Line(np.array([[2, 7, 1, 8, 2.5, 8, 4]]))
+    scale = column([1, 1, 2, 3, 3, 3, 5]).scale(0, False)
+    response = column([2, 7, 1, 8, 2.5, 8, 4]).distances(Distance.CHOSEN)
     deviation, skewness = moments.null_moments(scale.invariants, response.invariants)
     assert_allclose(
         [deviation[0] ** 2, skewness[0]], [0.024543333, 1.338792834], atol=1e-9
@@ -56,7 +60,7 @@ def test_the_worked_case_has_the_stated_moments():
 @given(generators, sizes, features, st.integers(1, 39))
 def test_right_neighbour_weights(rng, n, make, n_neighbors):
     x, options = make(rng, n), Options(n_neighbors=min(n_neighbors, n - 1))
-    [scale] = SortedPredictor(sort_batch(x[None]), options).scales()
+    scale = column(x, n_neighbors=options.n_neighbors).scale(0, False)
     assert_same_invariants(scale.invariants, oracle.weights(x, options.n_neighbors))
 
 
@@ -66,7 +70,10 @@ def test_slice_weights(rng, n, make, half):
     chain = slice_chain(sort_batch(x[None]), np.array([2 * half + 1]))
     W = oracle.slice_weights(x, 2 * half + 1)
     assert_same_invariants(chain.invariants(), W)
-    for response in Line(y[None]), Pairwise(y[None], None, "median"):
+    for response in (
+        column(y).distances(Distance.CHOSEN),
+        Pairwise(y[None], None, "median"),
+    ):
         D = oracle.distances(y)
         D *= response.invariants[0, moments.MEAN] / oracle.invariants(D)[moments.MEAN]
         assert_allclose(response.total(chain), (W * D).sum() / 2)
@@ -75,16 +82,21 @@ def test_slice_weights(rng, n, make, half):
 @given(generators, sizes, features, st.integers(1, 8))
 def test_nearest_neighbour_weights(rng, n, make, n_neighbors):
     Z, options = make(rng, (2, n)), Options(n_neighbors=min(n_neighbors, n - 1))
-    [scale] = JointPredictor(Z, options).scales()
+    scale = JointColumns(Z, False, options, ONCE).scale(0, False)
     assert_same_invariants(scale.invariants, oracle.weights(Z.T, options.n_neighbors))
 
 
 @given(generators, sizes, features)
 def test_distances_of_each_kind_of_response(rng, n, make):
     Y = make(rng, (3, n))
-    y = Y[:1].copy()
-    assert_same_invariants(Line(y).invariants, oracle.distances(y[0]), rescale=True)
-    assert_same_invariants(Classes(y).invariants, oracle.distances(y[0], labels=True))
+    for labels in False, True:
+        response = column(Y[0], labels).distances(Distance.CHOSEN)
+        assert_same_invariants(
+            response.invariants, response.unit * oracle.distances(Y[0], labels)
+        )
+    for side, y in (column(Y[0]), Y[0]), (JointColumns(Y, False, Options(), ONCE), Y.T):
+        response = side.squared(Distance.SQUARED)
+        assert_same_invariants(response.invariants, response.unit * oracle.squared(y))
     pairwise = Pairwise(Y, None, "median")
     assert_same_invariants(pairwise.invariants, oracle.distances(Y.T), rescale=True)
 

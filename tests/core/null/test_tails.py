@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
-from ddc_select._core.null.tails import log_cauchy_combination, log_tail
+from ddc_select._core.null.combination import log_cauchy_combination
+from ddc_select._core.null.tails import log_tail
 
 
 def tail(z, skewness):

@@ -1,0 +1,1 @@
+"""Study designs: blocks, covariates and censoring."""

@@ -1,0 +1,113 @@
+"""Remove the smooth effect of covariates, by least squares within blocks."""
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from ..compiled import Bools, Floats, Ints
+from ..distances.transforms import standardize, unit_scale
+from .blocks import centre
+
+_MOST_SPLINE_TERMS = 20
+_ROWS_PER_TERM = 4
+# Rounding error follows the row order, so it must not set equal residuals apart.
+_GRID = 2.0**32
+
+
+class Untestable(ValueError):
+    """These rows allow no test. A feature whose gaps cause that is left unscored."""
+
+
+class Adjustment:
+    """An orthonormal basis for the covariates, on rows that are sorted by block."""
+
+    def __init__(
+        self,
+        block_starts: Ints,
+        covariates: Floats | None,
+        is_labels: Bools | None,
+        n_events: float = np.inf,
+    ) -> None:
+        n = int(block_starts[-1])
+        self.block_starts, self.basis = block_starts, np.empty((0, n))
+        self._numbers, self._freedom = self.basis, n - (len(block_starts) - 1)
+        if covariates is None or is_labels is None:
+            return
+        self._numbers = standardize(covariates[~is_labels])
+        labels = [codes == np.unique(codes)[:, None] for codes in covariates[is_labels]]
+        self.basis = self._orthonormal([self._numbers, *labels])
+
+        room = min(self._freedom, n_events)
+        if 2 * len(self.basis) > room:
+            what = "rows, less one for each block" if room < n_events else "events"
+            raise Untestable(
+                f"Too many covariates: they take {len(self.basis)} parameters, which "
+                f"is over half of the {room:,.0f} {what}. Use fewer, or pass one with "
+                "many labels as blocks."
+            )
+        spare = max(room / _ROWS_PER_TERM - len(self.basis), 0) // max(
+            len(self._numbers), 1
+        )
+        n_terms = int(min(round(room**0.4), _MOST_SPLINE_TERMS, 1 + spare))
+        splines = [_splines(column, n_terms) for column in self._numbers]
+        self.basis = self._orthonormal([*splines, *labels])
+
+    @property
+    def inflation(self) -> float:
+        """How much more two residuals' product varies than permutations suggest."""
+        return (
+            self._freedom / (self._freedom - len(self.basis))
+            if len(self.basis)
+            else 1.0
+        )
+
+    def residuals(self, values: Floats) -> Floats:
+        """Return what is left of each row of ``values``, in its own units."""
+        centred, powers, unit = centre(values, self.block_starts)
+        centred -= centred @ self.basis.T @ self.basis
+        grid = _GRID * unit_scale(
+            np.sqrt(powers[0].sum(axis=1, keepdims=True) / len(values.T))
+        )
+        return np.rint(centred * grid) / (grid * unit)
+
+    def tamed_residuals(self, values: Floats) -> Floats:
+        """Return residuals with outliers pulled in, by Huber's iteration."""
+        for _ in range(20):
+            values = self.residuals(values)
+            limit = 2 * np.quantile(abs(values), 0.9, axis=1, keepdims=True)
+            values = np.where(limit > 0, values.clip(-limit, limit), values)
+        return self.residuals(values)
+
+    def determines(self, values: Floats) -> bool:
+        """Tell whether all that is left of ``values`` is the error of the splines."""
+        centred, _, unit = centre(values, self.block_starts)
+        left = self.residuals(values) * unit
+        share = float(np.sum(left**2) / (np.sum(centred**2) or np.nan))
+        if not share < 0.15:
+            return False
+        return share < 1e-14 or any(_roughness(left, z) < 0.25 for z in self._numbers)
+
+    def _orthonormal(self, terms: list[np.ndarray]) -> Floats:
+        """Keep the directions that vary within blocks."""
+        centred = centre(np.vstack(terms).astype(float), self.block_starts)[0]
+        _, sizes, directions = np.linalg.svd(centred, full_matrices=False)
+        return directions[sizes > 1e-9 * sizes.max()]
+
+
+def _splines(column: Floats, n_terms: int) -> Floats:
+    """Return B-splines, cubic if there is room, with knots at quantiles."""
+    distinct = np.unique(column)
+    n_terms = min(n_terms, len(distinct) - 1)
+    if n_terms <= 1:
+        return column[None]
+    degree = min(n_terms, 3)
+    knots = np.quantile(distinct, np.linspace(0, 1, n_terms - degree + 2))
+    padded = np.pad(knots, degree, mode="edge")
+    return BSpline.design_matrix(column, padded, degree).toarray().T
+
+
+def _roughness(residuals: Floats, covariate: Floats) -> float:
+    """Von Neumann's ratio along the covariate: near 1 for noise, near 0 for a curve."""
+    group = np.unique(covariate, return_inverse=True)[1]
+    means = np.stack([np.bincount(group, r) / np.bincount(group) for r in residuals])
+    steps = np.sum((residuals - means[:, group]) ** 2) + np.sum(np.diff(means) ** 2) / 2
+    return float(steps / np.sum(residuals**2))

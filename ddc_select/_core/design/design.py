@@ -1,0 +1,67 @@
+"""What is known about the rows besides the features and the target."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import Bools, Floats, Ints
+from .covariates import Adjustment, Untestable
+
+
+class Design(NamedTuple):
+    """A block for each row, and covariates, one per row of their array."""
+
+    blocks: Ints | None = None
+    covariates: Floats | None = None
+    is_labels: Bools | None = None  # for each covariate
+
+    @property
+    def is_empty(self) -> bool:
+        return self.blocks is None and self.covariates is None
+
+    def on_rows(self, rows: Ints | Bools) -> "Design":
+        return Design(
+            None if self.blocks is None else self.blocks[rows],
+            None if self.covariates is None else self.covariates[:, rows],
+            self.is_labels,
+        )
+
+    def by_block(self, n: int) -> tuple[Ints, Ints]:
+        """Return the rows in the order of their blocks, and where each block starts."""
+        if self.blocks is None:
+            return np.arange(n), np.array([0, n])
+        rows = np.argsort(self.blocks, kind="stable")
+        return rows, np.append(np.unique(self.blocks[rows], return_index=True)[1], n)
+
+    def adjustment(self, n: int, n_events: float = np.inf) -> Adjustment:
+        """Return the fit of the design, for rows in the order of `by_block`."""
+        rows, block_starts = self.by_block(n)
+        ordered = self.on_rows(rows)
+        return Adjustment(block_starts, ordered.covariates, self.is_labels, n_events)
+
+    def adjust(self, values: Floats) -> Floats:
+        """Remove block means and the covariates' effect from each row of ``values``.
+
+        Each is fitted where it is not NaN, and becomes NaN if that is too few places.
+        """
+        out = np.full(values.shape, np.nan)
+        for members, present in gap_patterns(values):
+            design = self.on_rows(present)
+            try:
+                adjustment = design.adjustment(len(present))
+            except Untestable:
+                continue
+            cells = np.ix_(members, present[design.by_block(len(present))[0]])
+            out[cells] = adjustment.residuals(values[cells])
+        return out
+
+
+def gap_patterns(values: Floats) -> list[tuple[Ints, Ints]]:
+    """Return each set of variables with the same gaps, and the rows that they have."""
+    members: dict[bytes, list[int]] = {}
+    is_present = ~np.isnan(values)
+    for j in np.flatnonzero(is_present.any(axis=1)):
+        members.setdefault(is_present[j].tobytes(), []).append(int(j))
+    return [
+        (np.array(js), np.flatnonzero(is_present[js[0]])) for js in members.values()
+    ]

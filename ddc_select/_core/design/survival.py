@@ -1,0 +1,49 @@
+"""Turn a censored time into a number: the martingale residual.
+
+That is the event indicator less the hazard that the row had accumulated, and has mean
+zero for any feature that leaves the hazard alone, whatever it does to the censoring.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..compiled import Floats, Ints
+
+_RIDGE = 1e-3  # keeps the Cox fit finite when a covariate separates the events
+
+
+def martingale_residuals(
+    event: Floats, time: Floats, block_starts: Ints, basis: Floats
+) -> Floats:
+    """Return the residuals of a Cox model of ``basis``, with a baseline for each block.
+
+    Without a basis the hazard is Nelson and Aalen's. Ties are treated as by Breslow.
+    """
+    blocks = [
+        (slice(a, b), np.unique(time[a:b], return_inverse=True)[1])
+        for a, b in pairwise(block_starts)
+    ]
+    terms = basis * np.sqrt(len(time))
+
+    def fit(coefficients: Floats) -> tuple[float, Floats]:
+        """Return minus the partial log-likelihood, and the residuals."""
+        log_risk = (coefficients @ terms).clip(-200, 200)
+        loss, hazard = -float(event @ log_risk), np.exp(log_risk)
+        for rows, moment in blocks:
+            at_risk = np.bincount(moment, hazard[rows])[::-1].cumsum()[::-1]
+            n_events = np.bincount(moment, event[rows])
+            loss += n_events @ np.log(at_risk)
+            hazard[rows] *= np.cumsum(n_events / at_risk)[moment]
+        return loss, event - hazard
+
+    def penalised(coefficients: Floats) -> tuple[float, Floats]:
+        loss, residuals = fit(coefficients)
+        penalty = _RIDGE * coefficients
+        return loss + float(penalty @ coefficients) / 2, penalty - terms @ residuals
+
+    best = np.zeros(len(terms))
+    if len(terms):
+        best = minimize(penalised, best, jac=True, method="BFGS", tol=1e-8).x
+    return fit(best)[1].round(10)  # so that equal residuals tie

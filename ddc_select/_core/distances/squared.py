@@ -1,0 +1,296 @@
+"""Squared distances, which respond to a change of the mean and to nothing else.
+
+For centred y, half the squared distance is ``(y[i]^2 + y[k]^2) / 2 - y[i] y[k]``. The
+first term says only how outlying each row is, so the mean square stands in for it.
+What is left needs just the sum of y in each group of the predictor.
+"""
+
+import numpy as np
+
+from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
+from ..null import moments as inv
+from ..null.linear import ORDERS
+from ..weights.chain import Chain
+from ..weights.lags import Lags
+from ..weights.levels import Levels
+from ..weights.scales import Scale, Weights
+
+# Sums of multiples of 2^-36 are exact, and so do not depend on the order of tied rows.
+_GRID = 2.0**36
+
+
+class Squared:
+    """A batch of centred responses. The arrays have one layer for each column."""
+
+    values: Floats
+    squares: Floats
+    powers: Floats  # as in `Levels`, then by layer
+    invariants: Floats
+    unit: Floats
+    offset: Floats | float
+
+    def total(self, weights: Weights) -> Floats:
+        layers = zip(self.values, self.squares, strict=True)
+        return -np.asarray(sum(_pair_sums(y, y2, weights) for y, y2 in layers))
+
+    def trends(self, levels: Levels) -> Floats:
+        """Return sum a[i] y[i], with one row for each layer."""
+        return _trends(self.values, levels)
+
+    def variance_ratio(self, scale: Scale) -> Floats:
+        """Return sum(W^2 y[i]^2 y[k]^2) over its mean across permutations.
+
+        If the spread of y follows the predictor, the variance of sum(W * D) exceeds
+        that of the permutations by this factor.
+        """
+        size = self.squares.sum(axis=0)
+        size2 = _on_grid(size * size)
+        n = scale.invariants[:, inv.SIZE]
+        mean_product = (size.sum(axis=1) ** 2 - size2.sum(axis=1)) / (n * (n - 1))
+        expected = mean_product * inv.sum_of_squares(scale.invariants) / 2
+        return _ratio(_pair_sums(size, size2, _squared(scale.weights)), expected)
+
+    def trend_variance_ratio(self, levels: Levels) -> Floats:
+        """Return sum(a^2 y^2) over its mean across permutations, for each layer."""
+        observed = _trends(self.squares, levels._replace(scores=levels.scores**2))
+        n = self.invariants[:, inv.SIZE]
+        return _ratio(observed, levels.powers[0] * self.powers[0] / n)
+
+
+class SquaredLevels(Squared):
+    """Single columns, given as a score for each tie group."""
+
+    def __init__(self, levels: Levels, n: Ints) -> None:
+        self.values, self.squares = np.zeros((2, 1, *levels.rows.shape))
+        _write_rows(*levels[:4], self.values[0], self.squares[0])
+        self.powers, self.unit = levels.powers[:, None], levels.unit**2
+
+        p2, p3, p4, p6 = levels.powers
+        self.offset = s = p2 / n
+        # The row effects are (y^2 - s) / (n - 2).
+        excess2 = np.where(p4 - s * p2 > 1e-13 * p4, p4 - s * p2, 0)
+        excess3 = (p6 - 3 * s * p4 + 2 * s * s * p2) * (excess2 > 0)
+        per_row = 1 / (n - 2)
+        sums = [
+            n,
+            s / (n - 1),
+            excess2 * per_row**2,
+            excess3 * per_row**3,
+            p2 * p2 - p4,
+            p6 - p3 * p3,
+            (p6 - 2 * s * p4 + s * s * p2 - p3 * p3) * per_row**2,
+            (p2 * excess2 - p6 + s * p4) * per_row,
+            3 * p4 * p2 - 2 * p6 - p2 * p2 * p2,
+        ]
+        self.invariants = inv.u_centre(np.column_stack(sums))
+        self.invariants[:, inv.MEAN] += s
+
+
+class SquaredColumns(Squared):
+    """One response of several columns, one per row of ``columns``."""
+
+    def __init__(self, columns: Floats) -> None:
+        rows = np.lexsort(columns)
+        y = columns[:, rows] - columns[:, rows[:1]]
+        y -= y.mean(axis=1, keepdims=True)
+        largest = np.abs(y).max() or 1.0
+        y /= largest
+        self.values = np.empty((len(y), 1, len(rows)))
+        self.values[:, 0, rows] = _on_grid(y)
+        self.squares = _on_grid(self.values**2)
+        self.powers = np.stack([(y**r).sum(axis=1, keepdims=True) for r in ORDERS])
+        self.unit = np.array([1 / largest / largest])
+
+        n, size = len(rows), (y * y).sum(axis=0)
+        self.offset = size.mean()
+        a, scatter = (size - self.offset) / (n - 2), y @ y.T
+        row_squares = ((scatter @ y) * y).sum(axis=0) - size**2
+        diagonal3 = np.sum(size**3)
+        sums = [
+            n,
+            self.offset / (n - 1),
+            np.sum(a**2),
+            np.sum(a**3),
+            row_squares.sum(),
+            diagonal3 - _sum_of_cubed_products(y),
+            a**2 @ size - np.sum((y @ a) ** 2),
+            a @ row_squares,
+            3 * size @ row_squares + diagonal3 - np.sum(scatter @ scatter * scatter),
+        ]
+        self.invariants = inv.u_centre(np.array([sums]))
+        self.invariants[:, inv.MEAN] += self.offset
+
+
+def _sum_of_cubed_products(y: Floats) -> float:
+    """Return the sum of (y[i] . y[k])^3 over all i and k, by the cheaper way."""
+    if len(y) ** 2 < y.shape[1]:
+        return sum(np.sum((y * column @ y.T) ** 2) for column in y)
+    strips = np.array_split(y.T, 1 + y.shape[1] ** 2 // 2**20)
+    return sum(np.einsum("ik,ik,ik", *[strip @ y] * 3) for strip in strips)
+
+
+def _on_grid(values: Floats) -> Floats:
+    return np.rint(values * _GRID) / _GRID
+
+
+def _ratio(observed: Floats, expected: Floats) -> Floats:
+    """Divide, where ``observed`` may hold several arrangements of the same batch."""
+    expected = np.tile(expected, observed.shape[-1] // expected.shape[-1])
+    return np.divide(observed, expected, out=np.ones_like(observed), where=expected > 0)
+
+
+def _squared(weights: Weights) -> Weights:
+    if isinstance(weights, Lags):
+        return weights
+    with np.errstate(all="ignore"):  # Entries past the last group mean nothing.
+        if isinstance(weights, Chain):
+            return Chain(*weights[:3], weights.within**2, weights.between**2)
+        return weights._replace(weights=weights.weights**2)
+
+
+def _trends(layers: Floats, levels: Levels) -> Floats:
+    out = np.empty((len(layers), max(len(levels.rows), layers.shape[1])))
+    for y, result in zip(layers, out, strict=True):
+        _level_sums(y, *levels[:4], np.empty(levels.rows.shape[1] + 1), result)
+    return out
+
+
+def _pair_sums(values: Floats, squares: Floats, weights: Weights) -> Floats:
+    """Return the sum of W[i, k] y[i] y[k] over all unordered pairs."""
+    out = np.empty(max(len(values), len(weights.rows)))
+    scratch = np.empty((2, weights.rows.shape[1] + 1))
+    if isinstance(weights, Lags):
+        _lag_sums(values, *weights, scratch[0], out)
+    elif isinstance(weights, Chain):
+        _chain_sums(values, squares, *weights, scratch, out)
+    else:
+        _graph_sums(values, squares, *weights[:6], scratch, out)
+    return out
+
+
+@kernel
+def _write_rows(
+    rows: Indices,
+    starts: Indices,
+    n_groups: Ints,
+    scores: Floats,
+    values: Floats,
+    squares: Floats,
+) -> None:
+    for j in range(len(rows)):
+        k = j % len(n_groups)
+        g = np.uint64(0)
+        for p in range(starts[k, n_groups[k]]):
+            score = scores[k, g]
+            values[j, rows[j, p]] = np.rint(score * _GRID) / _GRID
+            squares[j, rows[j, p]] = np.rint(score * score * _GRID) / _GRID
+            g += np.uint64(p + 1 == starts[k, g + np.uint64(1)])
+
+
+@summing_kernel
+def _level_sums(
+    values: Floats,
+    rows: Indices,
+    starts: Indices,
+    n_groups: Ints,
+    scores: Floats,
+    before: Floats,
+    out: Floats,
+) -> None:
+    for j in range(len(out)):
+        k = j % len(n_groups)
+        y, order, cuts, a = (
+            values[j % len(values)],
+            rows[j % len(rows)],
+            starts[k],
+            scores[k],
+        )
+        before[0] = running = total = 0.0
+        for p in range(cuts[n_groups[k]]):
+            running += y[order[p]]
+            before[p + 1] = running
+        for g in range(n_groups[k]):
+            total += a[g] * (before[cuts[g + 1]] - before[cuts[g]])
+        out[j] = total
+
+
+@summing_kernel
+def _lag_sums(
+    values: Floats, rows: Indices, size: Ints, n_lags: int, line: Floats, out: Floats
+) -> None:
+    for j in range(len(out)):
+        y, order, n = values[j % len(values)], rows[j % len(rows)], size[j % len(size)]
+        for p in range(n):
+            line[p] = y[order[p]]
+        total = 0.0
+        for lag in range(1, n_lags + 1):
+            ahead = line[lag:]
+            for p in range(n - lag):
+                total += ahead[p] * line[p]
+        out[j] = total
+
+
+@kernel
+def _chain_sums(
+    values: Floats,
+    squares: Floats,
+    rows: Indices,
+    starts: Indices,
+    n_groups: Ints,
+    within: Floats,
+    between: Floats,
+    before: Floats,
+    out: Floats,
+) -> None:
+    """Running sums give each group's sum without a branch on where groups end."""
+    for j in range(len(out)):
+        k, member = j % len(n_groups), j % len(values)
+        y, y2, order, cuts = (
+            values[member],
+            squares[member],
+            rows[j % len(rows)],
+            starts[k],
+        )
+        running = running2 = 0.0
+        for p in range(cuts[n_groups[k]]):
+            running, running2 = running + y[order[p]], running2 + y2[order[p]]
+            before[0, p + 1], before[1, p + 1] = running, running2
+        running = running2 = previous = total = 0.0
+        for g in range(n_groups[k]):
+            end = cuts[g + 1]
+            own, own2 = before[0, end] - running, before[1, end] - running2
+            total += (
+                within[k, g] * (own * own - own2) / 2 + between[k, g] * own * previous
+            )
+            running, running2, previous = before[0, end], before[1, end], own
+        out[j] = total
+
+
+@kernel
+def _graph_sums(
+    values: Floats,
+    squares: Floats,
+    rows: Indices,
+    starts: Indices,
+    n_groups: Ints,
+    first: Ints,
+    linked: Indices,
+    weights: Floats,
+    sums: Floats,
+    out: Floats,
+) -> None:
+    for j in range(len(out)):
+        k, member, order = j % len(n_groups), j % len(values), rows[j % len(rows)]
+        for g in range(n_groups[k]):
+            sums[0, g] = sums[1, g] = 0.0
+            for p in range(starts[k, g], starts[k, g + 1]):
+                sums[0, g] += values[member, order[p]]
+                sums[1, g] += squares[member, order[p]]
+        total = 0.0
+        for g in range(n_groups[k]):
+            for link in range(first[k, g], first[k, g + 1]):
+                h = linked[k, link]
+                total += weights[k, link] * (
+                    sums[0, g] * sums[0, h] - sums[1, g] * (h == g)
+                )
+        out[j] = total / 2

@@ -1,0 +1,78 @@
+"""Other pairings of the features' rows with the target's: all of them, or a sample.
+
+A permutation acts on *places* in sorted order, not on rows, so that the order of the
+rows leaves no trace. Blocks are runs of places, and no place leaves its block.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import combinations, pairwise
+
+import numpy as np
+from scipy import special
+
+from ..compiled import Floats, Indices, Ints
+
+MOST_ARRANGEMENTS = 1000  # Up to here they are all tried, and the p-value is exact.
+_LOG_MOST = np.log(MOST_ARRANGEMENTS + 0.5)
+_PERMUTED_CELLS = 2**17
+
+
+def log_arrangements(block_sizes: Ints, tie_sizes: Ints) -> Floats:
+    """Return the log of the number of distinct arrangements, along the last axis."""
+    return special.gammaln(block_sizes + 1.0).sum(-1) - special.gammaln(
+        tie_sizes + 1.0
+    ).sum(-1)
+
+
+def are_few(log_count: Floats) -> np.ndarray:
+    return log_count < _LOG_MOST
+
+
+def all_arrangements(ties: Ints, block_starts: Ints) -> Indices:
+    """Return one permutation for each distinct arrangement of the sorted ``ties``."""
+    found = np.empty((1, 0), np.uint32)
+    for start, stop in pairwise(block_starts):
+        more = _arrange(np.bincount(ties[start:stop] - ties[start])) + np.uint32(start)
+        found = np.hstack([found.repeat(len(more), 0), np.tile(more, (len(found), 1))])
+    return found
+
+
+def _arrange(sizes: Ints) -> Indices:
+    """Choose places for each tie group in turn; the largest takes what is left."""
+    n, ends = sizes.sum(), sizes.cumsum()
+    *others, largest = np.argsort(sizes, kind="stable")
+    found = np.full((1, n), -1)
+    for group in others:
+        free = np.nonzero(found < 0)[1].reshape(len(found), -1)
+        choices = np.array(list(combinations(range(free.shape[1]), sizes[group])))
+        chosen = free[:, choices].reshape(-1, sizes[group])
+        found = found.repeat(len(choices), axis=0)
+        members = np.arange(ends[group] - sizes[group], ends[group])
+        np.put_along_axis(found, chosen, members, axis=1)
+    members = np.arange(ends[largest] - sizes[largest], ends[largest])
+    found[found < 0] = np.tile(members, len(found))
+    return found.astype(np.uint32)
+
+
+def random_permutations(count: int, seed: int, block_starts: Ints) -> Iterator[Indices]:
+    """Yield the seeded permutations, a few at a time."""
+    step = max(1, _PERMUTED_CELLS // int(block_starts[-1]))
+    for start in range(0, count, step):
+        yield _draw(tuple(block_starts), min(step, count - start), seed, start)
+
+
+@lru_cache(maxsize=8)  # Every feature is tested on the same permutations.
+def _draw(block_starts: tuple[int, ...], count: int, seed: int, stream: int) -> Indices:
+    generator = np.random.default_rng([seed, stream])
+    places = np.tile(np.arange(block_starts[-1], dtype=np.uint32), (count, 1))
+    return np.hstack(
+        [generator.permuted(places[:, a:b], axis=1) for a, b in pairwise(block_starts)]
+    )
+
+
+def invert(permutations: np.ndarray) -> Indices:
+    """Return the inverse of each row."""
+    inverse = np.empty(permutations.shape, np.uint32)
+    np.put_along_axis(inverse, permutations, np.arange(permutations.shape[1]), axis=1)
+    return inverse

@@ -1,0 +1,146 @@
+"""What each criterion tests. A new part of a test is one more line here.
+
+A part pairs the weights of one side with the distances of the other. Their p-values are
+combined by the Cauchy rule, in proportion to the ``weight``.
+"""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from ..options import Options
+from ..variables.variable import Distance
+
+
+class Role(Enum):
+    """A version of the features or of the target."""
+
+    FEATURE = auto()
+    ADJUSTED_FEATURE = auto()  # less the effect of the covariates
+    TARGET = auto()
+    INDICATORS = auto()  # of the target's classes
+    RESIDUAL = auto()  # of the numbers, the indicators or the hazard
+    TAMED_RESIDUAL = auto()  # with outliers pulled in
+
+    @property
+    def is_feature(self) -> bool:
+        return self in (Role.FEATURE, Role.ADJUSTED_FEATURE)
+
+
+class Neighbours(NamedTuple):
+    """DDC at a scale from 0, the finest, to 1. None takes whole classes."""
+
+    weight: float
+    predictor: Role
+    scale: float | None
+    response: Role
+    distance: Distance
+
+
+class Trend(NamedTuple):
+    """The correlation of a power of the predictor's ranks with the response."""
+
+    weight: float
+    predictor: Role
+    degree: int
+    response: Role
+    distance: Distance
+
+
+class Shift(NamedTuple):
+    """The correlation of the values less their block means: all that pairs can show."""
+
+    weight: float
+    predictor: Role
+    response: Role
+    distance: Distance = Distance.SQUARED
+
+
+Part = Neighbours | Trend | Shift
+
+FEATURE, ADJUSTED_FEATURE, TARGET, INDICATORS, RESIDUAL, TAMED_RESIDUAL = Role
+CHOSEN, UNIT_FREE, NORMAL, NORMAL_SQUARED, SPREAD, SQUARED, STUDENTIZED = Distance
+
+_SLICES = 1 / 4, 1 / 2, 3 / 4
+
+_NUMBERS: list[Part] = [
+    Neighbours(
+        1, FEATURE, 0, TARGET, NORMAL
+    ),  # any dependence at all, given rows enough
+    *(Neighbours(2, FEATURE, s, TARGET, NORMAL_SQUARED) for s in _SLICES),  # curves
+    *(Neighbours(0.25, FEATURE, s, TARGET, SPREAD) for s in _SLICES[1:]),  # spread
+    *(
+        Neighbours(0.25, TARGET, s, FEATURE, NORMAL_SQUARED) for s in (0, *_SLICES)
+    ),  # time
+    Trend(4, FEATURE, 1, TARGET, NORMAL_SQUARED),  # a line
+    Trend(1, FEATURE, 2, TARGET, NORMAL_SQUARED),  # a U
+]
+_CLASSES: list[Part] = [
+    *(Neighbours(0.25, FEATURE, s, TARGET, CHOSEN) for s in (0, *_SLICES)),
+    Neighbours(3, TARGET, None, FEATURE, UNIT_FREE),  # on and off, which ranks blur
+    Neighbours(0.5, TARGET, None, FEATURE, NORMAL_SQUARED),  # a shift, despite outliers
+    Neighbours(0.5, TARGET, None, FEATURE, SPREAD),
+]
+
+
+def _means(feature: Role) -> list[Part]:
+    """The parts for a residual, which is free of nuisance only in its mean."""
+    return [
+        Neighbours(0.5, feature, 0, TAMED_RESIDUAL, STUDENTIZED),
+        *(Neighbours(1, feature, s, TAMED_RESIDUAL, STUDENTIZED) for s in _SLICES),
+        Trend(1, feature, 2, TAMED_RESIDUAL, STUDENTIZED),
+    ]
+
+
+def coefficient_part(options: Options, has_covariates: bool) -> Neighbours:
+    """Return the part whose statistic is reported as the coefficient."""
+    feature = ADJUSTED_FEATURE if has_covariates else FEATURE
+    is_numbers = options.target_type == "continuous"
+    has_residual = has_covariates or options.target_type == "survival"
+    if options.given == "target":
+        keeps_classes = options.target_type == "categorical" or not has_residual
+        return Neighbours(1, TARGET if keeps_classes else RESIDUAL, 0, feature, CHOSEN)
+    if not has_residual:
+        return Neighbours(1, feature, 0, TARGET, CHOSEN)
+    return Neighbours(1, feature, 0, RESIDUAL, CHOSEN if is_numbers else STUDENTIZED)
+
+
+def criterion_parts(
+    options: Options, has_covariates: bool, small_share: float | None
+) -> list[Part]:
+    """Return the parts whose p-values make up the criterion's.
+
+    ``small_share`` is the share of the rows in small blocks; None without blocks.
+    """
+    finest = coefficient_part(options, has_covariates)
+    if options.criterion == "ddc":
+        return [finest]
+    if options.criterion == "multiscale":
+        return [finest._replace(scale=s) for s in (0, 1 / 2, 3 / 4, 1)]
+
+    kind = options.target_type
+    if has_covariates:
+        # The target may follow the feature as measured, or what the covariates leave.
+        parts = [*_means(FEATURE), *_means(ADJUSTED_FEATURE)]
+        parts += [Trend(6, ADJUSTED_FEATURE, 1, TAMED_RESIDUAL, STUDENTIZED)]
+        scales = {"continuous": _SLICES, "categorical": [None], "survival": []}[kind]
+        parts += [
+            Neighbours(0.5, TARGET, s, ADJUSTED_FEATURE, STUDENTIZED) for s in scales
+        ]
+        shift = Shift(3, ADJUSTED_FEATURE, TAMED_RESIDUAL, STUDENTIZED)
+    elif kind == "survival":
+        parts = [*_means(FEATURE), Trend(5, FEATURE, 1, TAMED_RESIDUAL, STUDENTIZED)]
+        shift = Shift(0, FEATURE, TAMED_RESIDUAL, STUDENTIZED)
+    elif kind == "continuous":
+        parts, shift = _NUMBERS, Shift(0, FEATURE, TARGET)
+    elif small_share is None:
+        parts, shift = _CLASSES, Shift(0, FEATURE, INDICATORS)
+    else:  # A shift that all blocks share is best added up before it is squared.
+        parts = [*_CLASSES, Trend(1.5, FEATURE, 1, INDICATORS, SQUARED)]
+        shift = Shift(3, FEATURE, INDICATORS)
+
+    if small_share == 1:
+        return [shift._replace(weight=1)]
+    share = small_share or 0
+    extra = sum(part.weight for part in parts) * share / (1 - share)
+    shift = shift._replace(weight=shift.weight + extra)
+    return [*parts, shift] if shift.weight else parts

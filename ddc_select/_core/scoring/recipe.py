@@ -1,0 +1,98 @@
+"""Decide what is tested on which blocks, or say why nothing can be."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import Bools, Floats, Ints
+from ..design.covariates import Adjustment, Untestable
+from ..options import Options
+from .parts import Neighbours, Part, Shift, Trend, coefficient_part, criterion_parts
+
+# In a smaller block the adaptive test looks only for a shift.
+_LEAST_ROWS_FOR_SCALES = 8
+
+
+class Recipe(NamedTuple):
+    """The parts of a test, for rows that are sorted by block."""
+
+    options: Options
+    coefficient: Neighbours
+    parts: list[Part]
+    block_starts: Ints
+    spans: list[slice]  # the blocks that are long enough for a coefficient
+    least_rows: int  # of a block that the parts take on its own
+    inflation: float  # of a studentized variance
+
+    @property
+    def by_block(self) -> list[Neighbours | Trend]:
+        """The parts that need each block sorted."""
+        return [p for p in (self.coefficient, *self.parts) if not isinstance(p, Shift)]
+
+    @property
+    def n_unused(self) -> int:
+        """The rows in blocks that are too small to say anything."""
+        sizes = np.diff(self.block_starts)
+        least = 2 if self.options.criterion == "adaptive" else self.options.min_samples
+        return int(sizes[sizes < least].sum())
+
+
+def make_recipe(
+    target: Floats, options: Options, adjustment: Adjustment, has_covariates: bool
+) -> Recipe:
+    starts, least_rows, small_share = adjustment.block_starts, 0, None
+    sizes = np.diff(starts)
+    if len(sizes) > 1:
+        varies = _varies_within(target, starts)
+        if options.criterion == "adaptive":
+            least_rows = _LEAST_ROWS_FOR_SCALES
+            small_share = (
+                sizes[varies & (sizes < least_rows)].sum() / sizes[varies].sum()
+            )
+        else:
+            _check_block_sizes(target, starts, varies, options)
+    return Recipe(
+        options,
+        coefficient_part(options, has_covariates),
+        criterion_parts(options, has_covariates, small_share),
+        starts,
+        [
+            slice(a, b)
+            for a, b in pairwise(starts.tolist())
+            if b - a >= options.min_samples
+        ],
+        least_rows,
+        adjustment.inflation,
+    )
+
+
+def _varies_within(target: Floats, starts: Ints) -> Bools:
+    first = np.repeat(target[:, starts[:-1]], np.diff(starts), axis=1)
+    varies = np.logical_or.reduceat((target != first).any(axis=0), starts[:-1])
+    if not varies.any():
+        raise Untestable(
+            "The target is constant within every block, and rows are compared only "
+            "within a block, so its effect cannot be told from theirs. If the blocks "
+            "are subjects with repeated samples, average each subject's rows and leave "
+            "out blocks; if they are batches, no test can part them from the target."
+        )
+    return varies
+
+
+def _check_block_sizes(
+    target: Floats, starts: Ints, varies: Bools, options: Options
+) -> None:
+    """Refuse blocks in none of which a permutation could change the coefficient."""
+    for (a, b), is_varied in zip(pairwise(starts), varies, strict=True):
+        # One row of each class, as in a matched set, makes all distances the same.
+        is_matched = (
+            options.target_type == "categorical" and len(set(target[0, a:b])) == b - a
+        )
+        if is_varied and b - a >= options.min_samples and not is_matched:
+            return
+    raise Untestable(
+        "The blocks are all too small for this criterion: it needs a block of at least "
+        f"{options.min_samples} rows in which the target varies, with some class "
+        "repeated. For pairs and other small blocks, use criterion='adaptive'."
+    )

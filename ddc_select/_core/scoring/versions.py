@@ -1,0 +1,142 @@
+"""The versions of the features and of the target that a test needs, block by block."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..compiled import Bools, Ints
+from ..design.covariates import Adjustment, Untestable
+from ..design.survival import martingale_residuals
+from ..distances.transforms import standardize
+from ..options import Options
+from ..variables.joint_columns import JointColumns
+from ..variables.limits import Budget
+from ..variables.sorted_columns import SortedColumns
+from ..variables.variable import Side, Variable, indicators
+from .parts import Role
+
+
+@dataclass(frozen=True)
+class Versions:
+    """Variables on all rows, sorted by block, and the same made ready in each block."""
+
+    whole: dict[Role, Variable]
+    blocks: list[dict[Role, Side]]
+
+    @classmethod
+    def of(
+        cls,
+        whole: dict[Role, Variable],
+        roles: set[Role],
+        spans: list[slice],
+        options: Options,
+        budget: Budget,
+    ) -> Self:
+        def side(variable: Variable) -> Side:
+            if variable.is_joint:
+                return JointColumns(
+                    variable.columns, variable.is_labels, options, budget
+                )
+            return SortedColumns(
+                variable.columns, bool(variable.is_labels), options, budget
+            )
+
+        used = [role for role in whole if role in roles]
+        return cls(whole, [{r: side(whole[r].on_rows(s)) for r in used} for s in spans])
+
+    def untied(self, role: Role) -> Bools:
+        """Tell which members have no tie within any block."""
+        return np.logical_and.reduce([block[role].is_untied for block in self.blocks])
+
+    def take(self, members: Ints) -> Self:
+        """Return some members of the batch."""
+        return type(self)(
+            {role: each.take(members) for role, each in self.whole.items()},
+            [{r: side.take(members) for r, side in b.items()} for b in self.blocks],
+        )
+
+    def in_order(self, block_starts: Ints) -> tuple[Ints, Bools]:
+        """Return each member's rows sorted within blocks, and where values change."""
+        variable = self.whole.get(Role.RESIDUAL) or self.whole.get(
+            Role.ADJUSTED_FEATURE
+        )
+        variable = variable or next(iter(self.whole.values()))
+        keys = (
+            variable.columns[:, None] if variable.is_joint else variable.columns[None]
+        )
+        block = np.repeat(np.arange(len(block_starts) - 1), np.diff(block_starts))
+        keys = np.concatenate([keys, np.broadcast_to(block, keys[:1].shape)])
+        rows = np.lexsort(keys)
+        ordered = np.take_along_axis(keys, rows[None], axis=2)
+        is_new = np.ones(rows.shape, dtype=bool)
+        is_new[:, 1:] = (ordered[..., 1:] != ordered[..., :-1]).any(axis=0)
+        return rows, is_new
+
+
+def alike(
+    features: Versions, target: Versions, predictors: set[Role]
+) -> Iterator[tuple[Ints | slice, Versions, Versions]]:
+    """Split a batch into pieces in which a predictor is always tied, or never.
+
+    The two have different weights, and a score must not depend on its batch mates.
+    """
+    kinds = np.zeros(next(iter(features.whole.values())).batch, dtype=np.int64)
+    for role in predictors if features.blocks else ():
+        kinds = 2 * kinds + (features if role.is_feature else target).untied(role)
+    if not np.ptp(kinds):
+        yield slice(None), features, target
+        return
+    for kind in np.unique(kinds):
+        members = np.flatnonzero(kinds == kind)
+        yield members, features.take(members), target.take(members)
+
+
+def feature_versions(
+    features: Variable, adjustment: Adjustment | None
+) -> dict[Role, Variable]:
+    """Return the features, and if there are covariates what they leave of numbers."""
+    if adjustment is None:
+        return {Role.FEATURE: features}
+    is_labels = np.reshape(features.is_labels, (-1, 1))
+    adjusted = adjustment.residuals(features.columns)
+    if is_labels.any():
+        adjusted = np.where(is_labels, features.columns, adjusted)
+    return {
+        Role.FEATURE: features,
+        Role.ADJUSTED_FEATURE: features._replace(columns=adjusted),
+    }
+
+
+def target_versions(
+    target: Variable, kind: str, adjustment: Adjustment, has_covariates: bool
+) -> dict[Role, Variable]:
+    """Return the target, and what a design needs to be made of it."""
+    versions, numbers = {Role.TARGET: target}, target.columns
+    if kind == "categorical" and (has_covariates or len(adjustment.block_starts) > 2):
+        numbers = indicators(numbers[0])
+        numbers = numbers[:1] if len(numbers) == 2 else numbers  # Both say the same.
+        versions[Role.INDICATORS] = Variable.of(numbers)
+    if kind == "survival":
+        event, time = numbers
+        blocks, basis = adjustment.block_starts, adjustment.basis
+        residual = tamed = martingale_residuals(event, time, blocks, basis)[None]
+        unadjusted = martingale_residuals(event, time, blocks, basis[:0])
+        is_determined = residual.var() < 0.2 * unadjusted.var()
+    elif has_covariates:
+        residual = tamed = adjustment.residuals(numbers)
+        if kind == "continuous":
+            tamed = standardize(adjustment.tamed_residuals(numbers))
+        is_determined = adjustment.determines(standardize(numbers))
+    else:
+        return versions
+    if is_determined:
+        raise Untestable(
+            "The covariates determine the target, so nothing is left for a feature to "
+            "explain. Leave out the covariate that repeats the target."
+        )
+    return versions | {
+        Role.RESIDUAL: Variable.of(residual),
+        Role.TAMED_RESIDUAL: Variable.of(tamed),
+    }

@@ -1,0 +1,21 @@
+"""Remember what a method returned, for as long as its object lives."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def cached(method: Method) -> Method:
+    """Cache by positional arguments. There is no lock: threads at worst repeat work."""
+
+    @wraps(method)
+    def remembering(self: Any, *arguments: Any) -> Any:
+        results = vars(self).setdefault("_results", {})
+        key = method.__qualname__, arguments
+        if key not in results:
+            results[key] = method(self, *arguments)
+        return results[key]
+
+    return cast(Method, remembering)

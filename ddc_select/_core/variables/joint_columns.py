@@ -1,0 +1,82 @@
+"""Several columns taken together as one variable."""
+
+from typing import Self
+
+import numpy as np
+
+from ..compiled import Bools, Floats, Ints
+from ..distances.response import Response
+from ..distances.squared import Squared, SquaredColumns
+from ..distances.transforms import standardize
+from ..options import Options
+from ..weights.levels import Levels
+from ..weights.nearest_rows import neighbour_graph
+from ..weights.scales import Scale, count_neighbours
+from .caching import cached
+from .limits import Budget, all_pairs
+from .sorted_columns import SortedColumns
+from .variable import Distance, indicators
+
+
+class JointColumns:
+    """One variable of several columns, whose neighbours are the nearest rows."""
+
+    def __init__(
+        self, columns: Floats, is_labels: bool | Bools, options: Options, budget: Budget
+    ) -> None:
+        self._columns, self._options, self._budget = columns, options, budget
+        self._is_labels = np.broadcast_to(is_labels, len(columns))
+        self.is_constant = np.array([(columns == columns[:, :1]).all()])
+        self.is_untied = np.array([False])
+
+    def take(self, members: Ints) -> Self:
+        return self
+
+    def scale(self, power: float | None, for_all_pairs: bool) -> Scale:
+        n, n_neighbors = self._columns.shape[1], self._options.n_neighbors
+        return self._graph(count_neighbours(n, power or 0, n_neighbors))
+
+    def ranks(self, degree: int) -> Levels:
+        return self._each().ranks(degree)
+
+    @cached
+    def distances(self, kind: Distance) -> Response:
+        if not self.needs_all_pairs(kind):
+            return self.squared(kind)
+        columns = self._numbers() if kind is Distance.CHOSEN else self._scores()
+        return all_pairs(columns, self._options, self._budget)
+
+    @cached
+    def squared(self, kind: Distance) -> Squared:
+        if kind in (Distance.NORMAL_SQUARED, Distance.SPREAD):
+            return SquaredColumns(self._scores(kind))
+        columns = self._numbers()
+        return SquaredColumns(
+            standardize(columns) if kind is Distance.UNIT_FREE else columns
+        )
+
+    def needs_all_pairs(self, kind: Distance) -> bool:
+        return kind in (Distance.CHOSEN, Distance.NORMAL)
+
+    def view(self, response: Response) -> Response:
+        return response
+
+    @cached
+    def _graph(self, n_neighbors: int) -> Scale:
+        graph = neighbour_graph(self._columns, n_neighbors)
+        return Scale(graph, graph.invariants(), has_hubs=True)
+
+    @cached
+    def _each(self) -> SortedColumns:
+        return SortedColumns(self._columns, False, self._options, self._budget)
+
+    def _scores(self, kind: Distance = Distance.NORMAL_SQUARED) -> Floats:
+        scores = self._each().squared(kind)
+        return scores.values[0] / np.sqrt(scores.unit)[:, None]
+
+    def _numbers(self) -> Floats:
+        """Return the columns, with labels as indicators that are one unit apart."""
+        labels = (
+            indicators(codes) * np.sqrt(0.5) for codes in self._columns[self._is_labels]
+        )
+        return np.vstack([self._columns[~self._is_labels], *labels])

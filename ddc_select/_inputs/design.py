@@ -1,0 +1,57 @@
+"""Read ``blocks`` and ``covariates``."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.compiled import Bools
+from .._core.design.design import Design
+from .._core.variables.variable import complete_rows
+from .numbers import check_finite
+from .tables import Table, as_table
+from .target import REMEDY, class_codes
+
+
+def read_design(
+    blocks: Any, covariates: Any, n_samples: int, nan_policy: str = "raise"
+) -> tuple[Design, Bools]:
+    """Return the design of all rows, and the rows in which nothing of it is missing.
+
+    Several columns of blocks make one block of each distinct row.
+    """
+    design, present = Design(), np.ones(n_samples, dtype=bool)
+    allow_missing = nan_policy == "omit"
+    if blocks is not None:
+        table = _per_row(blocks, "blocks", n_samples)
+        labels = np.empty(table.shape[::-1])
+        for j, codes in enumerate(labels):
+            codes[:] = class_codes(table.cells(j), table.column_name(j))
+            check_finite(codes, table.column_name(j), allow_missing, REMEDY)
+        present &= complete_rows(labels)
+        block_of = np.unique(np.nan_to_num(labels), axis=1, return_inverse=True)[1]
+        design = design._replace(blocks=block_of.ravel())
+    if covariates is not None:
+        table = _per_row(covariates, "covariates", n_samples)
+        values, is_labels = table.read("differences", allow_missing, REMEDY)
+        present &= complete_rows(values)
+        design = design._replace(covariates=values, is_labels=is_labels)
+    return design, present
+
+
+def _per_row(data: Any, name: str, n_samples: int) -> Table:
+    if isinstance(data, str) or (
+        isinstance(data, list)
+        and len(data) < n_samples
+        and set(map(type, data)) == {str}
+    ):
+        raise ValueError(
+            f"{name} must hold a value for each of the {n_samples} samples, not the "
+            f"name of a column. Pass the column itself, as in {name}=samples['batch']."
+        )
+    table = as_table(data, name, allow_1d=True)
+    if table.shape[0] != n_samples:
+        raise ValueError(
+            f"X and {name} have inconsistent numbers of samples: their lengths are "
+            f"{n_samples} and {table.shape[0]}."
+        )
+    return table

@@ -1,0 +1,57 @@
+"""Refuse what would pass a limit now, and not after the target's quadratic work."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._core.compiled import Bools, Floats, Ints
+from .._core.options import Options
+from .._core.sorting.order import sort_batch
+from .._core.variables.limits import EACH, ONCE
+from .._core.variables.variable import complete_rows
+from .._core.weights.graph import MAX_LINKS, check_links
+from .._inputs.tables import Table
+from .pieces import READ_COLUMNS, slices
+
+
+def check_limits(
+    table: Table, group_of: Ints, rows: Bools, is_joint_target: bool, options: Options
+) -> None:
+    """Check the features on these rows. X is read only if it could pass a limit."""
+    n, sizes = int(rows.sum()), np.bincount(group_of)
+    if options.given == "target":
+        if options.kernel is not None or sizes.max() > 1:
+            EACH.check(n)
+        if options.criterion != "adaptive":
+            return
+    if not (is_joint_target or options.kernel is not None):
+        return
+    ONCE.check(n)
+    reach = options.n_neighbors
+    may_have_gaps = options.nan_policy == "omit" and n > EACH.most_rows
+    if not may_have_gaps and 2 * n * (reach + 2) <= MAX_LINKS:
+        return
+    for columns, is_joint in _features(table, group_of, rows):
+        if is_joint:
+            size = np.array([complete_rows(columns).sum()])
+            width = np.unique(columns[:, complete_rows(columns)], axis=1).shape[1]
+            check_links(2 * width * min(width, reach + 2), reach)
+        else:
+            _, _, n_groups, size = sort_batch(columns)
+            width = int(n_groups[n_groups < size].max(initial=0))
+            check_links(width * min(width, 2 * reach + 1), reach)
+        if may_have_gaps:
+            EACH.check(int(size[size < n].max(initial=0)))
+
+
+def _features(
+    table: Table, group_of: Ints, rows: Bools
+) -> Iterator[tuple[Floats, bool]]:
+    """Yield a few lone columns at a time, then each group."""
+    sizes = np.bincount(group_of)
+    alone = np.flatnonzero(sizes[group_of] == 1)
+    pieces = [(alone[some], False) for some in slices(len(alone), READ_COLUMNS)]
+    pieces += [(np.flatnonzero(group_of == g), True) for g in np.flatnonzero(sizes > 1)]
+    for columns, is_joint in pieces:
+        values = table.select(columns).read("order", allow_missing=True).values
+        yield values.compress(rows, axis=1), is_joint

@@ -1,0 +1,218 @@
+"""The adaptive test against its definition, and the signals that it must not miss."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse, stats
+
+from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
+from ddc_select._core.null.moments import null_moments
+from tests import oracle
+from tests.samples import FEATURES, TARGETS, generators, is_labels, mixed_features
+
+POWERS = 1 / 4, 1 / 2, 3 / 4
+
+
+def pvalue(W, D, joint=False):
+    """None if no permutation changes the statistic."""
+    invariants = oracle.invariants(W)[None], oracle.invariants(D)[None]
+    [deviation], [skewness] = null_moments(*invariants)
+    if deviation > 1e-9:
+        return oracle.tail(oracle.coefficient(W, D), deviation, skewness, joint)
+
+
+def trend(a, y):
+    """The squared correlation is sum(W * D) too."""
+    a = (a - a.mean()) / (np.ptp(a) or np.inf)
+    return pvalue((1 + np.outer(a, a)) * (1 - np.eye(len(a))), (y[:, None] - y) ** 2)
+
+
+def scale(x, power):
+    n = len(x)
+    if x.ndim == 2:
+        return oracle.weights(x, round((n / 3) ** power))
+    if power == 0:
+        return oracle.weights(x)
+    return oracle.slice_weights(x, max(3, 2 * int(n / (n / 5) ** power // 2) + 1))
+
+
+def parts(x, y):
+    """Yield each part's weight and p-value."""
+    x_scores, x_joint, y_joint = oracle.normal_scores(x), x.ndim == 2, y.ndim == 2
+    if is_labels(y):
+        for power in 0, *POWERS:
+            yield 0.25, pvalue(scale(x, power), oracle.distances(y, True), x_joint)
+        W = oracle.class_weights(y)
+        yield (
+            3,
+            pvalue(
+                W, oracle.squared(stats.zscore(x)) if x_joint else oracle.distances(x)
+            ),
+        )
+        yield 0.5, pvalue(W, oracle.squared(x_scores))
+        yield 0.5, pvalue(W, oracle.squared(abs(x_scores)))
+        return
+    scores = oracle.normal_scores(y)
+    yield 1, pvalue(scale(x, 0), oracle.distances(scores), x_joint)
+    for power in POWERS:
+        yield 2, pvalue(scale(x, power), oracle.squared(scores), x_joint)
+    for power in POWERS[1:]:
+        yield 0.25, pvalue(scale(x, power), oracle.squared(abs(scores)), x_joint)
+    for power in 0, *POWERS:
+        yield 0.25, pvalue(scale(y, power), oracle.squared(x_scores), y_joint)
+    ranks = stats.rankdata(x, axis=0).reshape(len(x), -1).T - (len(x) + 1) / 2
+    columns = scores.reshape(len(y), -1).T
+    for weight, degree in (4, 1), (1, 2):
+        for a in ranks:
+            for column in columns:
+                yield weight / len(ranks) / len(columns), trend(a**degree, column)
+
+
+def definition(x, y):
+    tests = [(weight, p) for weight, p in parts(x, y) if p is not None]
+    if not tests:
+        return 1.0
+    weights, p = np.transpose(tests)
+    mean = np.average(stats.cauchy.isf(np.minimum(p, 0.99)), weights=weights)
+    return max(stats.cauchy.sf(mean - 0.4), p.min())
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@settings(max_examples=8)
+@given(generators, st.integers(50, 70))
+def test_it_matches_its_definition(target, rng, n):
+    X, y = mixed_features(rng, n), TARGETS[target](rng, n)
+    y[:4] = (
+        np.ones_like(y[:4]) if target == "binary" else y[:4]
+    )  # too many to enumerate
+    scores, pvalues = adaptive_ddc_score(X, y)
+    assert_allclose(pvalues, [definition(x, y) for x in X.T], rtol=2e-4)
+    assert_allclose(scores, -np.log10(pvalues), atol=1e-12)
+
+
+@pytest.mark.parametrize("target", ["lognormal", "classes", "columns"])
+def test_a_group_matches_it_too(rng, target):
+    X, y = mixed_features(rng, 60), TARGETS[target](rng, 60)
+    pvalues = adaptive_ddc_score(X, y, feature_groups=[0, 1, 0, 1])[1]
+    assert_allclose(pvalues[:2], [definition(X[:, j::2], y) for j in (0, 1)], rtol=2e-4)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_row_order_batch_mates_units_and_direction_leave_no_trace(rng, target):
+    X, y = mixed_features(rng, 80, 3), TARGETS[target](rng, 80)
+    expected, shuffle = adaptive_ddc_score(X, y), rng.permutation(80)
+    assert_array_equal(adaptive_ddc_score(X[shuffle], y[shuffle]), expected)
+    assert_array_equal(
+        np.hstack([adaptive_ddc_score(x[:, None], y) for x in X.T]), expected
+    )
+    assert_array_equal(adaptive_ddc_score(X, y, given="target"), expected)
+    y = y if is_labels(y) else 1e-9 * y + 1e-6
+    assert_allclose(adaptive_ddc_score(-1e120 * X, y), expected, rtol=1e-6, atol=1e-9)
+
+
+def test_the_names_of_the_classes_leave_no_trace(rng):
+    X, y = mixed_features(rng, 60, 3), rng.integers(0, 4, 60)
+    renamed = np.array(list("cadb"))[y]
+    assert_allclose(adaptive_ddc_score(X, renamed), adaptive_ddc_score(X, y), rtol=1e-9)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_gaps_and_sparse_input_change_no_score(rng, target):
+    X, y = mixed_features(rng, 60, 3), TARGETS[target](rng, 60)
+    X[:, 6:9] *= rng.random((60, 3)) < 0.3
+    X[:, 9], X[:, 10] = 0, np.arange(60) == 7
+    assert_allclose(
+        adaptive_ddc_score(sparse.csr_array(X), y),
+        adaptive_ddc_score(X, y),
+        rtol=1e-6,
+        atol=1e-8,
+    )
+    X[:, 1:][rng.random((60, 11)) < 0.15] = np.nan
+    expected = [adaptive_ddc_score(x[x == x, None], y[x == x]) for x in X.T]
+    assert_allclose(
+        adaptive_ddc_score(X, y, nan_policy="omit"),
+        np.hstack(expected),
+        rtol=1e-8,
+        atol=1e-10,
+    )
+
+
+@pytest.mark.parametrize("given", ["feature", "target"])
+@pytest.mark.parametrize("target", ["lognormal", "classes", "columns"])
+def test_given_decides_only_the_coefficient(rng, target, given):
+    X, y = mixed_features(rng, 50), TARGETS[target](rng, 50)
+    selector = DDCSelector(criterion="adaptive", given=given).fit(X, y)
+    assert_array_equal(selector.ddc_, ddc_score(X, y, given=given)[0])
+    assert_array_equal([selector.scores_, selector.pvalues_], adaptive_ddc_score(X, y))
+
+
+@pytest.mark.parametrize("target", ["lognormal", "classes", "columns"])
+def test_permuting_it_agrees_with_its_closed_form(rng, target):
+    X, y = mixed_features(rng, 60, 4), TARGETS[target](rng, 60)
+    groups = [*range(14), 0, 5]
+    closed = adaptive_ddc_score(X, y, feature_groups=groups)[1]
+    permuted = adaptive_ddc_score(
+        X, y, feature_groups=groups, method="permutation", random_state=0
+    )[1]
+    assert_allclose(permuted[closed < 0.3], closed[closed < 0.3], atol=0.07)
+
+
+SIGNALS = {
+    "line": lambda x, e: (x, x + e),
+    "U": lambda x, e: (x, x * x + 0.4 * e),
+    "20 cycles": lambda x, e: (x, np.sin(20 * np.pi * x) + 0.3 * e),
+    "spread": lambda x, e: (x, (abs(x) + 0.1) * e),
+    "outliers": lambda x, e: (x, np.sin(12 * x) + np.where(abs(e) > 2, 1000, 0.3) * e),
+    "time course": lambda x, e: (np.sin(25 * x) + 0.5 * e, x),
+    "circle": lambda x, e: (np.cos(np.pi * x), np.sin(np.pi * x) + 0.2 * e),
+    "binary feature": lambda x, e: (x > 0, (x > 0) + e),
+    "shifted class": lambda x, e: (x, x + 0.7 * e > 0),
+    "striped classes": lambda x, e: (x, np.sin(20 * x) + 0.4 * e > 0),
+    "two outputs": lambda x, e: (
+        x,
+        np.column_stack([np.cos(9 * x) + e / 2, 1e6 * e[::-1]]),
+    ),
+}
+
+
+@pytest.mark.parametrize("signal", SIGNALS)
+def test_it_has_no_blind_spot(rng, signal):
+    X = rng.uniform(-1, 1, (200, 200))
+    X[:, 0], y = SIGNALS[signal](X[:, 0], rng.normal(size=200))
+    assert adaptive_ddc_score(X, y)[0].argmax() == 0
+
+
+@pytest.mark.parametrize("target", ["normal", "classes"])
+def test_it_finds_a_text_feature(rng, target):
+    X = pd.DataFrame(rng.choice(list("uvwxyz"), (200, 30)))
+    y = X[4].isin(["u", "y"]) + 0.5 * rng.normal(size=200)
+    assert adaptive_ddc_score(X, y > 0.5 if target == "classes" else y)[0].argmax() == 4
+
+
+def test_a_constant_on_either_side_gets_p_one(rng):
+    x = rng.normal(size=30)
+    for X, y in (
+        (np.full((30, 1), 0.1), x),
+        (x[:, None], np.full(30, 0.1)),
+        (x[:, None], ["a"] * 30),
+    ):
+        assert_array_equal(adaptive_ddc_score(X, y), [[0], [1]])
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"n_neighbors": 3},
+        {"kernel": "cauchy"},
+        {"response_transform": "rank"},
+        {"method": "asymptotic"},
+    ],
+)
+def test_an_option_that_it_would_override_is_refused(rng, option):
+    with pytest.raises(ValueError, match=f"{next(iter(option))}.*the adaptive test"):
+        adaptive_ddc_score(
+            FEATURES["continuous"](rng, (20, 2)), np.arange(20.0), **option
+        )
