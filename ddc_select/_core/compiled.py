@@ -15,6 +15,8 @@ Bools = NDArray[np.bool_]
 # Unsigned, so that a look-up by index needs no test for a negative one.
 Indices = NDArray[np.uint32]
 Keys = NDArray[np.signedinteger]
+# Added to an unsigned index, this keeps it unsigned, as a plain 1 would not.
+ONE = np.uint64(1)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

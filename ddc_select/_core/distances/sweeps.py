@@ -9,9 +9,7 @@ together, which makes the result independent of their order to the last bit.
 
 import numpy as np
 
-from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
-
-_ONE = np.uint64(1)
+from ..compiled import ONE, Floats, Indices, Ints, kernel, summing_kernel
 
 
 @summing_kernel
@@ -38,7 +36,7 @@ def lag_sums(
         out[j] += total
 
 
-@kernel
+@summing_kernel
 def chain_sums(
     upper: Floats,
     lower: Floats,
@@ -64,6 +62,26 @@ def chain_sums(
         tops, bottoms, own, side = upper[jy], lower[jy], within[jw], between[jw]
         for g in range(n_groups[jw] + 2):
             count[g] = lowers[g] = result[g] = 0.0
+        if y_groups[jy] * (n_groups[jw] + 32) < 8 * starts[y_groups[jy]]:
+            # Few ties, as of classes: count each by group, and weigh it group by group.
+            fresh, total = result.view(np.int64), 0.0
+            for t in range(y_groups[jy]):
+                top, bottom = tops[rows[starts[t]]], bottoms[rows[starts[t]]]
+                for p in range(starts[t], starts[t + 1]):
+                    fresh[group[rows[p]]] += 1
+                for g in range(np.uint64(n_groups[jw] if t else 0)):
+                    mid, right = g + ONE, g + ONE + ONE
+                    total += fresh[g] * (
+                        side[g] * (count[g] * top - lowers[g])
+                        + own[g] * (count[mid] * top - lowers[mid])
+                        + side[mid] * (count[right] * top - lowers[right])
+                    )
+                for g in range(np.uint64(n_groups[jw])):
+                    count[g + ONE] += fresh[g]
+                    lowers[g + ONE] += fresh[g] * bottom
+                    fresh[g] = 0
+            out[j] = total
+            continue
         joined = tie = np.uint64(0)
         for p in range(starts[y_groups[jy]]):
             row = rows[p]
@@ -73,22 +91,22 @@ def chain_sums(
                 + own[g] * (count[g + 1] * top - lowers[g + 1])
                 + side[g + 1] * (count[g + 2] * top - lowers[g + 2])
             )
-            if p + 1 == starts[tie + _ONE]:
+            if p + 1 == starts[tie + ONE]:
                 count[g + 1] += 1.0
                 lowers[g + 1] += bottoms[row]
                 while joined < p:
                     g = group[rows[joined]]
                     count[g + 1] += 1.0
                     lowers[g + 1] += bottoms[row]
-                    joined += _ONE
-                joined, tie = joined + _ONE, tie + _ONE
+                    joined += ONE
+                joined, tie = joined + ONE, tie + ONE
         total = 0.0
         for g in range(n_groups[jw]):
             total += result[g + 1]
         out[j] = total
 
 
-@kernel
+@summing_kernel
 def untied_chain_sums(
     values: Floats,
     y_rows: Indices,
@@ -98,7 +116,7 @@ def untied_chain_sums(
     within: Floats,
     between: Floats,
     members: Ints,
-    lead: Floats,
+    scratch: Floats,
     out: Floats,
 ) -> None:
     """`chain_sums` at twice the speed, for one column without ties.
@@ -106,14 +124,16 @@ def untied_chain_sums(
     Each y counts with the weight of the rows below it, less that of the rows above.
     ``lead[g + 1]`` is how many more of group g are below than are not.
     """
+    lead = scratch.view(np.int64)  # A whole number is sooner ready to be read again.
     for j in members:
         jw = j % len(n_groups)
         y, rows = values[j % len(values)], y_rows[j % len(y_rows)]
         group, own, side = group_of[j % len(group_of)], within[jw], between[jw]
-        lead[0] = lead[n_groups[jw] + 1] = total = 0.0
-        for g in range(n_groups[jw]):
-            lead[g + 1] = float(starts[jw, g]) - float(starts[jw, g + 1])
-        for p in range(starts[jw, n_groups[jw]]):
+        width, cuts, total = n_groups[jw], starts[jw], 0.0
+        lead[0] = lead[width + 1] = 0
+        for g in range(np.uint64(width)):
+            lead[g + ONE] = np.int64(cuts[g]) - np.int64(cuts[g + ONE])
+        for p in range(cuts[width]):
             g = group[rows[p]]
             others = lead[g + 1] + 1
             weight = side[g] * lead[g] + own[g] * others + side[g + 1] * lead[g + 2]

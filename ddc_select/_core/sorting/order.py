@@ -107,24 +107,26 @@ def _unpack(
         if n_close == 0:
             continue
 
-        moves_left, highest = 16 * n, -np.inf
-        for p in range(n):
-            row = rows[j, p]
-            value = line[p] = values[j, row]
-            if value < highest:
-                q = p
+        order, cuts, variable, moves_left = rows[j], starts[j], values[j], 16 * n
+        while True:
+            g, previous, is_ascending = np.uint64(0), np.nan, True
+            for p in range(n):  # Ties are unpredictable, so do not branch on them.
+                value = variable[order[p]]
+                cuts[g] = p
+                g += np.uint64(value != previous)
+                is_ascending &= not value < previous
+                previous = value
+            cuts[g] = n
+            if is_ascending or moves_left == 0:
+                break
+            for p in range(n):
+                row, q = order[p], p
+                value = variable[row]
                 while q > 0 and line[q - 1] > value and moves_left > 0:
-                    line[q], rows[j, q] = line[q - 1], rows[j, q - 1]
+                    line[q], order[q] = line[q - 1], order[q - 1]
                     q, moves_left = q - 1, moves_left - 1
-                line[q], rows[j, q] = value, row
-            else:
-                highest = value
-        g = np.uint64(1)
-        for p in range(n - 1):  # Ties are unpredictable, so do not branch on them.
-            starts[j, g] = p + 1
-            g += np.uint64(line[p] != line[p + 1])
-        starts[j, g] = n
-        n_groups[j] = np.int64(g) if moves_left > 0 else -1
+                line[q], order[q] = value, row
+        n_groups[j] = np.int64(g) if is_ascending else -1
 
 
 @kernel

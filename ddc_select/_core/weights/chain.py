@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
+from ..compiled import ONE, Floats, Indices, Ints, kernel, summing_kernel
 from ..null import moments as inv
 from ..sorting.order import Order
 from .graph import Graph
@@ -84,11 +84,12 @@ def _tie_weights(
 ) -> None:
     """A group of m holds m - 1 steps among m (m - 1) / 2 pairs; one step leaves it."""
     for j in range(len(n_groups)):
-        for g in range(n_groups[j]):
-            within[j, g] = 2.0 / (starts[j, g + 1] - starts[j, g])
-        for g in range(n_groups[j] - 1):
-            between[j, g + 1] = 0.25 * within[j, g] * within[j, g + 1]
-        between[j, 0] = between[j, n_groups[j]] = 0.0
+        width, cuts, inner, outer = n_groups[j], starts[j], within[j], between[j]
+        for g in range(np.uint64(width)):
+            inner[g] = 2.0 / (cuts[g + ONE] - cuts[g])
+        for g in range(np.uint64(max(width - 1, 0))):
+            outer[g + ONE] = 0.25 * inner[g] * inner[g + ONE]
+        outer[0] = outer[width] = 0.0
 
 
 @kernel
@@ -148,25 +149,26 @@ def _uncentred_sums(
 ) -> None:
     """The uncentred sums that `u_centre` takes. Group g has scratch place g + 1."""
     for j in range(len(n_groups)):
-        n = float(starts[j, n_groups[j]])
-        count[0] = row_sum[0] = count[n_groups[j] + 1] = total = 0.0
-        for g in range(n_groups[j]):
-            count[g + 1] = starts[j, g + 1] - starts[j, g]
-        for g in range(n_groups[j]):
-            row = (count[g + 1] - 1) * within[j, g]
-            row += count[g] * between[j, g] + count[g + 2] * between[j, g + 1]
-            row_sum[g + 1] = row
-            total += count[g + 1] * row
+        width, cuts, inner, outer = n_groups[j], starts[j], within[j], between[j]
+        n = float(cuts[width])
+        count[0] = row_sum[0] = count[width + 1] = total = 0.0
+        for g in range(np.uint64(width)):
+            count[g + ONE] = cuts[g + ONE] - cuts[g]
+        for g in range(np.uint64(width)):
+            m = count[g + ONE]
+            row = (m - 1) * inner[g] + count[g] * outer[g]
+            row += count[g + ONE + ONE] * outer[g + ONE]
+            row_sum[g + ONE] = row
+            total += m * row
 
         mean_row, per_row = total / n, 1 / (n - 2)
         a2 = a3 = squares = cubes = form = mixed = trace = 0.0
-        for g in range(n_groups[j]):
-            m, w = count[g + 1], within[j, g]
-            w_left, w_right = between[j, g], between[j, g + 1]
-            own, left, right = (m - 1) * w, count[g] * w_left, count[g + 2] * w_right
-            a = (row_sum[g + 1] - mean_row) * per_row
+        for g in range(np.uint64(width)):
+            m, w, w_left, w_right = count[g + ONE], inner[g], outer[g], outer[g + ONE]
+            own, left = (m - 1) * w, count[g] * w_left
+            a = (row_sum[g + ONE] - mean_row) * per_row
             a_left = (row_sum[g] - mean_row) * per_row
-            outside2 = left * w_left + right * w_right
+            outside2 = left * w_left + count[g + ONE + ONE] * w_right * w_right
             row2 = own * w + outside2
             a2 += m * a * a
             a3 += m * a * a * a
