@@ -1,11 +1,13 @@
 """The ranking as a table."""
 
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._extras import require
-from ._inputs.alignment import check_same_samples, feature_names
+from ._inputs.alignment import REALIGN, compare_labels, feature_names
+from ._inputs.containers import row_labels
 from ._options import require as require_valid
 from ._selection.cautions import warn_if_cut_in_tie, warn_if_too_small
 from ._selection.choice import Selection
@@ -18,14 +20,20 @@ if TYPE_CHECKING:
 
 
 def rank_features(
-    X: Data, y: Data, *, describe: bool = False, **options: Any
+    X: Data,
+    y: Data,
+    *,
+    blocks: Data = None,
+    covariates: Data = None,
+    describe: bool = False,
+    **options: Any,
 ) -> "pandas.DataFrame":
     """Rank all features and return them as a table, best first. Needs pandas.
 
     Parameters
     ----------
-    X, y : array-like
-        As in `ddc_score`. If both have a pandas index, the two must agree.
+    X, y, blocks, covariates : array-like
+        As in `ddc_score`. Where they label their samples, the labels must agree.
     describe : bool, default=False
         Add the direction and size of each effect, and the p-value of a linear test.
     **options
@@ -51,7 +59,11 @@ def rank_features(
 
         - for classes, ``mean_<class>`` for each and the class that is ``highest``;
         - for a numeric target, ``spearman``; for several, ``spearman_<name>`` for each;
-        - ``linear_pvalue``: that of the F test.
+        - for survival, ``risk``: "higher" or "lower", as the feature rises;
+        - ``linear_pvalue``: that of the F test, or of the Cox score test.
+
+        These are all adjusted for ``blocks`` and ``covariates``; the means and the
+        linear tests take a numeric covariate as a straight line.
 
         ``attrs`` holds the ``target_type``, ``criterion`` and ``given`` used.
 
@@ -73,8 +85,8 @@ def rank_features(
     selector = DDCSelector(**options)
     valid = isinstance(describe, bool | np.bool_)
     require_valid(valid, "describe", "True or False", describe)
-    check_same_samples(X, y)
-    selection = run_selector(selector, X, y)
+    _check_labels(X=X, y=y, blocks=blocks, covariates=covariates)
+    selection = run_selector(selector, X, y, blocks, covariates)
     warn_if_cut_in_tie(selection)
     warn_if_too_small(selection)
 
@@ -99,6 +111,16 @@ def rank_features(
         given=selector.given,
     )
     return table
+
+
+def _check_labels(**arguments: Data) -> None:
+    """Refuse any two arguments whose labels of the samples disagree."""
+    for (first, a), (second, b) in combinations(arguments.items(), 2):
+        if mismatch := compare_labels(row_labels(a), row_labels(b)):
+            raise ValueError(
+                f"The sample labels of {first} and {second} {mismatch.description}. "
+                f"{REALIGN}"
+            )
 
 
 def _stand_ins(selection: Selection, names: list[Any]) -> dict[str, np.ndarray]:

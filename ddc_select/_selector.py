@@ -1,6 +1,6 @@
 """The one-feature-at-a-time selector."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from sklearn.utils import Tags
 
@@ -30,10 +30,11 @@ class DDCSelector(BaseSelector):
         Of those k, keep only the ones that pass Benjamini-Hochberg at this level,
         applied to all the features or groups that have a p-value. To keep every one
         that passes, give ``k="all"``; "auto" warns if it cuts some.
-    criterion : {"ddc", "significance", "multiscale"}, default="ddc"
+    criterion : {"ddc", "significance", "multiscale", "adaptive"}, default="ddc"
         What to rank by: the coefficient; its p-value, which is fair to a binary feature
-        among continuous ones; or the p-value of `multiscale_ddc_score`, which is the
-        best choice when the shape of the signal is unknown.
+        among continuous ones; or the p-value of `multiscale_ddc_score` or of
+        `adaptive_ddc_score`. "adaptive" is recommended: it needs no guess at the shape
+        of the signal.
     redundancy : float, default=0.0
         Above 0, the k features are picked one by one, each with the largest
         ``score * (1 - likeness) ** redundancy``, where the likeness is the greatest
@@ -52,14 +53,14 @@ class DDCSelector(BaseSelector):
     ddc_ : ndarray of shape (n_features,)
         The coefficient, whatever the criterion.
     pvalues_ : ndarray of shape (n_features,)
-        The p-values; those of the multiscale test under that criterion.
+        The p-values; those of the multiscale or adaptive test under those criteria.
     ranking_ : ndarray of shape (n_features,)
         1 for the best feature. The columns of a group share its rank. With
         ``redundancy``, the picks come first, in order, and the rest follow by score.
     k_ : int
         The number that ``k`` came to, before ``fdr``.
     target_type_ : str
-        "continuous" or "categorical": how y was read.
+        "continuous", "categorical" or "survival": how y was read.
     n_features_in_ : int
         The number of columns seen in ``fit``.
     feature_names_in_ : ndarray of shape (n_features,)
@@ -71,12 +72,15 @@ class DDCSelector(BaseSelector):
     >>> from ddc_select import DDCSelector
     >>> X = np.random.default_rng(0).uniform(-1, 1, size=(300, 1000))
     >>> y = X[:, 3] ** 2 + 0.5 * np.sin(15 * X[:, 8])
-    >>> selector = DDCSelector(k=2, criterion="multiscale").fit(X, y)
+    >>> selector = DDCSelector(k=2, criterion="adaptive").fit(X, y)
     >>> selector.get_support(indices=True)
     array([3, 8])
     >>> selector.transform(X).shape
     (300, 2)
     """
+
+    # Whoever passes a design wants it used: unlike weights, it has no other consumer.
+    __metadata_request__fit: ClassVar = {"blocks": True, "covariates": True}
 
     def __init__(
         self,
@@ -119,10 +123,17 @@ class DDCSelector(BaseSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data) -> Self:
-        """Score and rank the features of X against y."""
-        warn_if_misaligned(X=X, y=y)
-        selection = run_selector(self, X, y)
+    def fit(
+        self, X: Data, y: Data, *, blocks: Data = None, covariates: Data = None
+    ) -> Self:
+        """Score and rank the features of X against y.
+
+        ``blocks`` and ``covariates`` are those of `ddc_score`, and ``transform`` needs
+        neither. A Pipeline takes them as ``ddcselector__blocks=...``, or under metadata
+        routing as ``blocks=...``, for which they are requested by default.
+        """
+        warn_if_misaligned(X=X, y=y, blocks=blocks, covariates=covariates)
+        selection = run_selector(self, X, y, blocks, covariates)
         self._record_columns(X, len(selection.screening.group_of))
         screening, group_of = selection.screening, selection.screening.group_of
         self.scores_ = selection.scores[group_of]
@@ -140,13 +151,16 @@ class DDCSelector(BaseSelector):
         return tags
 
 
-def run_selector(selector: DDCSelector, X: Data, y: Data) -> Selection:
+def run_selector(
+    selector: DDCSelector, X: Data, y: Data, blocks: Data, covariates: Data
+) -> Selection:
     """Return what the selector's parameters make of the data, through its cache."""
     parameters = {name: getattr(selector, name) for name in DDCSelector().get_params()}
     take = parameters.pop
     rule = Rule(take("k"), take("fdr"), selector.criterion, take("redundancy"))
     execution = take("memory"), take("n_jobs"), take("verbose")
-    study = Study(X, y, take("feature_groups"), check_options(**parameters))
+    groups = take("feature_groups")
+    study = Study(X, y, blocks, covariates, groups, check_options(**parameters))
     selection = choose(study, cached_screen(study, *execution), rule)
     warn_if_capped(selection)
     return selection

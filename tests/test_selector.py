@@ -33,7 +33,7 @@ def kept(selector):
     [
         DDCSelector(),
         DDCSelector(1, criterion="multiscale", given="target", nan_policy="omit"),
-        DDCSelector(2, redundancy=1.0, nan_policy="omit"),
+        DDCSelector(2, criterion="adaptive", redundancy=1.0, nan_policy="omit"),
         DDCForwardSelector(),
     ]
 )
@@ -68,7 +68,7 @@ def test_fdr_is_benjamini_hochberg_within_the_best_k(data):
     assert len(kept(DDCSelector(1, fdr=0.01).fit(*data))) == 1
 
 
-@pytest.mark.parametrize("criterion", ["ddc", "significance", "multiscale"])
+@pytest.mark.parametrize("criterion", ["ddc", "significance", "multiscale", "adaptive"])
 @pytest.mark.parametrize("given", ["feature", "target"])
 def test_constants_come_last_but_for_features_without_a_score(data, criterion, given):
     X, y = data

@@ -16,9 +16,11 @@ from sklearn.utils.validation import check_memory
 
 from .._extras import require
 from .._inputs.groups import read_groups
-from .._inputs.libraries import is_from
+from .._inputs.libraries import is_arrow_table, is_from, is_lazy_array
+from .._inputs.survival import is_survival
 from .._inputs.tables import as_table
 from .._options import check_execution
+from .._screening.prepare import prepare
 from .._screening.screen import Screening
 from .._version import __version__
 from .study import Study
@@ -54,10 +56,20 @@ def cached_screen(
 
     screening = memory.cache(_scores, ignore=["score"])(key, score)
     if is_hit:
-        # Reading is what warns. Warnings cannot be stored instead, since no way to
-        # catch them is safe among threads.
-        _ = study.target
+        _warn_again(study, screening)
     return screening
+
+
+def _warn_again(study: Study, screening: Screening) -> None:
+    """Repeat the steps that warn: no way to catch warnings is safe among threads.
+
+    Only blocks need the target's share of the work, which may be most of a fit.
+    """
+    if study.blocks is None:
+        _ = study.target
+    else:
+        design = {"blocks": study.blocks, "covariates": study.covariates}
+        prepare(study.table, study.y, study.options, screening.group_of, **design)
 
 
 def _scores(key: str, score: Callable[[], Screening]) -> Screening:
@@ -73,6 +85,8 @@ def _key(study: Study) -> str:
             study.options,
             _content(study.table.data),
             _argument(study.y, "y"),
+            _argument(study.blocks, "blocks"),
+            _argument(study.covariates, "covariates"),
             _content(read_groups(study.feature_groups, study.table)),
         ]
     )
@@ -90,6 +104,8 @@ def _check_transform(transform: Any) -> None:
 
 
 def _argument(value: Any, name: str) -> Any:
+    if is_survival(value):  # Each field may have a mask of its own.
+        return [_content(value[field]) for field in value.dtype.names]
     try:
         return value is not None and _content(as_table(value, name, True).data)
     except (TypeError, ValueError) as error:  # The screen will say what is wrong.
@@ -105,7 +121,7 @@ def _content(data: Any) -> Any:
     if sparse.issparse(data):
         data = sparse.csc_array(data)
         return data.shape, *map(_content, (data.data, data.indices, data.indptr))
-    if is_from(data, "dask.array", "Array"):
+    if is_lazy_array(data):
         dask = require("dask", extra="dask")
         chunks = map(dask.delayed(_content, pure=False), data.to_delayed().ravel())
         return data.chunks, dask.compute(*chunks)
@@ -113,7 +129,7 @@ def _content(data: Any) -> Any:
         isinstance(data, np.ndarray)
         or is_from(data, "pandas", "DataFrame")
         or is_from(data, "polars", "DataFrame")
-        or is_from(data, "pyarrow", "Table", "RecordBatch")
+        or is_arrow_table(data)
     ):  # Their pickles hold the values, the gaps and the order of categories.
         try:
             return joblib.hash(data)

@@ -55,7 +55,7 @@ def warn_if_cut_in_tie(selection: Selection) -> None:
 
 def warn_if_too_small(selection: Selection) -> None:
     """Tell when an empty selection is the design's doing, whatever the effects."""
-    fdr, least = selection.rule.fdr, getattr(selection.screening, "least_pvalue", 0.0)
+    fdr, least = selection.rule.fdr, selection.screening.least_pvalue
     n_tests = np.count_nonzero(~np.isnan(selection.qvalues))
     if fdr is None or selection.passes.any() or least * n_tests <= fdr:
         return
@@ -96,9 +96,12 @@ def _tied_with(selection: Selection, rank: int) -> Bools:
 
 
 def _design(selection: Selection) -> str:
-    target = selection.study.target
+    target, blocks = selection.study.target, selection.study.design.blocks
+    samples = f"{selection.screening.n_samples:,} samples"
+    if blocks is not None:
+        return f"{samples} in {len(np.unique(blocks)):,} blocks"
     if target.kind != "categorical":
-        return f"{selection.screening.n_samples:,} samples"
+        return samples
     sizes = np.unique(target.columns, return_counts=True)[1]
     return " against ".join(map(str, sizes)) if len(sizes) > 1 else "a single class"
 

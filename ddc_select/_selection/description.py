@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from .._core.compiled import Floats
+from .._core.compiled import Floats, Ints
 from .._inputs.tables import as_table
-from .f_test import LinearModel
+from .cox_test import CoxModel
+from .f_test import LinearFit, LinearModel
 from .ranks import centred, midranks, sparse_midranks
 from .slabs import read_slabs
 from .study import Study
@@ -18,10 +19,12 @@ Values: TypeAlias = Floats | sparse.csr_array  # features, one to a row
 
 
 def describe_features(study: Study) -> dict[str, np.ndarray]:
-    """Return the table's further columns. Text has no direction, so it gets gaps."""
-    if study.target.kind == "categorical":
-        return _by_class(study)
-    return _by_number(study)
+    """Return the table's further columns. Text has no direction, so it gets gaps.
+
+    All are adjusted for the design: unadjusted, an effect may even point the other way.
+    """
+    by_kind = {"categorical": _by_class, "continuous": _by_number, "survival": _by_risk}
+    return by_kind[study.target.kind](study)
 
 
 def _by_class(study: Study) -> dict[str, np.ndarray]:
@@ -29,7 +32,7 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
         study.target.columns[0], return_index=True, return_inverse=True
     )
     indicators = (codes == np.arange(len(first_rows))[:, None]).astype(float)
-    model = _model(study, indicators)
+    model = LinearModel(indicators, *_linear_design(study))
 
     def summarise(values: Values) -> list[Floats]:
         if isinstance(values, np.ndarray):
@@ -38,10 +41,15 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
         else:
             counts, sums = indicators.sum(axis=1), values @ indicators.T
         means = sums / np.where(counts > 0, counts, np.nan)
-        return [*means.T, model.fit(values).pvalues]
+        fit = model.fit(values)
+        if not study.design.is_empty:
+            means = _adjusted_means(sums, counts, fit)
+        return [*means.T, fit.pvalues]
 
-    *means, pvalues = _each_feature(study, summarise, len(indicators) + 1)
-    labels = _class_labels(study, np.flatnonzero(study.target.present)[first_rows])
+    *means, pvalues = _each_feature(
+        study, summarise, len(indicators) + 1, may_be_sparse=True
+    )
+    labels = _class_labels(study, np.flatnonzero(study.rows)[first_rows])
     return {
         **dict(zip(_headings("mean", labels), means, strict=True)),
         "highest": _highest(np.array(means), labels),
@@ -50,36 +58,71 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
 
 
 def _by_number(study: Study) -> dict[str, np.ndarray]:
-    targets = study.target.columns
-    model = _model(study, targets)
+    targets, design = study.target.columns, study.design
+    model = LinearModel(targets, *_linear_design(study))
+    targets = targets if design.is_empty else design.adjust(targets)
 
     def summarise(values: Values) -> list[Floats]:
         rank = midranks if isinstance(values, np.ndarray) else sparse_midranks
-        correlate = partial(_spearman, rank(values))
+        adjusted = values if design.is_empty else design.adjust(values)
+        correlate = partial(_spearman, rank(adjusted))
         return [*map(correlate, targets), model.fit(values).pvalues]
 
-    *correlations, pvalues = _each_feature(study, summarise, len(targets) + 1)
+    *correlations, pvalues = _each_feature(
+        study, summarise, len(targets) + 1, may_be_sparse=design.is_empty
+    )
     headings = ["spearman"]
     if len(targets) > 1:
         headings = _headings("spearman", as_table(study.y, "y").labels)
     return {**dict(zip(headings, correlations, strict=True)), "linear_pvalue": pvalues}
 
 
-def _model(study: Study, terms: Floats) -> LinearModel:
-    return LinearModel(terms, terms[:0], np.zeros(terms.shape[1], dtype=np.int64))
+def _by_risk(study: Study) -> dict[str, np.ndarray]:
+    event, time = study.target.columns
+    model = CoxModel(event, time, *_linear_design(study))
+    pvalues, z = _each_feature(
+        study, lambda values: list(model.test(values)), 2, may_be_sparse=False
+    )
+    choices = np.array([None, "higher", "lower"], dtype=object)
+    return {"risk": choices[(z > 0) + 2 * (z < 0)], "linear_pvalue": pvalues}
+
+
+def _linear_design(study: Study) -> tuple[Floats, Ints]:
+    """Return the covariates as straight lines or indicators, and the blocks from 0."""
+    blocks, covariates, is_labels = study.design
+    n = int(study.rows.sum())
+    terms = [np.empty((0, n))]
+    if covariates is not None and is_labels is not None:
+        terms.append(covariates[~is_labels])
+        terms += [c == np.unique(c)[1:, None] for c in covariates[is_labels]]
+    labels = np.zeros(n) if blocks is None else blocks
+    return np.vstack(terms), np.unique(labels, return_inverse=True)[1]
 
 
 def _each_feature(
-    study: Study, summarise: Callable[[Values], list[Floats]], n_figures: int
+    study: Study,
+    summarise: Callable[[Values], list[Floats]],
+    n_figures: int,
+    may_be_sparse: bool,
 ) -> Floats:
     """Return some figures, one to a row, for each column of X."""
-    table, rows = study.table, study.target.present
-    figures = np.empty((n_figures, table.shape[1]))
-    for slab in read_slabs(table, np.arange(table.shape[1]), rows, "values", True):
+    columns = np.arange(study.table.shape[1])
+    figures = np.empty((n_figures, len(columns)))
+    for slab in read_slabs(study.table, columns, study.rows, "values", may_be_sparse):
         figures[:, slab.columns] = np.where(
             slab.is_labels, np.nan, summarise(slab.values)
         )
     return figures
+
+
+def _adjusted_means(sums: Floats, counts: Floats, fit: LinearFit) -> Floats:
+    """Return the classes' means, had each the blocks and covariates of all rows."""
+    is_seen = np.broadcast_to(counts > 0, sums.shape)
+    n = np.maximum(counts.sum(axis=-1), 1)
+    baseline = (sums - counts * fit.coefficients).sum(axis=1) / n
+    # Classes that share no block, even through others, cannot be compared.
+    is_known = is_seen & (fit.n_estimable == is_seen.sum(axis=1) - 1)[:, None]
+    return np.where(is_known, baseline[:, None] + fit.coefficients, np.nan)
 
 
 def _spearman(ranks: Values, target: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The F test of many features, each regressed on the same terms, on its own rows."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,8 @@ from scipy import sparse, stats
 
 from .._core.compiled import Bools, Floats, Ints
 
-_CELLS = 2**22
-_NEGLIGIBLE = 1e-11  # share of a sum of squares
+_CELLS = 2**21
+NEGLIGIBLE = 1e-11  # share of a sum of squares
 
 
 class LinearFit(NamedTuple):
@@ -30,29 +31,19 @@ class LinearModel:
         self.blocks, self.n_covariates = blocks, len(covariates)
         n = len(blocks)
         self.members = sparse.csr_array((np.ones(n), (np.arange(n), blocks)))
-        design = np.vstack([covariates, terms])
-        design -= design[:, :1].copy()  # A constant becomes exactly zero.
-        self.scales = np.where(design.any(axis=1), design.std(axis=1) * n**0.5, 1)
-        self.design = design / self.scales[:, None]
+        self.design, self.scales = unit_terms(np.vstack([covariates, terms]))
 
     def fit(self, values: Floats | sparse.csr_array) -> LinearFit:
         """Fit each row of ``values``, in which NaN is a gap."""
-        everywhere = np.ones((1, values.shape[1]), dtype=bool)
         if not isinstance(values, np.ndarray):
+            everywhere = np.ones((1, values.shape[1]), dtype=bool)
             design = self._within_blocks(self.design, everywhere)
             total = values.power(2).sum(axis=1)
             between = (values @ self.members).power(2) @ (1 / self.members.sum(axis=0))
             return self._test(values @ design.T, total - between, total, everywhere)
 
-        is_present = ~np.isnan(values)
-        values = np.nan_to_num(values - np.fmin.reduce(values, axis=1, keepdims=True))
-        if is_present.all():
-            return self._fit_dense(values, everywhere)
-        step = max(1, _CELLS // self.design.size)
-        fits = [
-            self._fit_dense(values[i : i + step], is_present[i : i + step])
-            for i in range(0, len(values), step)
-        ]
+        values = values - np.fmin.reduce(values, axis=1, keepdims=True)
+        fits = [self._fit_dense(*run) for run in in_runs(values, len(self.design))]
         return LinearFit._make(map(np.concatenate, zip(*fits, strict=True)))
 
     def _fit_dense(self, values: Floats, is_present: Bools) -> LinearFit:
@@ -74,7 +65,7 @@ class LinearModel:
         n_blocks = np.count_nonzero(is_present @ self.members, axis=1)
         tested = np.broadcast_to(rank - covariate_rank, len(products))
         free = is_present.sum(axis=1) - n_blocks - rank
-        is_valid = (without_terms > _NEGLIGIBLE * total) & (tested > 0) & (free > 0)
+        is_valid = (without_terms > NEGLIGIBLE * total) & (tested > 0) & (free > 0)
         unexplained = np.full(len(products), np.nan)
         np.divide(residual, without_terms, out=unexplained, where=is_valid)
         # The tail of F, which stays defined for a perfect fit.
@@ -92,12 +83,35 @@ class LinearModel:
         return sums.reshape(*values.shape[:-1], -1)
 
 
+def unit_terms(terms: Floats) -> tuple[Floats, Floats]:
+    """Return the terms centred and of length 1, or else zero, and their lengths."""
+    terms = terms - terms[:, :1]  # so that a constant becomes exactly zero
+    terms -= terms.mean(axis=1, keepdims=True)
+    lengths = np.where(terms.any(axis=1), np.linalg.norm(terms, axis=1), 1)
+    return terms / lengths[:, None], lengths
+
+
+def in_runs(values: Floats, n_terms: int) -> Iterator[tuple[Floats, Bools]]:
+    """Yield runs of features with zero in their gaps, and where they are present.
+
+    Complete features share one mask, and so one design. With gaps each needs a design
+    of its own, which bounds the length of a run.
+    """
+    is_present = ~np.isnan(values)
+    if is_present.all():
+        yield values, is_present[:1]
+        return
+    step = max(1, _CELLS // (n_terms * values.shape[1]))
+    for i in range(0, len(values), step):
+        yield np.nan_to_num(values[i : i + step]), is_present[i : i + step]
+
+
 def solve(gram: Floats, products: Floats) -> tuple[Floats, Ints]:
     """Return the shortest solutions of normal equations, and their matrices' ranks.
 
     The matrices must be scaled so that a variable that counts has a diagonal near 1.
     """
     sizes, axes = np.linalg.eigh(gram)
-    counts = sizes > _NEGLIGIBLE
+    counts = sizes > NEGLIGIBLE
     along = (products[:, None] @ axes)[:, 0] * counts / np.where(counts, sizes, 1)
     return (axes @ along[..., None])[..., 0], counts.sum(axis=1)

@@ -4,6 +4,9 @@ For two columns it is the absolute Spearman correlation on the rows that both ha
 Each column of a group is matched with the most alike column of the other group, and
 the matches are averaged. A text column is seen in two ways, and the more alike counts:
 by its labels in their order, and as a group of indicators, which no renaming changes.
+
+Under blocks or covariates the adjusted columns are compared, so that a shared batch
+effect is no likeness.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,6 +17,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints, kernel
+from .._inputs.numbers import Keep
 from .ranks import centred, midranks, sparse_midranks
 from .slabs import Slab, read_slabs
 from .study import Study
@@ -32,6 +36,7 @@ class Profiles(NamedTuple):
     unit: Floats  # centred ranks of length 1, whose inner products are correlations
     levels: NDArray[np.uint16]  # twice the ranks, 0 in a gap; no columns if none can be
     has_gaps: Bools
+    signature: Floats  # shared by copies, which adjusting would set apart; or else NaN
     feature: Ints  # which each variable belongs to
     column: Ints
     share: Floats  # of its column that an indicator covers; 0 for the column itself
@@ -58,6 +63,7 @@ def likeness(candidates: Profiles, picks: Profiles) -> Floats:
         _correlate_shared_rows(
             candidates.levels, candidates.has_gaps, picks.levels, picks.has_gaps, alike
         )
+    alike[candidates.signature[:, None] == picks.signature] = 1
     # Rounding errors must not decide between features that are equally alike.
     alike = np.minimum(abs(alike), 1).round(13)
     if len(picked := _starts(picks.feature)) < alike.shape[1]:
@@ -78,8 +84,7 @@ class ProfileReader:
 
     def __init__(self, study: Study, group_of: Ints) -> None:
         self.study, self.group_of = study, group_of
-        self.rows = study.target.present
-        self.fold, sample = _folding(int(self.rows.sum()))
+        self.fold, sample = _folding(int(study.rows.sum()))
         # Pairs with gaps are ranked anew, so for them a sample of the rows must do.
         self.sample = sample if study.options.nan_policy == "omit" else sample[:0]
 
@@ -87,7 +92,9 @@ class ProfileReader:
         place = np.full(self.group_of.max() + 1, -1)
         place[features] = np.arange(len(features))
         columns = np.flatnonzero(place[self.group_of] >= 0)
-        slabs = read_slabs(self.study.table, columns, self.rows, "order", True)
+        study, is_plain = self.study, self.study.design.is_empty
+        keep: Keep = "order" if is_plain else "differences"
+        slabs = read_slabs(study.table, columns, study.rows, keep, is_plain)
         nothing = np.empty((0, self.fold.shape[0]))
         profiles = Profiles.join(
             [self._profiles(nothing, columns[:0])]
@@ -107,7 +114,9 @@ class ProfileReader:
             )
 
     def _profiles(self, values: Floats | sparse.csr_array, columns: Ints) -> Profiles:
-        n = values.shape[1]
+        n, signatures = values.shape[1], np.full(len(columns), np.nan)
+        if not self.study.design.is_empty:
+            signatures, values = _signatures(values), self.study.design.adjust(values)
         if isinstance(values, np.ndarray):
             ranks = midranks(values)
             unit = centred(ranks) @ self.fold if n > MAX_LENGTH else centred(ranks)
@@ -125,6 +134,7 @@ class ProfileReader:
             np.ascontiguousarray(unit / np.where(lengths > 0, lengths, 1)),
             np.nan_to_num(2 * sampled).astype(np.uint16, order="C"),
             has_gaps,
+            signatures,
             self.group_of[columns],
             columns,
             np.zeros(len(columns)),
@@ -143,6 +153,14 @@ def _folding(n: int) -> tuple[sparse.csr_array, Ints]:
     places, signs = rng.permutation(n), rng.choice([-1.0, 1.0], n)
     fold = sparse.csr_array((signs, (np.arange(n), places % MAX_LENGTH)))
     return fold, np.flatnonzero(places < MAX_LENGTH)
+
+
+def _signatures(values: Floats) -> Floats:
+    """Hash each variable's ranks, to the same number whichever way up they are."""
+    ranks = np.rint(2 * centred(midranks(values))).astype(np.int64)
+    weights = np.random.default_rng(0).integers(2**63, size=values.shape[1])
+    hashes = abs(ranks @ weights) >> 10  # The sum wraps around; a float holds 53 bits.
+    return np.where(ranks.any(axis=1), hashes, np.nan)
 
 
 def _indicators(codes: Floats) -> Floats:

@@ -2,6 +2,7 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from scipy import sparse
 
@@ -10,6 +11,7 @@ CONTAINERS = {
     "masked": np.ma.masked_invalid,
     "pandas": lambda X: pd.DataFrame(X).add_prefix("x"),
     "polars": lambda X: pl.from_numpy(X, [f"x{j}" for j in range(X.shape[1])]),
+    "arrow": lambda X: pa.table({f"x{j}": x.copy() for j, x in enumerate(X.T)}),
     "sparse": sparse.csr_array,
     "dask": lambda X: da.from_array(X, chunks=(25, 7)),
 }

@@ -46,3 +46,28 @@ def test_a_cut_beside_a_tie_is_no_news(k):
 def test_no_criterion_is_offered_for_features_without_information(value):
     with pytest.warns(UserWarning, match=r"inside a tie: 3 features.*arbitrary\.$"):
         rank_features(np.full((6, 3), value), GROUPS, k=1, nan_policy="omit")
+
+
+def test_the_adaptive_criterion_does_separate_the_tie():
+    table = rank_features(REPLICATES, GROUPS, k=1, criterion="adaptive")
+    assert table.feature.iloc[0] == "x0"
+
+
+def test_three_against_three_can_pass_nothing():
+    message = r"3 against 3 cannot give less than 0\.1 .*fdr=0\.05\..*limma.*DESeq2"
+    with pytest.warns(UserWarning, match=message):
+        table = rank_features(REPLICATES, GROUPS, k="all", fdr=0.05)
+    assert not table.selected.any()
+    assert rank_features(REPLICATES, GROUPS, k="all", fdr=0.2).selected.sum() == 3
+
+
+def test_a_floor_below_the_rate_may_still_be_out_of_reach():
+    with pytest.warns(UserWarning, match="fdr=0.12 unless 4 of the 4 reach it"):
+        rank_features(REPLICATES, GROUPS, k="all", fdr=0.12)
+
+
+def test_too_few_permutations_are_not_blamed_on_the_sample(rng):
+    X, y = rng.normal(size=(40, 3)), rng.normal(size=40)
+    assert not rank_features(X, y, k="all", fdr=1e-4).selected.any()
+    with pytest.warns(UserWarning, match="n_permutations=9 cannot give less than 0.1"):
+        rank_features(X, y, k="all", fdr=0.05, method="permutation", n_permutations=9)

@@ -3,7 +3,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import sparse, stats
 
 from ddc_select import rank_features
 
@@ -106,3 +106,105 @@ def test_a_large_offset_costs_no_precision(messy):
 def test_describe_is_a_flag(messy):
     with pytest.raises(ValueError, match="'describe' parameter"):
         rank_features(*messy, describe="no")
+
+
+@pytest.fixture
+def design(rng):
+    """Blocks and covariates with a gap each, and the same as a matrix."""
+    blocks = pd.Series(rng.choice(list("pqr"), 60)).mask(np.arange(60) == 5)
+    covariates = pd.DataFrame(
+        {"age": rng.uniform(20, 80, 60), "sex": rng.choice(list("fm"), 60)}
+    )
+    covariates.loc[9, "age"] = np.nan
+    matrix = np.c_[pd.get_dummies(blocks), covariates.age, covariates.sex == "m"]
+    matrix = matrix.astype(float)
+    matrix[5] = np.nan
+    return {"blocks": blocks, "covariates": covariates}, matrix
+
+
+@pytest.mark.parametrize("has_classes", [False, True])
+def test_the_f_test_is_adjusted_for_the_design(messy, design, container, has_classes):
+    (X, y), (arguments, matrix) = messy, design
+    terms = y[:, None]
+    if has_classes:
+        y = pd.qcut(pd.Series(y), 3, labels=list("abc"))
+        terms = np.where(np.isnan(terms), np.nan, pd.get_dummies(y))
+    table = described(container(X), y, **arguments)
+    expected = [f_test(x, terms, matrix) for x in X.T]
+    assert table.linear_pvalue.tolist() == approx(expected, rel=1e-6, abs=0)
+
+
+def test_directions_are_adjusted_too():
+    """The feature is 1 higher in cases, which are mostly in the batch that is lower."""
+    batch = np.repeat([0, 1], 20)
+    is_case = np.r_[np.arange(20) < 4, np.arange(20) < 16]
+    X = np.c_[is_case - 10.0 * batch]
+    assert described(X, is_case).highest[0] is False
+    adjusted = described(X, is_case, blocks=batch).iloc[0]
+    assert adjusted[:3].tolist() == [approx(-5), approx(-4), True]
+    assert described(X, 1.0 * is_case).spearman[0] < 0
+    assert described(X, 1.0 * is_case, blocks=batch).spearman[0] == approx(1)
+
+
+def test_classes_that_share_no_block_get_no_means(rng):
+    y, blocks = np.repeat(list("abcd"), 6), np.repeat([0, 1], 12)
+    table = described(rng.normal(size=(24, 2)), y, blocks=blocks)
+    assert table.iloc[:, :5].isna().all(axis=None)
+    assert table.linear_pvalue.notna().all()
+
+
+def cox_score(variables, risk, event, time, blocks):
+    """Return the score and the information, one risk set at a time."""
+    score, information = 0, 0
+    for i in np.flatnonzero(event):
+        rows = (time >= time[i]) & (blocks == blocks[i])
+        weights = risk[rows] / risk[rows].sum()
+        mean = weights @ variables[rows]
+        score += variables[i] - mean
+        information += (variables[rows] - mean).T * weights @ (variables[rows] - mean)
+    return score, information
+
+
+def cox_z(x, event, time, blocks, covariates):
+    slopes = np.zeros(covariates.shape[1])
+    for _ in range(8):
+        risk = np.exp(covariates @ slopes)
+        score, information = cox_score(covariates, risk, event, time, blocks)
+        slopes += np.linalg.solve(information, score)
+    rows = ~np.isnan(x)
+    score, information = cox_score(
+        *(a[rows] for a in (np.c_[x, covariates], risk, event, time, blocks))
+    )
+    inverse = np.linalg.inv(information)
+    return inverse[0] @ score / np.sqrt(inverse[0, 0])
+
+
+@pytest.mark.parametrize("is_adjusted", [False, True])
+def test_survival_gets_the_risk_and_the_cox_score_test(messy, design, rng, is_adjusted):
+    X, (arguments, matrix) = messy[0][:, 5:17], design
+    event = rng.random(60) < 0.7
+    time = np.floor(5 * rng.exponential(np.exp(X[:, -1] / 3)))  # with ties and zeros
+    outcome = np.rec.fromarrays([event, time])
+    if not is_adjusted:
+        arguments, matrix = {}, np.zeros((60, 3))
+    table = described(sparse.csc_array(X), outcome, **arguments)
+    assert list(table) == ["risk", "linear_pvalue"]
+    rows = ~np.isnan(matrix).any(axis=1)
+    blocks, covariates = matrix[rows, :3].argmax(axis=1), matrix[rows, 3:]
+    z = [cox_z(x, event[rows], time[rows], blocks, covariates) for x in X[rows].T]
+    assert table.risk.tolist() == ["higher" if each > 0 else "lower" for each in z]
+    assert table.risk.iloc[-1] == "lower"
+    expected = 2 * stats.norm.sf(np.abs(z))
+    assert table.linear_pvalue.tolist() == approx(expected, rel=1e-5, abs=0)
+
+
+def test_the_cox_score_test_of_two_groups_is_the_log_rank_test(rng):
+    group, event = rng.random((2, 50)) < 0.6
+    time = rng.exponential(1 + group)
+    table = described(np.c_[group, np.ones(50)], np.rec.fromarrays([event, time]))
+    samples = (
+        stats.CensoredData.right_censored(time[rows], ~event[rows])
+        for rows in (group, ~group)
+    )
+    assert table.linear_pvalue[0] == approx(stats.logrank(*samples).pvalue)
+    assert table.iloc[1].isna().all()

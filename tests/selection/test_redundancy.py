@@ -74,7 +74,7 @@ def test_scores_stay_marginal_and_zero_changes_nothing(copies):
 
 
 @pytest.mark.parametrize("strength", [1e-6, 1, 1e6])
-@pytest.mark.parametrize("criterion", ["ddc", "significance", "multiscale"])
+@pytest.mark.parametrize("criterion", ["ddc", "significance", "multiscale", "adaptive"])
 def test_copies_come_last_whatever_the_strength(copies, criterion, strength):
     assert set(picks(*copies, 6, strength, criterion=criterion)[1:3]) == {1, 5}
 

@@ -1,0 +1,108 @@
+"""The Cox score test of many features, each on its own rows. Ties are Breslow's."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+from scipy.optimize import minimize
+
+from .._core.compiled import Bools, Floats, Ints
+from .f_test import NEGLIGIBLE, in_runs, solve, unit_terms
+
+
+class ScoreTest(NamedTuple):
+    """For each feature: the p-value, and a z that is positive if it raises the risk."""
+
+    pvalues: Floats
+    z: Floats
+
+
+class CoxModel:
+    """A baseline hazard for each block, and linear effects of the covariates.
+
+    These are fitted once, on all rows. On the rows of a feature with gaps the efficient
+    score makes up for the difference, to first order.
+    """
+
+    def __init__(
+        self, event: Floats, time: Floats, covariates: Floats, blocks: Ints
+    ) -> None:
+        # Latest first within each block, so that a risk set is a run of rows.
+        self.order = np.lexsort([-time, blocks])
+        self.event = event[self.order]
+        time, blocks = time[self.order], blocks[self.order]
+        self.covariates = unit_terms(covariates)[0][:, self.order]
+        is_new = np.diff(blocks, prepend=-1) != 0
+        self.block = _bounds(is_new)
+        self.moment = _bounds(is_new | (np.diff(time, prepend=np.inf) != 0))
+        self.risk = np.ones(len(time))
+        if len(covariates):
+            start = np.zeros(len(covariates))
+            best = minimize(self._loss, start, jac=True, method="BFGS", tol=1e-9).x
+            self.risk = self._risk(best)
+
+    def test(self, values: Floats) -> ScoreTest:
+        """Test each row of ``values``, in which NaN is a gap."""
+        values = values[:, self.order]
+        values = values - np.fmin.reduce(values, axis=1, keepdims=True)
+        z = np.concatenate(
+            [self._z(*run) for run in in_runs(values, len(self.covariates) + 1)]
+        )
+        return ScoreTest(2 * stats.norm.sf(abs(z)), z)
+
+    def _z(self, x: Floats, is_present: Bools) -> Floats:
+        """Axes are the feature (or one for all), the variable, and the row."""
+        x, z, is_present = x[:, None], self.covariates[None], is_present[:, None]
+        risk, event = self.risk * is_present, self.event * is_present
+        at_risk, expected = self._expected(risk, event)
+        x_mean, z_mean = (self._at_risk(a * risk) / at_risk for a in (x, z))
+
+        def total(a: Floats, weights: Floats, b: Floats) -> Floats:
+            return (a * weights) @ b.swapaxes(1, 2)
+
+        # The information is the sum, over events, of the covariance in the risk set.
+        squares = total(x, expected, x)[:, 0, 0]
+        i_xx = squares - total(x_mean, event, x_mean)[:, 0, 0]
+        i_xz = (total(x, expected, z) - total(x_mean, event, z_mean))[:, 0]
+        i_zz = total(z, expected, z) - total(z_mean, event, z_mean)
+        u_x, u_z = ((a * (event - expected)).sum(axis=2) for a in (x, z))
+        slopes = solve(i_zz, i_xz)[0]
+        score = u_x[:, 0] - (slopes * u_z).sum(axis=1)
+        variance = i_xx - (slopes * i_xz).sum(axis=1)
+        varies = variance > NEGLIGIBLE * squares
+        return score / np.sqrt(np.where(varies, variance, np.nan))
+
+    def _risk(self, coefficients: Floats) -> Floats:
+        # A covariate that separates the events has no finite coefficient.
+        log_risk = coefficients @ self.covariates * np.sqrt(len(self.event))
+        return np.exp((log_risk - log_risk.mean()).clip(-12, 12))
+
+    def _loss(self, coefficients: Floats) -> tuple[float, Floats]:
+        """Return minus the partial log-likelihood, and its gradient."""
+        risk = self._risk(coefficients)
+        at_risk, expected = self._expected(risk, self.event)
+        gradient = self.covariates @ (expected - self.event) * np.sqrt(len(risk))
+        return float(self.event @ np.log(at_risk / risk)), gradient
+
+    def _expected(self, risk: Floats, event: Floats) -> tuple[Floats, Floats]:
+        """Return the total of each row's risk set, and the row's expected events."""
+        at_risk = self._at_risk(risk)
+        at_risk = np.where(at_risk > 0, at_risk, 1)
+        hazard = _sums(event / at_risk, self.moment[0], self.block[1])
+        return at_risk, risk * hazard
+
+    def _at_risk(self, values: Floats) -> Floats:
+        return _sums(values, self.block[0], self.moment[1])
+
+
+def _bounds(is_start: Bools) -> tuple[Ints, Ints]:
+    """Return where the run of each row starts, and where it stops."""
+    edges, run = np.append(np.flatnonzero(is_start), len(is_start)), is_start.cumsum()
+    return edges[run - 1], edges[run]
+
+
+def _sums(values: Floats, starts: Ints, stops: Ints) -> Floats:
+    """Sum along the last axis from each start to its stop."""
+    totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, out=totals[..., 1:])
+    return totals[..., stops] - totals[..., starts]
