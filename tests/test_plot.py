@@ -140,3 +140,52 @@ def test_arguments_that_do_not_belong_together_are_refused(X, y):
             plot_top_features(*arguments)
     with pytest.raises(ValueError, match="positive integer"):
         plot_overview(X, y, table, n_features=0)
+
+
+def test_blocks_are_shown_without_their_means_and_without_lone_samples(X, y):
+    blocks = np.append(np.arange(119) % 4, 4)
+    table = rank_features(X, y, criterion="adaptive")
+    X, y = X.add(10 * blocks, axis=0), y + 5 * blocks
+    figure = plot_overview(X, y, table, blocks=blocks, n_features=1)
+    pair = pd.concat([X["g3"], y], axis=1)[:119]
+    expected = pair - pair.groupby(blocks[:119]).transform("mean") + pair.mean()
+    np.testing.assert_allclose(points(figure.axes[0]), expected)
+    assert figure.axes[0].get_xlabel() == "g3, adjusted"
+    assert figure.axes[1].get_ylabel().startswith("Adaptive")
+
+
+def test_a_covariate_is_removed_from_the_feature_but_not_from_classes(X):
+    is_low, sex = X["g5"] < 0.4, np.array(["f", "m"] * 60)
+    table = rank_features(X, is_low)
+    X["g5"] += 9 * (sex == "m")
+    [ax] = plot_top_features(X, is_low, table, covariates=sex, n_features=1)
+    np.testing.assert_array_equal(points(ax)[:, 0].round(), is_low)
+    assert np.ptp(points(ax)[:, 1]) < 1.2
+    with pytest.raises(ValueError, match="X and covariates are in a different order"):
+        plot_top_features(X, is_low, table, covariates=pd.Series(sex)[::-1])
+
+
+def test_survival_is_a_kaplan_meier_curve_for_each_third():
+    X = pd.DataFrame({"g": np.arange(9.0)})
+    events, days = [1, 0, 1, 1, 1, 1, 0, 0, 0], [1, 2, 3, 0, 4, 4, 5, 6, 7]
+    y = np.array(
+        list(zip(days, events, strict=True)), [("days", float), ("dead", bool)]
+    )
+    ax = best_panel(X, y)
+    assert {
+        line.get_label(): line.get_xydata().round(2).tolist() for line in ax.lines
+    } == {
+        "Low (3)": [[0, 1], [1, 0.67], [2, 0.67], [3, 0]],
+        "Middle (3)": [[0, 1], [0, 0.67], [4, 0]],
+        "High (3)": [[0, 1], [5, 1], [6, 1], [7, 1]],
+    }
+    assert ax.get_xlabel() == "days"
+    tied = best_panel(X.clip(6), y)
+    assert [line.get_label() for line in tied.lines] == ["Low (7)", "High (2)"]
+
+
+def test_the_containers_of_the_library_are_drawn(X, y):
+    arrow = pytest.importorskip("pyarrow")
+    for data in X.astype(pd.SparseDtype(float, 0)), arrow.table(X):
+        np.testing.assert_allclose(points(best_panel(data, y)), np.c_[X["g3"], y])
+    assert best_panel(X, arrow.table(y.to_frame())).get_ylabel() == "wave"

@@ -72,10 +72,20 @@ def _score(data: Dataset, flags: dict[str, Any]) -> Any:
     options = {
         name: flags[name] for name in [*SCORING, "fdr", "describe"] if name in flags
     }
+    if "event" in flags:  # The reader has checked that the time is continuous.
+        options.pop("target_type", None)
     # 50,000 columns are scored faster without their labels.
     is_sparse = hasattr(data.X.iloc[:, 0].dtype, "fill_value")
     X = data.X.sparse.to_coo().tocsc() if is_sparse else data.X.to_numpy()
-    table = rank_features(X, data.y, k=k, nan_policy="omit", **options)
+    table = rank_features(
+        X,
+        data.y,
+        k=k,
+        nan_policy="omit",
+        blocks=data.blocks,
+        covariates=data.covariates,
+        **options,
+    )
 
     names = data.X.columns[table.index]
     if "stand_in" in table:

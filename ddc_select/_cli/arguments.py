@@ -15,18 +15,20 @@ from ddc_select.io import _options as reading
 
 _EXAMPLES = """\
 examples:
-  Rank all genes by how well they tell the classes apart:
-    ddc-select rank leukemia.csv.gz --target class
+  Find the genes that differ between classes, at a false discovery rate of 5%:
+    ddc-select rank leukemia.csv.gz --target class --criterion adaptive --fdr 0.05
 
-  Take the target from a sample sheet, and save the best 20 genes and a figure:
-    ddc-select rank expression.gct --samples samples.xlsx --target subtype \\
+  Rank raw counts within batches, and save the best 20 genes and a figure:
+    ddc-select rank counts.tsv --samples samples.xlsx --target subtype \\
+        --normalize counts --block batch --criterion adaptive --describe \\
         --top 20 --output genes.csv --plot genes.png
 
-  Find the genes that follow a curve in time, at a false discovery rate of 5%:
-    ddc-select rank course.tsv --target time --given target --fdr 0.05
+  Find the genes that follow a curve in time:
+    ddc-select rank course.tsv --target time --given target --criterion adaptive
 
-  Use a sample characteristic of a GEO series:
-    ddc-select rank series_matrix.txt.gz --target "disease state"
+  Find the genes that predict survival in a GEO series, at any given age:
+    ddc-select rank series_matrix.txt.gz --target "months survived" \\
+        --event status --covariate age --criterion adaptive
 """
 
 
@@ -73,9 +75,25 @@ READING = {
         required=True,
     ),
     "samples": _flag(
-        "take the target from this file, matching samples by name",
+        "take the target, blocks and covariates from this file, matching samples "
+        "by name",
         metavar="SHEET",
         type=Path,
+    ),
+    "event": _flag(
+        "for survival: the status, with the target as the time; VALUE is the one "
+        "that means the event, if that is not clear",
+        metavar="NAME[=VALUE]",
+    ),
+    "blocks": _flag(
+        "compare only samples of the same batch, site or patient; may repeat",
+        metavar="NAME",
+        action="append",
+    ),
+    "covariates": _flag(
+        "first remove the effect of this variable, such as age; may repeat",
+        metavar="NAME",
+        action="append",
     ),
     "classes": _flag(
         "compare only these classes of the target; give it once for each",
@@ -112,7 +130,8 @@ READING = {
 }
 SCORING = {
     "criterion": _flag(
-        "what to rank by: the coefficient, or the p-value of one of the tests"
+        "what to rank by: the coefficient, or the p-value of a test; adaptive is "
+        "recommended"
     ),
     "redundancy": _flag(
         "above 0, pass over features that resemble better ones, and name the one "
@@ -172,7 +191,7 @@ RESULTS = {
     ),
 }
 
-_SINGULAR = {"classes": "class"}
+_SINGULAR = {"classes": "class", "blocks": "block", "covariates": "covariate"}
 _QUOTES = "'\""
 _KEYWORD = re.compile(
     rf"""\b({"|".join([*READING, *SCORING, *RESULTS])})=('[^']*'|"[^"]*"|[\w.+-]*\w)"""

@@ -67,7 +67,14 @@ def prepare_drawing() -> None:
 
 
 def format_figure(data: Dataset, table: Any, n_features: int, suffix: str) -> bytes:
-    figure = plot_overview(data.X, data.y, table, n_features=n_features)
+    figure = plot_overview(
+        data.X,
+        data.y,
+        table,
+        blocks=data.blocks,
+        covariates=data.covariates,
+        n_features=n_features,
+    )
     pyplot = require("matplotlib.pyplot", extra="plot")
     content = io.BytesIO()
     try:

@@ -1,6 +1,7 @@
 """Say what was read, how, and what was left out."""
 
 from collections.abc import Iterator
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ def summarize(
     yield f"Samples:  {n_samples:,}"
     yield f"Features: {n_features:,}, in {data.features_in}"
     yield f"Target:   {_describe_target(data.y, table.attrs['target_type'])}"
+    yield from _describe_design(data)
     n_missing = n_samples - table["n_samples"].to_numpy()
     if n_missing.any():
         yield (
@@ -37,10 +39,18 @@ def summarize(
         yield f"Alike:    they stand in for {counted(n_alike, 'other feature')}{where}"
     for note in *data.notes, *cautions:
         yield f"Note:     {in_flags(note)}"
+    if "criterion" not in flags:
+        yield "Tip:      --criterion adaptive is recommended, and misses fewer genes."
 
 
 def _describe_target(y: Any, target_type: str) -> str:
-    columns = y.to_frame() if y.ndim == 1 else y
+    if target_type == "survival":
+        event, time = y.dtype.names
+        return (
+            f"{shown(time)}, survival, up to {y[time].max():g}, with "
+            f"{counted(int(y[event].sum()), 'event')} in {shown(event)}"
+        )
+    columns = _as_frame(y)
     names = listing(list(columns), most=5)
     is_numbers = all(dtype.kind in "if" for dtype in columns.dtypes)
     if target_type == "continuous":
@@ -56,6 +66,26 @@ def _describe_target(y: Any, target_type: str) -> str:
         f"{names}, categorical, {counted(len(sizes), 'class')}: "
         f"{', '.join(sizes[:_MOST_CLASSES_LISTED])}{rest}{hint}"
     )
+
+
+def _describe_design(data: Dataset) -> Iterator[str]:
+    if data.blocks is not None:
+        blocks = _as_frame(data.blocks)
+        yield (
+            f"Adjusted: for {listing(list(blocks))}, by comparing samples only within "
+            f"{counted(len(blocks.drop_duplicates()), 'block')}"
+        )
+    if data.covariates is not None:
+        yield f"Adjusted: for {', '.join(starmap(_covariate, data.covariates.items()))}"
+
+
+def _covariate(name: str, values: Any) -> str:
+    kind = "numbers" if values.dtype.kind == "f" else counted(values.nunique(), "class")
+    return f"{shown(name)} ({kind})"
+
+
+def _as_frame(values: Any) -> Any:
+    return values.to_frame() if values.ndim == 1 else values
 
 
 def _describe_selection(table: Any, fdr: float | None) -> str:

@@ -16,6 +16,7 @@ from ddc_select.plot._style import (
     grid_shape,
     new_figure,
 )
+from ddc_select.plot._survival import draw_survival
 from ddc_select.plot._variables import Variable, pairs
 
 if TYPE_CHECKING:
@@ -27,13 +28,21 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def plot_top_features(
-    X: Any, y: Any, table: pd.DataFrame, *, n_features: int = 6, axes: Any = None
+    X: Any,
+    y: Any,
+    table: pd.DataFrame,
+    *,
+    blocks: Any = None,
+    covariates: Any = None,
+    n_features: int = 6,
+    axes: Any = None,
 ) -> NDArray[Any]:
     """Plot the best features against the target, one per panel.
 
     Numbers get a scatter plot and a smooth curve, with the variable that the ranking
     was ``given`` along the x-axis. Classes get a strip plot with their medians. Of
-    several targets, each panel shows the one that its curve fits best.
+    several targets, each panel shows the one that its curve fits best. A survival
+    outcome gets Kaplan-Meier curves for the lowest, middle and highest third.
 
     Parameters
     ----------
@@ -43,6 +52,9 @@ def plot_top_features(
         The target.
     table : pandas.DataFrame
         The result of ``rank_features(X, y)``, or some of its rows.
+    blocks, covariates : array-like, optional
+        Those that were given to ``rank_features``. Numbers are then shown with the
+        effect of both removed, around their own mean.
     n_features : int, default=6
         How many rows to draw, from the top of ``table``.
     axes : matplotlib.axes.Axes or array-like of them, optional
@@ -69,18 +81,23 @@ def plot_top_features(
     if axes is not None:
         n_panels = min(n_panels, np.size(axes))
     best = table[table["score"].notna()].head(n_panels)
-    variables = pairs(X, y, best)
+    variables = pairs(X, y, best, blocks, covariates)
     if axes is None:
         shape = grid_shape(n_panels)
         figure = new_figure(*shape)
         axes = [figure.add_subplot(*shape, panel + 1) for panel in range(n_panels)]
     axes = np.ravel(axes)[:n_panels]
     for ax, row, (across, up) in zip(axes, best.itertuples(), variables, strict=True):
-        _draw(ax, across, up)
+        if across.events is None:
+            _draw(ax, across, up)
+            label = up.name
+        else:
+            draw_survival(ax, across, up)
+            label = f"Survival by\n{up.name}"
         q = "q < 1e-300" if row.qvalue == 0 else f"q = {row.qvalue:.2g}"
         title = f"Rank {row.rank}: DDC = {row.ddc:.3f}, {q}"
         # Names are not formulas, even with two dollar signs.
-        finish(ax, title, across.name, up.name, parse_math=False)
+        finish(ax, title, across.name, label, parse_math=False)
     return axes
 
 

@@ -14,7 +14,13 @@ if TYPE_CHECKING:
 
 
 def plot_overview(
-    X: Any, y: Any, table: pd.DataFrame, *, n_features: int = 6
+    X: Any,
+    y: Any,
+    table: pd.DataFrame,
+    *,
+    blocks: Any = None,
+    covariates: Any = None,
+    n_features: int = 6,
 ) -> Figure:
     """Make one figure of the best features, the ranked scores and the QQ plot.
 
@@ -26,6 +32,9 @@ def plot_overview(
         The target.
     table : pandas.DataFrame
         The result of ``rank_features(X, y)``.
+    blocks, covariates : array-like, optional
+        Those that were given to ``rank_features``. Numbers are then shown with the
+        effect of both removed, around their own mean.
     n_features : int, default=6
         How many of the best features get a panel.
 
@@ -51,7 +60,15 @@ def plot_overview(
     grid = figure.add_gridspec(n_rows + 1, 2 * n_columns)
     places = (divmod(panel, n_columns) for panel in range(n_panels))
     axes = [figure.add_subplot(grid[row, 2 * at : 2 * at + 2]) for row, at in places]
-    plot_top_features(X, y, table, n_features=n_panels, axes=axes)
+    plot_top_features(
+        X,
+        y,
+        table,
+        blocks=blocks,
+        covariates=covariates,
+        n_features=n_panels,
+        axes=axes,
+    )
     plot_scores(table, ax=figure.add_subplot(grid[-1, :n_columns]))
     plot_qq(table, ax=figure.add_subplot(grid[-1, n_columns:]))
     return figure

@@ -27,6 +27,7 @@ _SCORE_LABELS = {
     "ddc": "DDC",
     "significance": _LOG_P,
     "multiscale": f"Multiscale {_LOG_P}",
+    "adaptive": f"Adaptive {_LOG_P}",
 }
 
 

@@ -6,8 +6,12 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ddc_select._core.compiled import Bools, Floats
+from ddc_select._core.design.design import Design
 from ddc_select._inputs.alignment import check_same_samples, feature_names
 from ddc_select._inputs.columns import encode
+from ddc_select._inputs.containers import column_labels
+from ddc_select._inputs.design import read_design
+from ddc_select._inputs.survival import is_survival, read_survival
 from ddc_select._inputs.tables import Table, as_table
 from ddc_select._inputs.target import read_target
 from ddc_select.plot._smooth import smooth
@@ -21,27 +25,47 @@ class Variable(NamedTuple):
     name: str
     values: Floats
     classes: list[str] | None = None
+    events: Bools | None = None  # for a survival time: whether it ended in the event
 
     def where(self, rows: Bools) -> "Variable":
-        return self._replace(values=self.values[rows])
+        events = None if self.events is None else self.events[rows]
+        return self._replace(values=self.values[rows], events=events)
+
+    def adjusted(self, design: Design) -> "Variable":
+        """Remove the design's effect from measurements, and keep their mean."""
+        if design.is_empty or self.classes is not None or self.events is not None:
+            return self
+        values = design.adjust(self.values[None])[0] + self.values.mean()
+        return Variable(f"{self.name}, adjusted", values)
 
 
-def pairs(X: Any, y: Any, table: Any) -> list[tuple[Variable, Variable]]:
+def pairs(
+    X: Any, y: Any, table: Any, blocks: Any, covariates: Any
+) -> list[tuple[Variable, Variable]]:
     """Return the variables for the x-axis and y-axis of each row of ``table``."""
     features = as_table(X, "X")
-    _check_belonging(X, y, features, table)
+    for name, given in ("y", y), ("blocks", blocks), ("covariates", covariates):
+        check_same_samples(X, given, name)
+    _check_belonging(X, features, table)
     targets = _targets(y, table.attrs.get("target_type", "auto"))
     if len(targets[0].values) != features.shape[0]:
         raise ValueError(
             f"X has {features.shape[0]} samples, but y has {len(targets[0].values)}."
         )
-    has_target = ~np.isnan([target.values for target in targets]).any(axis=0)
+    design, is_usable = read_design(blocks, covariates, features.shape[0], "omit")
+    is_usable &= ~np.isnan([target.values for target in targets]).any(axis=0)
     result = []
     for position, name in table["feature"].items():
         feature = _column(features, position, _short(name))
-        is_complete = has_target & ~np.isnan(feature.values)
-        feature = feature.where(is_complete)
-        options = [(feature, target.where(is_complete)) for target in targets]
+        rows = _compared(is_usable & ~np.isnan(feature.values), design)
+        feature, *others = (
+            each.where(rows).adjusted(design.on_rows(rows))
+            for each in (feature, *targets)
+        )
+        options = [(feature, target) for target in others]
+        if others[0].events is not None:
+            result.append((others[0], feature))
+            continue
         if table.attrs.get("given") == "target":
             options = [pair[::-1] for pair in options]
         across, up = max(options, key=_fit_of_curve) if options[1:] else options[0]
@@ -49,8 +73,14 @@ def pairs(X: Any, y: Any, table: Any) -> list[tuple[Variable, Variable]]:
     return result
 
 
-def _check_belonging(X: Any, y: Any, features: Table, table: Any) -> None:
-    check_same_samples(X, y)
+def _compared(rows: Bools, design: Design) -> Bools:
+    """Leave out a sample that is alone in its block: adjusted, it is just the mean."""
+    if design.blocks is None:
+        return rows
+    return rows & (np.bincount(design.blocks, rows)[design.blocks] > 1)
+
+
+def _check_belonging(X: Any, features: Table, table: Any) -> None:
     names = feature_names(X, features.shape[1])
     for position, name in table["feature"].items():
         if position not in range(len(names)) or str(names[position]) != str(name):
@@ -77,12 +107,21 @@ def _column(table: Table, position: int, name: str) -> Variable:
 
 
 def _targets(y: Any, target_type: str) -> list[Variable]:
+    if is_survival(y):
+        events, times = read_survival(y, "y")
+        name = max(y.dtype.names, key=lambda field: np.sum(y[field] == times))
+        times[np.isnan(events)] = np.nan
+        return [Variable(_short(name), times, events=events == 1)]
     table = as_table(y, "y", allow_1d=True)
     if table.labels is None:
         name = getattr(y, "name", None)
         names = ["Target" if name in (None, "") else name]
     else:
-        names = list(getattr(y, "columns", [f"y{j}" for j in table.labels]))
+        names = (
+            [f"y{j}" for j in table.labels]
+            if column_labels(y) is None
+            else list(table.labels)
+        )
     target = read_target(y, target_type, "omit")
     if target.kind == "continuous":
         return [_column(table, j, _short(name)) for j, name in enumerate(names)]

@@ -11,7 +11,7 @@ from ddc_select.io import read_dataset
 
 
 def test_the_flags_are_the_keywords_of_the_library():
-    assert {*READING, "path", "target_type", "event", "blocks", "covariates"} == {
+    assert {*READING, "path", "target_type"} == {
         *inspect.signature(read_dataset).parameters
     }
     left_to_python = {"k", "fdr", "nan_policy", "feature_groups", "memory"}

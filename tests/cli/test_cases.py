@@ -1,5 +1,6 @@
 """Made-up files in the manner of real producers, each with its right result."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -106,3 +107,15 @@ def test_sequencing_depth_is_noted_and_can_be_removed(case):
     )
     assert scaled.table["selected"].sum() <= 1
     assert "look like raw counts" not in scaled.err
+
+
+def test_three_against_three_passes_nothing_and_says_why(case):
+    arguments = f"counts.tsv {SHEET} --top 2 --fdr 0.05"
+    result = case("three-replicates", arguments)
+    assert result.table["pvalue"].tolist() == [0.1, 0.1]
+    assert not result.table["selected"].any()
+    notes = " ".join(re.findall("^Note: .*", result.err, re.MULTILINE))
+    assert "3 against 3 cannot give less than 0.1" in notes
+    assert re.search("inside a tie.*use --criterion adaptive", notes)
+    adaptive = case("three-replicates", f"{arguments} --criterion adaptive")
+    assert adaptive.table["feature"][0] == "on_off"

@@ -13,6 +13,7 @@ from ddc_select import rank_features
     ("flags", "options"),
     [
         ("", {}),
+        ("--criterion adaptive", {"criterion": "adaptive"}),
         (
             "--given target --method asymptotic",
             {"given": "target", "method": "asymptotic"},
@@ -65,6 +66,7 @@ def test_the_summary_counts_what_was_left_out(rank, frame, save):
         "Selected: the best 10 features",
         "Note:     data.csv: left out 1 sample without a target: 'row 2'.",
         "Note:     data.csv: left out 1 column as annotation: 'remark'.",
+        "Tip:      --criterion adaptive is recommended, and misses fewer genes.",
     ]
     assert result.table.set_index("feature")["n_samples"]["g1"] == 37
     assert result.out.splitlines()[-1] == "g2\t15\tNA\tNA\tNA\tNA\t2\tFalse"
@@ -117,7 +119,7 @@ def test_a_closed_pipe_leaves_no_traceback(path):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, text=True, **pipes) as process:
         process.stdout.close()
-        assert process.stderr.read().splitlines()[-1].startswith("Selected")
+        assert process.stderr.read().splitlines()[-1].startswith("Tip")
 
 
 def test_compiling_is_announced_once_and_only_when_it_happens(rank, path, monkeypatch):

@@ -84,4 +84,5 @@ def test_qiime_says_which_numbers_are_classes(read):
     sheet = "#SampleID\tplot\tph\n#q2:types\tcategorical\tnumeric\ns1\t1\t6\ns2\t2\t7\n"
     content = "#OTU ID\ts1\ts2\ttaxonomy\no\t1\t2\tk__Bacteria; p__x\n"
     assert read(content, "plot", sheet=sheet).y.tolist() == ["1", "2"]
-    assert read(content, "ph", sheet=sheet).y.tolist() == [6, 7]
+    data = read(content, "ph", sheet=sheet, covariates="plot")
+    assert (data.y.tolist(), data.covariates["plot"].dtype) == ([6, 7], "category")

@@ -52,7 +52,10 @@ def read_design(
         if request.classes and y.dtype.kind in "if":
             y = y.astype("category")
     blocks = _series_if_one(_with_integers(part(request.blocks)))
-    covariates = part(request.covariates) if request.covariates else None
+    # Labels that spell numbers would be taken for numbers, unless they are categories.
+    named = (variables[name] for name in request.covariates)
+    types = {each.name: "category" for each in named if each.is_declared_classes}
+    covariates = part(request.covariates).astype(types) if request.covariates else None
     return Design(is_kept, y, blocks, covariates)
 
 
