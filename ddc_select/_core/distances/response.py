@@ -6,6 +6,7 @@ import numpy as np
 
 from ..compiled import Bools, Floats
 from ..sorting.order import Order, label_rows
+from ..weights.band import Band
 from ..weights.graph import Graph
 from ..weights.lags import Lags
 from ..weights.scales import Weights
@@ -45,6 +46,9 @@ class SweptResponse:
         group_of = label_rows(*weights[:3])
         running = np.empty((3, weights.n_groups.max() + 2))
         sides = self.upper, self.lower, *self.order[:3], group_of
+        if isinstance(weights, Band):
+            sweeps.band_sums(*sides, *weights[1:], out)
+            return out
         if isinstance(weights, Graph):
             sweeps.graph_sums(*sides, *weights[2:6], running, out)
             return out

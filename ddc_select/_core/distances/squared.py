@@ -10,6 +10,7 @@ import numpy as np
 from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
 from ..null import moments as inv
 from ..null.linear import ORDERS
+from ..weights.band import Band
 from ..weights.chain import Chain
 from ..weights.lags import Lags
 from ..weights.levels import Levels
@@ -164,7 +165,8 @@ def _pair_sums(values: Floats, squares: Floats, weights: Weights) -> Floats:
     elif isinstance(weights, Chain):
         _chain_sums(values, squares, *weights, scratch, out)
     else:
-        _graph_sums(values, squares, *weights[:6], scratch, out)
+        graph = weights.as_graph() if isinstance(weights, Band) else weights
+        _graph_sums(values, squares, *graph, scratch, out)
     return out
 
 

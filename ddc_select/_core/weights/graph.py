@@ -6,7 +6,6 @@ import numpy as np
 
 from ..compiled import Floats, Indices, Ints, kernel
 from ..null import moments as inv
-from ..sorting.order import Order
 
 MAX_LINKS = 100_000_000  # of one graph, at 12 bytes each
 
@@ -24,7 +23,6 @@ class Graph(NamedTuple):
     first: Ints
     linked: Indices
     weights: Floats
-    is_band: bool = False
 
     def invariants(self) -> Floats:
         counts = np.diff(self.starts).astype(float)
@@ -32,10 +30,7 @@ class Graph(NamedTuple):
         links = self.n_groups, self.first, self.linked, self.weights
         scratch = np.zeros(counts.shape[1])
         triangles = np.empty(len(counts))
-        if self.is_band:
-            _band_triangles(counts, *links, triangles)
-        else:
-            _triangles(counts, *links, scratch, triangles)
+        _triangles(counts, *links, scratch, triangles)
         _uncentred_sums(counts, *links, scratch, sums)
         sums[:, inv.TRACE] += 6 * triangles
         return inv.u_centre(sums)
@@ -48,60 +43,6 @@ def check_links(n_links: int, n_neighbors: int) -> None:
             f"n_neighbors={n_neighbors} needs {n_links:,} links between rows here; the "
             f"limit is {MAX_LINKS:,}. Use fewer neighbours or a sample of the rows."
         )
-
-
-def band_graph(order: Order, n_neighbors: int) -> Graph:
-    """Return weight one up to M places apart, averaged over all tie orders."""
-    batch, width = len(order.n_groups), int(order.n_groups.max())
-    n_links = width * min(width, 2 * n_neighbors + 1)
-    check_links(n_links, n_neighbors)
-    first = np.empty((batch, width + 1), np.int64)
-    linked = np.empty((batch, n_links), np.uint32)
-    weights = np.empty((batch, n_links))
-    starts = order.starts.astype(np.int64)
-    _band_links(starts, order.n_groups, n_neighbors, first, linked, weights)
-    return Graph(*order[:3], first, linked, weights, is_band=True)
-
-
-@kernel
-def _pairs_beyond(gap: int) -> int:
-    """Count the pairs (s, t) of positive integers with s + t <= gap."""
-    return gap * (gap - 1) // 2 if gap > 0 else 0
-
-
-@kernel
-def _band_links(
-    starts: Ints,
-    n_groups: Ints,
-    reach: int,
-    first: Ints,
-    linked: Indices,
-    weights: Floats,
-) -> None:
-    """A link weighs the share of its pairs of places that lie within ``reach``."""
-    for j in range(len(n_groups)):
-        link = nearest = 0
-        for g in range(n_groups[j]):
-            first[j, g] = link
-            while starts[j, nearest + 1] + reach <= starts[j, g]:
-                nearest += 1
-            for h in range(nearest, n_groups[j]):
-                low, high = min(g, h), max(g, h)
-                a, b = starts[j, low], starts[j, low + 1]
-                c, d = starts[j, high], starts[j, high + 1]
-                if c >= b + reach:
-                    break
-                if d - a <= reach + 1:
-                    weight = 1.0
-                elif g == h:
-                    weight = 1 - _pairs_beyond(b - a - reach) / _pairs_beyond(b - a)
-                else:
-                    far = _pairs_beyond(d - a - reach) - _pairs_beyond(d - b - reach)
-                    far -= _pairs_beyond(c - a - reach)
-                    weight = 1 - far / ((b - a) * (d - c))
-                linked[j, link], weights[j, link] = h, weight
-                link += 1
-        first[j, n_groups[j]] = link
 
 
 @kernel
@@ -179,35 +120,4 @@ def _triangles(
                     total += counts[j, g] * mass[h] * closing
             for link in range(first[j, g], first[j, g + 1]):
                 mass[linked[j, link]] = 0.0
-        out[j] = total
-
-
-@kernel
-def _band_triangles(
-    counts: Floats,
-    n_groups: Ints,
-    first: Ints,
-    linked: Indices,
-    weights: Floats,
-    out: Floats,
-) -> None:
-    """`_triangles` in one step per link instead of M.
-
-    The groups that g reaches on its right are wholly within reach of one another,
-    except for the last, which may stick out.
-    """
-    for j in range(len(n_groups)):
-        total = 0.0
-        for g in range(n_groups[j]):
-            end = first[j, g + 1] - 1
-            last = np.int64(linked[j, end])
-            last_mass = counts[j, last] * weights[j, end]
-            own_link = first[j, g] + g - np.int64(linked[j, first[j, g]])
-            last_links = first[j, last] - np.int64(linked[j, first[j, last]])
-            passed = closed = 0.0
-            for h in range(g + 1, last):
-                mass = counts[j, h] * weights[j, own_link + h - g]
-                closed += mass * (passed + last_mass * weights[j, last_links + h])
-                passed += mass
-            total += counts[j, g] * closed
         out[j] = total

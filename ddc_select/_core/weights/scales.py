@@ -10,11 +10,12 @@ import numpy as np
 
 from ..compiled import Floats, Ints
 from ..sorting.order import Order
+from .band import Band, tie_band
 from .chain import Chain, same_group, tie_chain
-from .graph import Graph, band_graph
+from .graph import Graph
 from .lags import Lags
 
-Weights = Lags | Chain | Graph
+Weights = Lags | Chain | Band | Graph
 
 _WIDEST_GRAPH = 64
 
@@ -35,7 +36,7 @@ def right_neighbours(order: Order, n_neighbors: int, is_untied: bool) -> Weights
     """Return the weights of Definition 1, or of its form with M neighbours."""
     if is_untied:
         return Lags(order.rows, order.size, n_neighbors)
-    return tie_chain(order) if n_neighbors == 1 else band_graph(order, n_neighbors)
+    return tie_chain(order) if n_neighbors == 1 else tie_band(order, n_neighbors)
 
 
 def within_classes(order: Order) -> Chain:
