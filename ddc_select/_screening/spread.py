@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
-from joblib import Parallel, delayed, wrap_non_picklable_objects
+from joblib import Parallel, cpu_count, delayed, wrap_non_picklable_objects
 from joblib.parallel import get_active_backend
 
+from .._core.distances.all_pairs import Spread
 from .._extras import require
 
 Result = TypeVar("Result", bound=np.ndarray)
@@ -45,6 +47,22 @@ def run(
         results.append(result)
         advance(len(result))
     return results
+
+
+def in_threads(n_jobs: int | None) -> Spread:
+    """Return a `map` that runs in threads of this process, whatever the backend."""
+    return partial(
+        _map_in_threads, get_active_backend()[1] if n_jobs is None else n_jobs
+    )
+
+
+def _map_in_threads(
+    n_jobs: int | None, function: Callable[[Any], Result], items: Iterable[Any]
+) -> Iterable[Result]:
+    calls = list(map(delayed(function), items))
+    # The number may have been meant for a cluster.
+    n_jobs = min(n_jobs or 1, cpu_count()) if len(calls) > 1 else 1
+    return Parallel(n_jobs, backend="threading", return_as="generator")(calls)
 
 
 def _by_value(task: Callable[[], Result]) -> Callable[[], Result]:

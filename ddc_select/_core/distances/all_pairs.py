@@ -1,44 +1,66 @@
 """A response whose distances are taken pair by pair: several columns, or a kernel."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from ..compiled import Floats, Indices, Ints, kernel
-from ..sorting.order import label_rows
-from ..weights.chain import Chain
+from ..compiled import Bools, Floats, Ints
+from ..weights.graph import Graph
 from ..weights.lags import Lags
 from ..weights.scales import Weights
+from . import pair_sums
 from .transforms import unit_scale
 
-_EUCLIDEAN, _GAUSSIAN, _LAPLACIAN, _CAUCHY = range(4)
-_KERNELS = {"gaussian": _GAUSSIAN, "laplacian": _LAPLACIAN, "cauchy": _CAUCHY}
+# Like the builtin map. It may make the calls in any order, but must yield in order.
+Spread = Callable[[Callable[[range], Floats], Iterable[range]], Iterable[Floats]]
+
+_KERNELS = {
+    None: pair_sums.EUCLIDEAN,
+    "gaussian": pair_sums.GAUSSIAN,
+    "laplacian": pair_sums.LAPLACIAN,
+    "cauchy": pair_sums.CAUCHY,
+}
 
 # Up to this many rows the distances are stored, and the two summaries that cost more
 # than O(n^2) time or O(n) memory, tr(A^3) and the median, are exact. Past it they
 # come from this many rows spread evenly through the sorted sample.
 EXACT_ROWS = 1024
-_STRIP_CELLS = 2**16
+_STRIP_CELLS = 2**17
+_SHARED_STRIP_CELLS = 2**20  # for a strip that a whole batch of predictors reads
+_PAIRS_PER_TASK = 2**21
 _PAIRS_PER_CALL = 2**24  # Compiled code cannot be interrupted, so it returns often.
+# Up to so many groups, whole rows of distances are quicker than chosen pairs.
+_FEW_GROUPS_STORED, _FEW_GROUPS_COMPUTED = 16, 4
 
 
 class Pairwise:
-    """One response with Euclidean or kernel distances, in O(n) memory."""
+    """One response with Euclidean or kernel distances, in O(n) memory.
+
+    ``spread`` runs the two passes over all pairs, in tasks that depend on n alone.
+    """
 
     offset: Floats | float = 0.0
 
     def __init__(
-        self, columns: Floats, kernel_name: str | None, bandwidth: str | float
+        self,
+        columns: Floats,
+        kernel_name: str | None,
+        bandwidth: str | float,
+        spread: Spread = map,
     ) -> None:
-        self._rows = np.lexsort(columns).astype(np.uint32)
-        self._place = np.argsort(self._rows).astype(np.uint32)
-        self._points, scale = _rescale(columns[:, self._rows])
-        # The factor by which the distances exceed those of the columns given.
+        rows = np.lexsort(columns)
+        ordered, n = columns[:, rows], len(rows)
+        is_new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+        # Of each row: the first place that holds a point equal to its own.
+        self._place = np.empty(n, np.uint32)
+        self._place[rows] = np.maximum.accumulate(is_new * np.arange(n))
+        self._points, scale = _rescale(ordered)
+        self._columns = np.ascontiguousarray(self._points.T)
         self.unit = np.array([scale if kernel_name is None else 1.0])
-        self._form, self._sharpness = _EUCLIDEAN, 1.0
+        self._form, self._sharpness = _KERNELS[kernel_name], 1.0
         if kernel_name is not None:
-            self._form = _KERNELS[kernel_name]
             width = (
                 _median_distance(self._points)
                 if isinstance(bandwidth, str)
@@ -47,68 +69,90 @@ class Pairwise:
             # Outside these bounds a kernel has reached its limiting form.
             self._sharpness = 1 / min(max(width, 1e-100), 1e16)
         self._stored = np.empty((0, 0))
-        if len(self._rows) <= EXACT_ROWS:
-            everyone = np.arange(len(self._rows))
-            self._stored = self._distances(everyone, everyone)
-        self._row_sums = np.zeros(len(self._rows))
-        for start, stop, strip in self._strips():
-            self._row_sums[start:stop] += strip.sum(axis=1)
-            self._row_sums[start:] += strip.sum(axis=0)
-        self.invariants = self._invariants()
+        if n <= EXACT_ROWS:
+            self._stored = self._strip(self._columns, 0, n)
+        self._row_sums = np.asarray(sum(spread(self._sum_rows, _tasks(n))))
+        self.invariants = self._invariants(spread)
 
     def total(self, weights: Weights) -> Floats:
         out = np.zeros(len(weights.rows))
         if isinstance(weights, Lags):
             places = self._place.take(weights.rows)
             for lag in range(1, weights.n_neighbors + 1):
-                _add_lag(*self._metric, places, lag, out)
+                pair_sums.add_lag(*self._metric, places, lag, out)
             return out
-        graph = weights.as_graph() if isinstance(weights, Chain) else weights
-        # Sort within groups, so that the sums do not depend on the order of the rows.
-        group = label_rows(*graph[:3]).take(self._rows, axis=1).astype(np.int64)
-        keys = np.sort(group << 32 | np.arange(len(self._rows)))
-        places, starts = keys.astype(np.uint32), graph.starts.astype(np.int64)
-        done = 0
+        graph = weights if isinstance(weights, Graph) else weights.as_graph()
+        rows, starts, n_groups = (
+            graph.rows,
+            graph.starts.astype(np.int64),
+            graph.n_groups,
+        )
+        group_at, places = np.empty((2, *rows.shape), np.uint32)
+        cursor = np.empty(rows.shape[1], np.uint32)
+        pair_sums.arrange(rows, starts, n_groups, self._place, cursor, group_at, places)
+        arranged = places, starts, n_groups, graph.first, graph.linked, graph.weights
+
+        is_coarse = np.resize(self._has_few_groups(starts, n_groups), len(out))
+        if (members := np.flatnonzero(is_coarse)).size:
+            table = np.empty((_FEW_GROUPS_STORED + 1, _FEW_GROUPS_STORED))
+            for start, strip in self._strips(range(len(cursor)), _SHARED_STRIP_CELLS):
+                given = strip, start, self._row_sums, group_at, *arranged, members
+                pair_sums.add_strip(*given, np.empty(strip.shape[1]), table, out)
+        done = places.size if is_coarse.all() else 0
+        links = *self._metric, self._row_sums, *arranged, is_coarse
         while done < places.size:
-            done = _graph_sums(
-                *self._metric, self._row_sums, places, starts, *graph[2:6], done, out
-            )
+            done = pair_sums.add_links(*links, _PAIRS_PER_CALL, done, out)
         return out
+
+    def _has_few_groups(self, starts: Ints, n_groups: Ints) -> Bools:
+        if len(self._stored):
+            return n_groups <= _FEW_GROUPS_STORED
+        sizes = np.diff(starts[:, : _FEW_GROUPS_COMPUTED + 1])
+        sizes *= np.arange(sizes.shape[1]) < n_groups[:, None]
+        is_even = sizes.max(axis=1) <= pair_sums.MOST_ROWS * len(self._place)
+        return is_even & (n_groups <= _FEW_GROUPS_COMPUTED)
 
     @property
     def _metric(self) -> tuple[Floats, Floats, int, float]:
         return self._points, self._stored, self._form, self._sharpness
 
-    def _distances(self, rows: Ints, columns: Ints) -> Floats:
-        out = np.empty((len(rows), len(columns)))
-        _fill(*self._metric, rows.astype(np.uint32), columns.astype(np.uint32), out)
-        return out
+    def _strip(self, columns: Floats, start: int, stop: int) -> Floats:
+        strip = np.zeros((stop - start + 1, stop + -stop % pair_sums.STRIP_PADDING))
+        pair_sums.fill_strip(columns, self._form, self._sharpness, start, strip)
+        return strip
 
-    def _strips(self, shift: Floats | None = None) -> Iterator[tuple[int, int, Floats]]:
-        """Yield D[i, k] - shift[i] - shift[k] above the diagonal, in strips of rows."""
-        n = len(self._rows)
-        height = max(1, _STRIP_CELLS // n)
-        for start in range(0, n, height):
-            stop = min(start + height, n)
-            strip = self._distances(np.arange(start, stop), np.arange(start, n))
-            if shift is not None:
-                strip -= shift[start:stop, None]
-                strip -= shift[start:]
-            strip[:, : stop - start] *= ~np.tri(stop - start, dtype=bool)
-            yield start, stop, strip
+    def _strips(self, places: range, cells: int) -> Iterator[tuple[int, Floats]]:
+        """Yield these rows of D in strips, each after the place of its first row."""
+        if len(self._stored):
+            yield places.start, self._stored[places.start : places.stop + 1]
+            return
+        height = max(1, cells // places.stop)
+        for start in places[::height]:
+            stop = min(start + height, places.stop)
+            yield start, self._strip(self._columns, start, stop)
 
-    def _invariants(self) -> Floats:
-        n = len(self._rows)
+    def _sum_rows(self, places: range) -> Floats:
+        sums = np.zeros(len(self._place))
+        for start, strip in self._strips(places, _STRIP_CELLS):
+            stop = start + len(strip) - 1
+            sums[start:stop] += strip[:-1].sum(axis=1)
+            sums[:stop] += strip[:-1, :stop].sum(axis=0)
+        return sums
+
+    def _sum_centred(self, shift: Floats, effect: Floats, places: range) -> Floats:
+        sums = np.zeros(len(shift) + 2)
+        for start, strip in self._strips(places, _STRIP_CELLS):
+            pair_sums.add_centred_sums(strip, start, shift, effect, sums)
+        return sums
+
+    def _invariants(self, spread: Spread) -> Floats:
+        n = len(self._place)
         mean = self._row_sums.mean() / (n - 1)
         effect = (self._row_sums - self._row_sums.mean()) / (n - 2)
         shift = effect + mean / 2
-        row_squares, cubes, form = np.zeros(n), 0.0, 0.0
-        for start, stop, strip in self._strips(shift):
-            squared = strip * strip
-            row_squares[start:stop] += squared.sum(axis=1)
-            row_squares[start:] += squared.sum(axis=0)
-            cubes += 2 * np.einsum("ik,ik", squared, strip)
-            form += 2 * np.einsum("ik,k->i", strip, effect[start:]) @ effect[start:stop]
+        centred = partial(self._sum_centred, shift, effect)
+        sums = np.asarray(sum(spread(centred, _tasks(n))))
+        row_squares, cubes, form = sums[:n], sums[n], sums[n + 1]
         effects = np.sum(effect**2), np.sum(effect**3)
         mixed, trace = np.sum(effect * row_squares), self._trace(shift, row_squares)
         return np.array(
@@ -125,10 +169,21 @@ class Pairwise:
             )
         rows = rows[:EXACT_ROWS]
         weight = np.minimum(chance[rows], 1) ** -0.5
-        centred = self._distances(rows, rows) - shift[rows, None] - shift[rows]
+        lower = self._stored
+        if not len(lower):
+            lower = self._strip(self._columns.take(rows, axis=1), 0, len(rows))
+        lower = lower[: len(rows), : len(rows)]
+        centred = lower + lower.T - shift[rows, None] - shift[rows]
         centred *= np.outer(weight, weight)
         np.fill_diagonal(centred, 0)
         return np.einsum("ik,ik", centred @ centred.T, centred)
+
+
+def _tasks(n: int) -> list[range]:
+    """Cut the rows into runs that hold about equally many pairs below the diagonal."""
+    n_tasks = 1 + n * n // (2 * _PAIRS_PER_TASK)
+    cuts = (n * np.sqrt(np.linspace(0, 1, n_tasks + 1))).astype(int)
+    return list(map(range, cuts[:-1], cuts[1:]))
 
 
 def _rescale(columns: Floats) -> tuple[Floats, float]:
@@ -145,131 +200,3 @@ def _median_distance(points: Floats) -> float:
     rows = np.linspace(0, len(points) - 1, min(len(points), EXACT_ROWS)).round()
     distances = pdist(points[rows.astype(int)])
     return float(np.median(distances[distances > 0])) if distances.any() else 1.0
-
-
-@kernel
-def _distance(points: Floats, form: int, sharpness: float, i: int, k: int) -> float:
-    squared = 0.0
-    for column in range(points.shape[1]):
-        step = points[i, column] - points[k, column]
-        squared += step * step
-    if form == _EUCLIDEAN:
-        return np.sqrt(squared)
-    squared *= sharpness * sharpness
-    if form == _GAUSSIAN:
-        return -np.expm1(-squared / 2)
-    if form == _LAPLACIAN:
-        return -np.expm1(-np.sqrt(squared))
-    return squared / (1 + squared)
-
-
-@kernel
-def _fill(
-    points: Floats,
-    stored: Floats,
-    form: int,
-    sharpness: float,
-    rows: Indices,
-    columns: Indices,
-    out: Floats,
-) -> None:
-    for p in range(len(rows)):
-        for q in range(len(columns)):
-            i, k = rows[p], columns[q]
-            out[p, q] = (
-                stored[i, k]
-                if len(stored)
-                else _distance(points, form, sharpness, i, k)
-            )
-
-
-@kernel
-def _add_lag(
-    points: Floats,
-    stored: Floats,
-    form: int,
-    sharpness: float,
-    places: Indices,
-    lag: int,
-    out: Floats,
-) -> None:
-    for j in range(len(out)):
-        total = 0.0
-        for p in range(places.shape[1] - lag):
-            i, k = places[j, p], places[j, p + lag]
-            total += (
-                stored[i, k]
-                if len(stored)
-                else _distance(points, form, sharpness, i, k)
-            )
-        out[j] += total
-
-
-@kernel
-def _graph_sums(
-    points: Floats,
-    stored: Floats,
-    form: int,
-    sharpness: float,
-    row_sums: Floats,
-    places: Indices,
-    starts: Ints,
-    n_groups: Ints,
-    first: Ints,
-    linked: Indices,
-    weights: Floats,
-    done: int,
-    out: Floats,
-) -> int:
-    """Add to sum(W * D) from flat position ``done`` of ``places``; return the next.
-
-    A group with most of the rows, such as the zeros of counts, is never visited: the
-    distance to it is a row's sum less the distances to the few others.
-    """
-    n = places.shape[1]
-    work = 0
-    for j in range(done // n, len(out)):
-        w = j % len(n_groups)
-        big, big_weight = -1, 0.0
-        for g in range(n_groups[w]):
-            if starts[w, g + 1] - starts[w, g] > 0.6 * n:
-                big = g
-                for link in range(first[w, g], first[w, g + 1]):
-                    big_weight += weights[w, link] * (linked[w, link] == g)
-
-        for g in range(n_groups[w]):
-            for p in range(max(starts[w, g], done - j * n), starts[w, g + 1]):
-                if work > _PAIRS_PER_CALL:
-                    return j * n + p
-                i = places[j, p]
-                if g == big:
-                    out[j] += big_weight * row_sums[i] / 2
-                    continue
-                total, to_big = 0.0, -big_weight / 2
-                for link in range(first[w, g], first[w, g + 1]):
-                    h = linked[w, link]
-                    if h == big:
-                        to_big += weights[w, link]
-                    elif weights[w, link]:
-                        for q in range(starts[w, h], min(starts[w, h + 1], p)):
-                            k = places[j, q]
-                            d = (
-                                stored[i, k]
-                                if len(stored)
-                                else _distance(points, form, sharpness, i, k)
-                            )
-                            total += weights[w, link] * d
-                            work += 1
-                if big >= 0:
-                    rest, skip = row_sums[i], starts[w, big + 1] - starts[w, big]
-                    for q in range(n - skip):
-                        k = places[j, q + skip * (q >= starts[w, big])]
-                        rest -= (
-                            stored[i, k]
-                            if len(stored)
-                            else _distance(points, form, sharpness, i, k)
-                        )
-                    total += to_big * rest
-                    work += n - skip
-                out[j] += total
-    return places.size
