@@ -104,7 +104,7 @@ class DDCForwardSelector(BaseSelector):
         if wanted != 1:  # Later steps search for neighbours in several columns.
             n = table.shape[0]
             check_links(2 * n * min(n, options.n_neighbors + 2), options.n_neighbors)
-        score = prepare(table, y, options, np.arange(n_features))
+        score = prepare(table, y, options, np.arange(n_features), n_jobs=self.n_jobs)
         alone = score_all(
             score, table, np.arange(n_features), self.n_jobs, self.verbose
         )

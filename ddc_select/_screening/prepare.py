@@ -7,6 +7,7 @@ from typing import Any
 from .._core.compiled import Bools, Ints
 from .._core.options import Options
 from .._core.scoring.scorer import Scorer
+from .._core.variables.limits import ONCE
 from .._core.variables.variable import Variable
 from .._inputs.design import read_design
 from .._inputs.tables import Table
@@ -14,6 +15,7 @@ from .._inputs.target import read_target
 from .._options import refuse_asymptotic, refuse_for_survival, refuse_reshaped_labels
 from .limits import check_limits
 from .pieces import PieceScorer, what_to_keep
+from .spread import in_threads
 
 
 def prepare(
@@ -26,6 +28,7 @@ def prepare(
     covariates: Any = None,
     name: str = "y",
     rows: Bools | None = None,
+    n_jobs: int | None = 1,
 ) -> PieceScorer:
     """Return what scores pieces of the table, on all its rows or only on ``rows``."""
     keep = what_to_keep(options, options.given == "feature", covariates is not None)
@@ -46,7 +49,8 @@ def prepare(
     _check_options_suit(options, is_joint, covariates is not None, name)
     check_limits(table, group_of, used, is_joint, options)
 
-    scorer = Scorer(variable, design.on_rows(used), options)
+    budget = ONCE._replace(spread=in_threads(n_jobs))
+    scorer = Scorer(variable, design.on_rows(used), options, budget)
     if n_unused := scorer.recipe.n_unused:
         warnings.warn(
             f"{n_unused} of the {used.sum()} samples are in blocks too small "

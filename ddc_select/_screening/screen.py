@@ -64,7 +64,9 @@ def screen(
     has_groups = group_of.max() + 1 < len(group_of)
     if has_groups and options.given == "feature":
         refuse_asymptotic(options, "feature_groups")
-    score = prepare(table, y, options, group_of, blocks=blocks, covariates=covariates)
+    score = prepare(
+        table, y, options, group_of, blocks=blocks, covariates=covariates, n_jobs=n_jobs
+    )
     scores = score_all(score, table, group_of, n_jobs, verbose)
     scorer = score.scorer
     kind, n = scorer.options.target_type, scorer.target.columns.shape[1]

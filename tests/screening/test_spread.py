@@ -5,10 +5,11 @@ import sys
 import threading
 
 import pytest
-from joblib import parallel_config
+from joblib import cpu_count, parallel_config
 from numpy.testing import assert_array_equal
 
 from ddc_select import DDCSelector, ddc_score
+from ddc_select._core.distances import all_pairs, pair_sums
 from tests.samples import OPTIONS, option_id
 
 
@@ -39,6 +40,21 @@ def test_threads_are_the_default_and_parallel_config_is_honoured(data):
             response_transform=lambda v: v * (os.getpid() == here),
         )
     assert not scores.any()
+
+
+@pytest.mark.skipif(cpu_count() < 2, reason="needs two processors")
+def test_the_quadratic_pass_runs_in_threads_to_the_same_bits(data, monkeypatch):
+    X, threads, add = data[0], set(), pair_sums.add_centred_sums
+
+    def record(*arguments):
+        threads.add(threading.get_ident())
+        add(*arguments)
+
+    monkeypatch.setattr(all_pairs, "_PAIRS_PER_TASK", 100)
+    expected = ddc_score(X, X[:, :3])
+    monkeypatch.setattr(pair_sums, "add_centred_sums", record)
+    assert_array_equal(ddc_score(X, X[:, :3], n_jobs=2), expected)
+    assert threads - {threading.get_ident()}
 
 
 def test_verbose_draws_a_bar_on_stderr(data, capsys):

@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 from ..compiled import Floats
 from ..distances import transforms
-from ..distances.all_pairs import Pairwise
+from ..distances.all_pairs import Pairwise, Spread
 from ..options import Options
 
 
 class Budget(NamedTuple):
-    """How many rows may be taken pair by pair, and why."""
+    """How many rows may be taken pair by pair, why, and by which workers."""
 
     most_rows: int
     scope: str
+    spread: Spread = map
 
     def check(self, n: int) -> None:
         if n > self.most_rows:
@@ -32,4 +33,4 @@ EACH = Budget(20_000, " for each feature (given='target', or gaps in X)")
 def all_pairs(columns: Floats, options: Options, budget: Budget) -> Pairwise:
     budget.check(columns.shape[1])
     columns = transforms.apply(options.response_transform, columns)
-    return Pairwise(columns, options.kernel, options.bandwidth)
+    return Pairwise(columns, options.kernel, options.bandwidth, budget.spread)
