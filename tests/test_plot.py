@@ -151,6 +151,7 @@ def test_blocks_are_shown_without_their_means_and_without_lone_samples(X, y):
     expected = pair - pair.groupby(blocks[:119]).transform("mean") + pair.mean()
     np.testing.assert_allclose(points(figure.axes[0]), expected)
     assert figure.axes[0].get_xlabel() == "g3, adjusted"
+    assert figure.axes[0].get_title(loc="left").startswith("Rank 1: q = ")
     assert figure.axes[1].get_ylabel().startswith("Adaptive")
 
 

@@ -95,7 +95,10 @@ def plot_top_features(
             draw_survival(ax, across, up)
             label = f"Survival by\n{up.name}"
         q = "q < 1e-300" if row.qvalue == 0 else f"q = {row.qvalue:.2g}"
-        title = f"Rank {row.rank}: DDC = {row.ddc:.3f}, {q}"
+        # The adaptive test sees what the coefficient does not, such as pairs.
+        is_adaptive = table.attrs.get("criterion") == "adaptive"
+        ddc = "" if is_adaptive else f"DDC = {row.ddc:.3f}, "
+        title = f"Rank {row.rank}: {ddc}{q}"
         # Names are not formulas, even with two dollar signs.
         finish(ax, title, across.name, label, parse_math=False)
     return axes

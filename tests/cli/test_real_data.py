@@ -1,4 +1,5 @@
 import runpy
+import shlex
 import sys
 from pathlib import Path
 
@@ -59,6 +60,46 @@ def test_a_gct_file_with_a_sheet_finds_zyxin(rank, data_dir, tmp_path):
     result = rank(path, "--samples", sheet, "--target", "class")
     assert result.table["feature"][0] == "X95735_at"
     assert "'ALL' (27), 'AML' (11)" in result.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "known"),
+    [
+        ("P53.txt --samples P53.cls --target class", "CDKN1A BAX MDM2"),
+        ("kang_ifnb.h5ad --target condition --normalize counts", "ISG15 ISG20 IFI6"),
+        (
+            "pbmc68k_reduced.h5ad --target bulk_labels --class 'CD19+ B' "
+            "--class 'CD56+ NK'",
+            "NKG7 GNLY",
+        ),
+        ("gse5859_subset.csv.gz --target group --block month", "201909_at 214218_s_at"),
+        ("dlbcl_chop.csv.gz --target survtime --event status", "229839_at"),
+    ],
+    ids=["P53", "kang", "pbmc", "gse5859", "dlbcl"],
+)
+def test_known_genes_are_in_the_top_ten(rank, data_dir, monkeypatch, arguments, known):
+    if "h5ad" in arguments:
+        pytest.importorskip("anndata")
+    monkeypatch.chdir(data_dir)
+    result = rank(*shlex.split(arguments), "--criterion", "adaptive", "--top", 10)
+    assert {*known.split()} <= {*result.table["feature"]}
+
+
+def test_pasillas_counts_find_the_genes_that_its_knockdown_moves(rank, data_dir):
+    files = [
+        data_dir / "pasilla_gene_counts.tsv.gz",
+        "--samples",
+        data_dir / "pasilla_samples.csv",
+    ]
+    flags = "--target condition --normalize counts --given target --top 15"
+    found = {*rank(*files, *flags.split()).table["feature"]}
+    assert {"FBgn0039155", "FBgn0025111", "FBgn0029167"} <= found
+
+
+def test_a_geo_series_has_its_survival_among_its_characteristics(rank, data_dir):
+    flags = ["--target", "survival in months", "--event", "event indicator"]
+    result = rank(data_dir / "GSE19161_series_matrix.txt.gz", *flags)
+    assert (len(result.table), "with 32 events" in result.err) == (658, True)
 
 
 def test_an_empty_geo_series_says_so(rank, data_dir):
