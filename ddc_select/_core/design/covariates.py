@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.interpolate import BSpline
+from scipy.stats import rankdata
 
 from ..compiled import Bools, Floats, Ints
 from ..distances.transforms import standardize, unit_scale
@@ -30,6 +31,7 @@ class Adjustment:
         n = int(block_starts[-1])
         self.block_starts, self.basis = block_starts, np.empty((0, n))
         self._numbers, self._freedom = self.basis, n - (len(block_starts) - 1)
+        self._n_labels = 0  # the first directions
         if covariates is None or is_labels is None:
             return
         self._numbers = standardize(covariates[~is_labels])
@@ -49,7 +51,13 @@ class Adjustment:
         )
         n_terms = int(min(round(room**0.4), _MOST_SPLINE_TERMS, 1 + spare))
         splines = [_splines(column, n_terms) for column in self._numbers]
-        self.basis = self._orthonormal([*splines, *labels])
+        basis = self._orthonormal([*splines, *labels])
+        # Turn it so that the smoothest directions, which hold most, come first.
+        angles = np.pi * (rankdata(self._numbers, axis=1) - 0.5) / n
+        waves = [np.cos(degree * angles) for degree in range(2, n_terms + 1)]
+        in_order = np.vstack([*labels, self._numbers, *waves, *splines])
+        self.basis = _gram_schmidt(in_order @ basis.T) @ basis
+        self._n_labels = len(self._orthonormal(labels)) if labels else 0
 
     @property
     def inflation(self) -> float:
@@ -60,14 +68,22 @@ class Adjustment:
             else 1.0
         )
 
-    def residuals(self, values: Floats) -> Floats:
-        """Return what is left of each row of ``values``, in its own units."""
+    def residuals(self, values: Floats, sparingly: bool = False) -> Floats:
+        """Return what is left of each row of ``values``, in its own units.
+
+        Each direction removed adds the noise of its fit, which blurs oscillation.
+        ``sparingly`` removes a smooth one only if it is twice its standard error.
+        """
         centred, powers, unit = centre(values, self.block_starts)
-        centred -= centred @ self.basis.T @ self.basis
-        grid = _GRID * unit_scale(
-            np.sqrt(powers[0].sum(axis=1, keepdims=True) / len(values.T))
-        )
-        return np.rint(centred * grid) / (grid * unit)
+        squares, fit = powers[0].sum(axis=1, keepdims=True), centred @ self.basis.T
+        if sparingly:
+            noise = squares - np.sum(fit * fit, axis=1, keepdims=True)
+            smooth = fit[:, self._n_labels :]
+            smooth *= smooth**2 * (self._freedom - len(self.basis)) > 4 * noise
+        centred -= fit @ self.basis
+        grid = _GRID * unit_scale(np.sqrt(squares / values.shape[1]))
+        centred *= grid
+        return np.rint(centred, out=centred) / (grid * unit)
 
     def tamed_residuals(self, values: Floats) -> Floats:
         """Return residuals with outliers pulled in, by Huber's iteration."""
@@ -76,6 +92,22 @@ class Adjustment:
             limit = 2 * np.quantile(abs(values), 0.9, axis=1, keepdims=True)
             values = np.where(limit > 0, values.clip(-limit, limit), values)
         return self.residuals(values)
+
+    def class_residuals(self, indicators: Floats) -> Floats:
+        """Return residuals from a fit that may level off, as a probability must."""
+        left = self.residuals(indicators)
+        for indicator, residual in zip(indicators, left, strict=True):
+            fit = indicator - residual
+            bends = self.residuals(np.array([fit**2, fit**3]))
+            residual -= np.linalg.lstsq(bends.T, residual, rcond=1e-6)[0] @ bends
+        return left.round(9)
+
+    def variances(self, residuals: Floats) -> Floats:
+        """Return a smooth fit of the squared residuals, scaled to at most 1."""
+        squares = residuals**2
+        fit = squares - self.residuals(squares, sparingly=True)
+        fit = np.maximum(fit, squares.mean(axis=1, keepdims=True) / 20)
+        return fit / (fit.max() or 1)
 
     def determines(self, values: Floats) -> bool:
         """Tell whether all that is left of ``values`` is the error of the splines."""
@@ -103,6 +135,17 @@ def _splines(column: Floats, n_terms: int) -> Floats:
     knots = np.quantile(distinct, np.linspace(0, 1, n_terms - degree + 2))
     padded = np.pad(knots, degree, mode="edge")
     return BSpline.design_matrix(column, padded, degree).toarray().T
+
+
+def _gram_schmidt(vectors: Floats) -> Floats:
+    """Return orthonormal rows, passing over each vector that adds no direction."""
+    found = np.empty((0, vectors.shape[1]))
+    for vector in vectors:
+        for _ in range(2):  # The second pass removes the rounding error of the first.
+            vector = vector - found @ vector @ found
+        if (length := np.linalg.norm(vector)) > 1e-9 * abs(vectors).max(initial=0):
+            found = np.vstack([found, vector / length])
+    return found
 
 
 def _roughness(residuals: Floats, covariate: Floats) -> float:

@@ -14,7 +14,7 @@ from ..weights.band import Band
 from ..weights.chain import Chain
 from ..weights.lags import Lags
 from ..weights.levels import Levels
-from ..weights.scales import Scale, Weights
+from ..weights.scales import Weights
 
 # Sums of multiples of 2^-36 are exact, and so do not depend on the order of tied rows.
 _GRID = 2.0**36
@@ -32,30 +32,7 @@ class Squared:
 
     def total(self, weights: Weights) -> Floats:
         layers = zip(self.values, self.squares, strict=True)
-        return -np.asarray(sum(_pair_sums(y, y2, weights) for y, y2 in layers))
-
-    def trends(self, levels: Levels) -> Floats:
-        """Return sum a[i] y[i], with one row for each layer."""
-        return _trends(self.values, levels)
-
-    def variance_ratio(self, scale: Scale) -> Floats:
-        """Return sum(W^2 y[i]^2 y[k]^2) over its mean across permutations.
-
-        If the spread of y follows the predictor, the variance of sum(W * D) exceeds
-        that of the permutations by this factor.
-        """
-        size = self.squares.sum(axis=0)
-        size2 = _on_grid(size * size)
-        n = scale.invariants[:, inv.SIZE]
-        mean_product = (size.sum(axis=1) ** 2 - size2.sum(axis=1)) / (n * (n - 1))
-        expected = mean_product * inv.sum_of_squares(scale.invariants) / 2
-        return _ratio(_pair_sums(size, size2, _squared(scale.weights)), expected)
-
-    def trend_variance_ratio(self, levels: Levels) -> Floats:
-        """Return sum(a^2 y^2) over its mean across permutations, for each layer."""
-        observed = _trends(self.squares, levels._replace(scores=levels.scores**2))
-        n = self.invariants[:, inv.SIZE]
-        return _ratio(observed, levels.powers[0] * self.powers[0] / n)
+        return -np.asarray(sum(pair_sums(y, y2, weights) for y, y2 in layers))
 
 
 class SquaredLevels(Squared):
@@ -97,8 +74,8 @@ class SquaredColumns(Squared):
         largest = np.abs(y).max() or 1.0
         y /= largest
         self.values = np.empty((len(y), 1, len(rows)))
-        self.values[:, 0, rows] = _on_grid(y)
-        self.squares = _on_grid(self.values**2)
+        self.values[:, 0, rows] = on_grid(y)
+        self.squares = on_grid(self.values**2)
         self.powers = np.stack([(y**r).sum(axis=1, keepdims=True) for r in ORDERS])
         self.unit = np.array([1 / largest / largest])
 
@@ -130,33 +107,19 @@ def _sum_of_cubed_products(y: Floats) -> float:
     return sum(np.einsum("ik,ik,ik", *[strip @ y] * 3) for strip in strips)
 
 
-def _on_grid(values: Floats) -> Floats:
+def on_grid(values: Floats) -> Floats:
     return np.rint(values * _GRID) / _GRID
 
 
-def _ratio(observed: Floats, expected: Floats) -> Floats:
-    """Divide, where ``observed`` may hold several arrangements of the same batch."""
-    expected = np.tile(expected, observed.shape[-1] // expected.shape[-1])
-    return np.divide(observed, expected, out=np.ones_like(observed), where=expected > 0)
-
-
-def _squared(weights: Weights) -> Weights:
-    if isinstance(weights, Lags):
-        return weights
-    with np.errstate(all="ignore"):  # Entries past the last group mean nothing.
-        if isinstance(weights, Chain):
-            return Chain(*weights[:3], weights.within**2, weights.between**2)
-        return weights._replace(weights=weights.weights**2)
-
-
-def _trends(layers: Floats, levels: Levels) -> Floats:
+def level_sums(layers: Floats, levels: Levels) -> Floats:
+    """Return sum a[i] y[i], with one row for each layer."""
     out = np.empty((len(layers), max(len(levels.rows), layers.shape[1])))
     for y, result in zip(layers, out, strict=True):
         _level_sums(y, *levels[:4], np.empty(levels.rows.shape[1] + 1), result)
     return out
 
 
-def _pair_sums(values: Floats, squares: Floats, weights: Weights) -> Floats:
+def pair_sums(values: Floats, squares: Floats, weights: Weights) -> Floats:
     """Return the sum of W[i, k] y[i] y[k] over all unordered pairs."""
     out = np.empty(max(len(values), len(weights.rows)))
     scratch = np.empty((2, weights.rows.shape[1] + 1))

@@ -1,16 +1,20 @@
 """A batch of features against the target: from the parts to one p-value each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from ..compiled import Floats
+from ..distances.response import Response
+from ..measures.dealing import Dealing
+from ..measures.neighbours import NeighbourMeasure
+from ..measures.statistic import Measure, Statistic
+from ..measures.trends import ShiftMeasure, TrendMeasure
+from ..measures.unequal_spread import UnequalSpread
 from ..null.combination import cauchy_variates, log_cauchy_combination
-from ..variables.variable import Distance
-from .dealing import Dealing
-from .parts import Part, Shift, Trend
+from ..variables.variable import Distance, Side
+from .parts import Neighbours, Part, Role, Shift, Trend
 from .recipe import Recipe
-from .statistics import Measure, NeighbourMeasure, ShiftMeasure, Statistic, TrendMeasure
 from .versions import Versions
 
 # The adaptive test's dozen parts would reject 5.6% of null features at 0.05 without it.
@@ -82,49 +86,54 @@ class Comparison:
         return self._observed[measure]
 
     def _measure(self, part: Part, least_rows: int) -> Measure:
-        """Parts that come to the same weights and distances share one measure."""
         recipe, features = self._recipe, self._features.whole
-        inflation = recipe.inflation if part.distance is Distance.STUDENTIZED else None
         if isinstance(part, Shift):
-            x, y = features[part.predictor], self._target.whole[part.response]
-            return self._shared(ShiftMeasure, [(x, y)], recipe.block_starts, inflation)
+            pair = features[part.predictor], self._target.whole[part.response]
+            return self._shared(ShiftMeasure, part, [pair], recipe.block_starts)
 
-        sides = [
-            (span, (x | y)[part.predictor], (x | y)[part.response])
-            for span, x, y in zip(
-                recipe.spans, self._features.blocks, self._target.blocks, strict=True
-            )
-            if span.stop - span.start >= least_rows
-        ]
+        terms: list[tuple] = []
+        for span, x, y in zip(
+            recipe.spans, self._features.blocks, self._target.blocks, strict=True
+        ):
+            if span.stop - span.start >= least_rows:
+                terms.append((span, *_pair(part, x | y)))
         if isinstance(part, Trend):
-            terms = [
-                (s, a.ranks(part.degree), a.view(b.squared(part.distance)))
-                for s, a, b in sides
-            ]
             return self._shared(
-                TrendMeasure, terms, features[part.predictor].is_joint, inflation
+                TrendMeasure, part, terms, features[Role.FEATURE].is_joint
             )
-        scales = [
-            (
-                s,
-                a.scale(part.scale, b.needs_all_pairs(part.distance)),
-                a.view(b.distances(part.distance)),
-            )
-            for s, a, b in sides
-        ]
-        is_asymptotic = recipe.options.method == "asymptotic"
-        return self._shared(
-            NeighbourMeasure,
-            scales,
-            part.predictor.is_feature,
-            is_asymptotic,
-            inflation,
-        )
+        settings = part.predictor.is_feature, recipe.options.method == "asymptotic"
+        return self._shared(NeighbourMeasure, part, terms, *settings)
 
     def _shared(
-        self, make: Callable[..., Measure], terms: Sequence[tuple], *settings: object
+        self,
+        make: Callable[..., Measure],
+        part: Part,
+        terms: list[tuple],
+        *settings: object,
     ) -> Measure:
+        """Parts that come to the same weights and distances share one measure."""
         key = tuple(id(item) for term in terms for item in term)
         if key not in self._measures:
-            self._measures[key] = make(terms, *settings)
+            self._measures[key] = make(terms, self._spread(part), *settings)
         return self._measures[key]
+
+    def _spread(self, part: Part) -> UnequalSpread | None:
+        if part.distance is not Distance.STUDENTIZED:
+            return None
+        model = (
+            None if part.response.is_feature else self._target.whole.get(Role.VARIANCE)
+        )
+        return UnequalSpread(
+            self._recipe.inflation, None if model is None else model.columns
+        )
+
+
+def _pair(part: Neighbours | Trend, sides: dict[Role, Side]) -> tuple[object, Response]:
+    """Return the part's weights and its distances, in one block."""
+    predictor, response = sides[part.predictor], sides[part.response]
+    if isinstance(part, Trend):
+        return predictor.ranks(part.degree), predictor.view(
+            response.squared(part.distance)
+        )
+    scale = predictor.scale(part.scale, response.needs_all_pairs(part.distance))
+    return scale, predictor.view(response.distances(part.distance))

@@ -16,14 +16,16 @@ class Role(Enum):
 
     FEATURE = auto()
     ADJUSTED_FEATURE = auto()  # less the effect of the covariates
+    TRIMMED_FEATURE = auto()  # less only the clear part of that effect
     TARGET = auto()
     INDICATORS = auto()  # of the target's classes
     RESIDUAL = auto()  # of the numbers, the indicators or the hazard
     TAMED_RESIDUAL = auto()  # with outliers pulled in
+    VARIANCE = auto()  # of that residual, as far as the design tells
 
     @property
     def is_feature(self) -> bool:
-        return self in (Role.FEATURE, Role.ADJUSTED_FEATURE)
+        return self in (Role.FEATURE, Role.ADJUSTED_FEATURE, Role.TRIMMED_FEATURE)
 
 
 class Neighbours(NamedTuple):
@@ -57,7 +59,7 @@ class Shift(NamedTuple):
 
 Part = Neighbours | Trend | Shift
 
-FEATURE, ADJUSTED_FEATURE, TARGET, INDICATORS, RESIDUAL, TAMED_RESIDUAL = Role
+FEATURE, ADJUSTED, TRIMMED, TARGET, INDICATORS, RESIDUAL, TAMED, _ = Role
 CHOSEN, UNIT_FREE, NORMAL, NORMAL_SQUARED, SPREAD, SQUARED, STUDENTIZED = Distance
 
 _SLICES = 1 / 4, 1 / 2, 3 / 4
@@ -82,18 +84,33 @@ _CLASSES: list[Part] = [
 ]
 
 
-def _means(feature: Role) -> list[Part]:
-    """The parts for a residual, which is free of nuisance only in its mean."""
-    return [
-        Neighbours(0.5, feature, 0, TAMED_RESIDUAL, STUDENTIZED),
-        *(Neighbours(1, feature, s, TAMED_RESIDUAL, STUDENTIZED) for s in _SLICES),
-        Trend(1, feature, 2, TAMED_RESIDUAL, STUDENTIZED),
-    ]
+# A residual is free of the nuisance only in its mean, so only the mean is tested.
+_SURVIVAL: list[Part] = [
+    *(
+        Neighbours(w, FEATURE, s, TAMED, STUDENTIZED)
+        for w, s in [(0.25, 0), (0.25, 1 / 4), (1, 1 / 2), (2, 3 / 4)]
+    ),
+    Trend(7, FEATURE, 1, TAMED, STUDENTIZED),
+    Trend(0.25, FEATURE, 2, TAMED, STUDENTIZED),
+]
+_ADJUSTED: list[Part] = [
+    *(
+        Neighbours(w, TRIMMED, s, TAMED, STUDENTIZED)
+        for w, s in [(0.5, 0), (1, 1 / 4), (1, 1 / 2), (1.5, 3 / 4)]
+    ),
+    Trend(2, ADJUSTED, 1, TAMED, STUDENTIZED),
+    Trend(0.5, ADJUSTED, 2, TAMED, STUDENTIZED),
+    # The target may follow the feature as measured, not what is left of it.
+    *(Neighbours(0.2, FEATURE, s, TAMED, STUDENTIZED) for s in (0, 1 / 2, 3 / 4)),
+]
+_ADJUSTED_TIME: list[Part] = [
+    Neighbours(0.25, TAMED, s, ADJUSTED, STUDENTIZED) for s in (1 / 2, 3 / 4)
+]
 
 
 def coefficient_part(options: Options, has_covariates: bool) -> Neighbours:
     """Return the part whose statistic is reported as the coefficient."""
-    feature = ADJUSTED_FEATURE if has_covariates else FEATURE
+    feature = ADJUSTED if has_covariates else FEATURE
     is_numbers = options.target_type == "continuous"
     has_residual = has_covariates or options.target_type == "survival"
     if options.given == "target":
@@ -119,17 +136,11 @@ def criterion_parts(
 
     kind = options.target_type
     if has_covariates:
-        # The target may follow the feature as measured, or what the covariates leave.
-        parts = [*_means(FEATURE), *_means(ADJUSTED_FEATURE)]
-        parts += [Trend(6, ADJUSTED_FEATURE, 1, TAMED_RESIDUAL, STUDENTIZED)]
-        scales = {"continuous": _SLICES, "categorical": [None], "survival": []}[kind]
-        parts += [
-            Neighbours(0.5, TARGET, s, ADJUSTED_FEATURE, STUDENTIZED) for s in scales
-        ]
-        shift = Shift(3, ADJUSTED_FEATURE, TAMED_RESIDUAL, STUDENTIZED)
+        parts = _ADJUSTED + _ADJUSTED_TIME * (kind == "continuous")
+        shift = Shift(2, ADJUSTED, TAMED, STUDENTIZED)
     elif kind == "survival":
-        parts = [*_means(FEATURE), Trend(5, FEATURE, 1, TAMED_RESIDUAL, STUDENTIZED)]
-        shift = Shift(0, FEATURE, TAMED_RESIDUAL, STUDENTIZED)
+        parts = _SURVIVAL
+        shift = Shift(0, FEATURE, TAMED, STUDENTIZED)
     elif kind == "continuous":
         parts, shift = _NUMBERS, Shift(0, FEATURE, TARGET)
     elif small_share is None:

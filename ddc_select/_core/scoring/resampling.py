@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..compiled import Floats, Indices, Ints
+from ..measures.dealing import Dealing
 from ..null.permutations import all_arrangements, invert, random_permutations
 from ..variables.variable import Distance
 from .comparison import Comparison
-from .dealing import Dealing
 from .parts import Neighbours, Part, Role, Trend
 from .recipe import Recipe
 from .versions import Versions

@@ -163,7 +163,9 @@ class Scorer:
         return scores
 
     def _versions(self, features: Variable) -> Versions:
-        whole = feature_versions(self._by_block(features), self._adjustment)
+        whole = feature_versions(
+            self._by_block(features), self._adjustment, self._roles
+        )
         return Versions.of(whole, self._roles, self.recipe.spans, self.options, EACH)
 
     def _by_block(self, variable: Variable) -> Variable:

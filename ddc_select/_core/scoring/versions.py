@@ -94,19 +94,19 @@ def alike(
 
 
 def feature_versions(
-    features: Variable, adjustment: Adjustment | None
+    features: Variable, adjustment: Adjustment | None, roles: set[Role]
 ) -> dict[Role, Variable]:
     """Return the features, and if there are covariates what they leave of numbers."""
-    if adjustment is None:
-        return {Role.FEATURE: features}
-    is_labels = np.reshape(features.is_labels, (-1, 1))
-    adjusted = adjustment.residuals(features.columns)
-    if is_labels.any():
-        adjusted = np.where(is_labels, features.columns, adjusted)
-    return {
-        Role.FEATURE: features,
-        Role.ADJUSTED_FEATURE: features._replace(columns=adjusted),
-    }
+    versions, is_labels = (
+        {Role.FEATURE: features},
+        np.reshape(features.is_labels, (-1, 1)),
+    )
+    for role in Role.ADJUSTED_FEATURE, Role.TRIMMED_FEATURE:
+        if adjustment is not None and role in roles | {Role.ADJUSTED_FEATURE}:
+            left = adjustment.residuals(features.columns, role is Role.TRIMMED_FEATURE)
+            np.copyto(left, features.columns, where=is_labels)
+            versions[role] = features._replace(columns=left)
+    return versions
 
 
 def target_versions(
@@ -125,9 +125,12 @@ def target_versions(
         unadjusted = martingale_residuals(event, time, blocks, basis[:0])
         is_determined = residual.var() < 0.2 * unadjusted.var()
     elif has_covariates:
-        residual = tamed = adjustment.residuals(numbers)
-        if kind == "continuous":
+        if kind == "categorical":
+            residual = tamed = adjustment.class_residuals(numbers)
+        else:
+            residual = adjustment.residuals(numbers)
             tamed = standardize(adjustment.tamed_residuals(numbers))
+        versions[Role.VARIANCE] = Variable.of(adjustment.variances(tamed))
         is_determined = adjustment.determines(standardize(numbers))
     else:
         return versions

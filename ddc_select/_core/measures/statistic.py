@@ -1,0 +1,54 @@
+"""What a measure yields, and how blocks add up."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..compiled import Floats
+from ..null.tails import log_tail
+from .dealing import Dealing
+
+
+class Statistic(NamedTuple):
+    """A value whose null mean is zero. If no permutation can change it, it is zero."""
+
+    value: Floats
+    deviation: Floats
+    skewness: Floats
+
+    def log_p(self) -> Floats:
+        arrays = np.broadcast_arrays(*self)
+        return log_tail(*(array.ravel() for array in arrays)).reshape(arrays[0].shape)
+
+
+class Measure(Protocol):
+    """One part of a test, for one batch of features."""
+
+    def statistic(self, dealing: Dealing | None = None) -> Statistic:
+        """Return the statistic of the data, or of other arrangements of them."""
+
+
+def pool(
+    sums: Sequence[Sequence[Floats]], units: list[Floats], degrees: Sequence[int]
+) -> Sequence[Floats]:
+    """Add the blocks' sums, which are of these degrees in each block's own unit.
+
+    Blocks are permuted independently, so their numerators and their cumulants add.
+    """
+    if len(sums) == 1:
+        return sums[0]
+    common = np.minimum.reduce(np.broadcast_arrays(*units))
+    totals = [np.zeros(1)] * len(degrees)
+    for block, unit in zip(sums, units, strict=True):
+        powers = np.cumprod([common / unit] * max(degrees), axis=0)
+        totals = [
+            t + s * powers[d - 1]
+            for t, s, d in zip(totals, block, degrees, strict=True)
+        ]
+    return totals
+
+
+def over(top: Floats, bottom: Floats) -> Floats:
+    """Divide, with zero where ``bottom`` is not positive."""
+    return top / np.where(bottom > 0, bottom, np.inf)
