@@ -1,0 +1,108 @@
+"""The adaptive test beside the F test, in the far tail and on real expression data.
+
+Usage: python examples/benchmarks/discoveries.py FOLDER
+
+FOLDER holds golub.csv.gz and classes/*.npz; see the manual's page on real data. Each
+false-positive rate comes from two million p-values, and is over the nominal rate. The
+limits are 1.5 at 0.001, 2 at 1e-4 and 3 at 1e-5. The genes found should be a median of
+1.1 times the F test's, and never under 0.9 times.
+"""
+
+import argparse
+import warnings
+from collections.abc import Callable, Iterator
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from calibration import FEATURES, TARGETS
+from scipy.stats import false_discovery_control
+from sklearn.feature_selection import f_classif, f_regression
+from timing import print_table
+
+from ddc_select import adaptive_ddc_score, ddc_score, multiscale_ddc_score
+
+rng = np.random.default_rng(0)
+LEVELS, LIMITS = np.array([0.05, 1e-3, 1e-4, 1e-5]), np.array([1.3, 1.5, 2, 3])
+EXPRESSION = [
+    "su",
+    "chowdary",
+    "gordon",
+    "tox171",
+    "glioma",
+    "lung_small",
+    "nci9",
+    "lymphoma",
+]
+Sample = tuple[np.ndarray, np.ndarray]
+
+
+def real_sets(folder: Path) -> dict[str, Sample]:
+    golub = pd.read_csv(folder / "golub.csv.gz")
+    sets = {"golub": (golub.iloc[:, 1:].to_numpy(float), golub["class"].to_numpy(str))}
+    for name in EXPRESSION:
+        with np.load(folder / "classes" / f"{name}.npz") as data:
+            sets[name] = data["X"], data["y"].astype(str)
+    return sets
+
+
+def f_test(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Of several columns, test the first."""
+    test = f_classif if y.dtype.kind in "bU" else f_regression
+    with warnings.catch_warnings(action="ignore"):  # about constant features
+        return np.nan_to_num(
+            test(X.astype(float), y.reshape(len(y), -1)[:, 0])[1], nan=1
+        )
+
+
+def found(sets: dict[str, Sample]) -> Iterator[list[str]]:
+    ratios = []
+    for name, (X, y) in sets.items():
+        scores = adaptive_ddc_score, multiscale_ddc_score, ddc_score
+        pvalues = [f_test(X, y), *(score(X, y)[1] for score in scores)]
+        base, *ours = (np.sum(false_discovery_control(p) <= 0.05) for p in pvalues)
+        ratios.append(np.divide(ours, base))
+        yield [name, f"{X.shape[1]:,}", f"{base:,}", *(f"{r:.2f}" for r in ratios[-1])]
+    yield ["Median", "", "", *(f"{r:.2f}" for r in np.median(ratios, axis=0))]
+
+
+def rates(name: str, draw: Callable[[], Sample], count: int) -> list[str]:
+    below, total = np.zeros((2, len(LEVELS))), 0
+    while total < count:
+        X, y = draw()
+        pvalues = np.array([adaptive_ddc_score(X, y)[1], f_test(X, y)])
+        below, total = (
+            below + (pvalues[..., None] <= LEVELS).sum(axis=1),
+            total + X.shape[1],
+        )
+    ours, theirs = below / total / LEVELS
+    marks = np.where(ours > LIMITS, " (MISSES)", "")
+    return [name, *map("{:.2f}{} / {:.2f}".format, ours, marks, theirs)]
+
+
+def simulated(count: int) -> Iterator[list[str]]:
+    targets = TARGETS | {"15% class": lambda n: rng.random(n) < 0.15}
+    for (a, target), (b, feature) in product(targets.items(), FEATURES.items()):
+        yield rates(
+            f"{a}, {b}", lambda t=target, f=feature: (f((100, 5000)), t(100)), count
+        )
+
+
+def shuffled(sets: dict[str, Sample], count: int) -> Iterator[list[str]]:
+    for name, (X, y) in sets.items():
+        X = np.tile(X, 1 + 5000 // X.shape[1])
+        yield rates(name, lambda X=X, y=y: (rng.permuted(X, axis=0), y), count)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--count", type=int, default=2_000_000, help="p-values per row")
+    args = parser.parse_args()
+    sets = real_sets(args.folder)
+    header = ["Data", "Genes", "F test finds", "Adaptive", "Multiscale", "Default"]
+    print_table(header, found(sets))
+    header = ["Adaptive / F test", *(f"At {level:g}" for level in LEVELS)]
+    print_table(header, shuffled(sets, args.count))
+    print_table(header, simulated(args.count))
