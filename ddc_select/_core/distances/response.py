@@ -47,7 +47,7 @@ class SweptResponse:
         running = np.empty((3, weights.n_groups.max() + 2))
         sides = self.upper, self.lower, *self.order[:3], group_of
         if isinstance(weights, Band):
-            sweeps.band_sums(*sides, *weights[1:], out)
+            sweeps.band_sums(*sides, *weights[2:], out)
             return out
         if isinstance(weights, Graph):
             sweeps.graph_sums(*sides, *weights[2:6], running, out)

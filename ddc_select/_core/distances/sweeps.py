@@ -150,66 +150,52 @@ def band_sums(
     y_starts: Indices,
     y_groups: Ints,
     group_of: Indices,
-    starts: Indices,
     n_groups: Ints,
     depth: Ints,
     weights: Floats,
     out: Floats,
 ) -> None:
-    """Sweep for a `Band`, in which the counts alone run.
-
-    A row adds its ``upper`` times the weight of the rows below it, less its ``lower``
-    times the weight of those above: its group's whole weight, less that of the rest.
-    """
+    """Sweep for a `Band`. The running counts and sums have its margin at both ends."""
     size = weights.shape[1] + weights.shape[2]
-    counts, whole, result = np.empty(size), np.empty(size), np.empty(size)
-    extent = np.empty(size, np.uint64)
+    count, lowers, result = np.empty(size), np.empty(size), np.empty(size)
+    extent = np.empty(size, np.uint64)  # how many groups a group reaches, either way
     for j in range(len(out)):
         jy, jw = j % len(y_groups), j % len(n_groups)
-        rows, ties, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
-        width, margin, band = n_groups[jw], depth[jw], weights[jw]
-        count, own = counts[margin:], band[0, margin:]  # with a margin at both ends
-        for g in range(size):
-            counts[g] = result[g] = extent[g] = 0
-        for g in range(width):
-            count[g] = starts[jw, g + 1] - starts[jw, g]
-            whole[g] = count[g] * own[g]
-        for d in range(1, margin + 1):
-            w_right, m_right = band[d, margin:], counts[margin + d :]
-            w_left, m_left = band[d, margin - d :], counts[margin - d :]
+        rows, starts, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
+        tops, bottoms, band = upper[jy], lower[jy], weights[jw]
+        width, margin = n_groups[jw], depth[jw]
+        if j == 0 or len(n_groups) > 1:
             for g in range(width):
-                weight = w_right[g] * m_right[g] + w_left[g] * m_left[g]
-                whole[g] += weight
-                extent[g] += np.uint64(weight > 0)
-        for g in range(width):
-            count[g] = 0.0
-            # A loop of one length is quicker than a shorter one that is not foreseen.
-            if 2 * extent[g] >= margin:
-                extent[g] = margin
+                extent[g] = 0
+            for d in range(1, margin + 1):
+                to_right, to_left = band[d, margin:], band[d, margin - d :]
+                for g in range(width):
+                    extent[g] += np.uint64(to_right[g] + to_left[g] > 0)
+            for g in range(width):  # A few idle steps cost less than an unforeseen end.
+                if extent[g] + 5 >= margin:
+                    extent[g] = margin
 
-        tops, bottoms = upper[jy], lower[jy]
-        for tie in range(y_groups[jy]):
-            start, stop = ties[tie], ties[tie + 1]
-            top, bottom = tops[rows[start]], bottoms[rows[start]]
-            is_alone = stop - start == 1
-            for has_joined in range(1 if is_alone or not bottom else 2):
-                for p in range(start, stop):
-                    g = group[rows[p]]
-                    at = g + np.uint64(margin)
-                    right, left = own[g] * count[g], 0.0
-                    for step in range(extent[g]):
-                        far = np.uint64(step) + ONE
-                        right += band[far, at] * counts[at + far]
-                        left += band[far, at - far] * counts[at - far]
-                    met = right + left
-                    if has_joined:
-                        result[g] -= bottom * (whole[g] - met)
-                    elif is_alone:  # Joining adds only itself, so one look will do.
-                        result[g] += top * met - bottom * (whole[g] - met - own[g])
-                    else:
-                        result[g] += top * met
-                for p in range(start, start if has_joined else stop):
-                    count[group[rows[p]]] += 1.0
+        for g in range(size):
+            count[g] = lowers[g] = result[g] = 0.0
+        joined, tie, offset = np.uint64(0), np.uint64(0), np.uint64(margin)
+        for p in range(starts[y_groups[jy]]):
+            row = rows[p]
+            g = group[row]
+            at = g + offset
+            mass, below = band[0, at] * count[at], band[0, at] * lowers[at]
+            for step in range(extent[g]):
+                far = np.uint64(step) + ONE
+                right, left = band[far, at], band[far, at - far]
+                mass += right * count[at + far] + left * count[at - far]
+                below += right * lowers[at + far] + left * lowers[at - far]
+            result[g] += mass * tops[row] - below
+            if p + 1 == starts[tie + ONE]:
+                while joined <= p:
+                    at = group[rows[joined]] + offset
+                    count[at] += 1.0
+                    lowers[at] += bottoms[row]
+                    joined += ONE
+                tie += ONE
         total = 0.0
         for g in range(width):
             total += result[g]
