@@ -57,7 +57,7 @@ class SweptResponse:
             sweeps.chain_sums(*sides, *weights[2:], tied, running, out)
         if (untied := np.flatnonzero(is_untied)).size:
             line = self.values, self.order.rows, group_of, *weights[1:]
-            sweeps.untied_chain_sums(*line, untied, running[0], out)
+            sweeps.untied_chain_sums(*line, untied, running[0].view(np.int64), out)
         return out
 
     def _is_untied_line(self) -> Bools:

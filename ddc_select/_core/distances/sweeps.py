@@ -36,7 +36,6 @@ def lag_sums(
         out[j] += total
 
 
-@summing_kernel
 def chain_sums(
     upper: Floats,
     lower: Floats,
@@ -51,37 +50,86 @@ def chain_sums(
     running: Floats,
     out: Floats,
 ) -> None:
-    """Sweep for a `Chain`.
+    """Sweep for a `Chain`, with three rows of scratch in ``running``.
 
-    ``running[:, g + 1]`` is group g's count, sum and result; the ends are spares.
+    Each member takes the quicker of two ways, and only a way in use is compiled.
     """
-    count, lowers, result = running[0], running[1], running[2]
+    jy, jw = members % len(y_groups), members % len(n_groups)
+    n_ties = y_groups[jy]
+    has_few_ties = n_ties * (n_groups[jw] + 32) < 8 * y_starts[jy, n_ties]
+    sides = upper, lower, y_rows, y_starts, y_groups, group_of
+    given = *sides, n_groups, within, between, running[0], running[1]
+    if has_few_ties.any():
+        _chain_by_ties(*given, running[2].view(np.int64), members[has_few_ties], out)
+    if not has_few_ties.all():
+        _chain_by_rows(*given, running[2], members[~has_few_ties], out)
+
+
+@summing_kernel
+def _chain_by_ties(
+    upper: Floats,
+    lower: Floats,
+    y_rows: Indices,
+    y_starts: Indices,
+    y_groups: Ints,
+    group_of: Indices,
+    n_groups: Ints,
+    within: Floats,
+    between: Floats,
+    count: Floats,
+    lowers: Floats,
+    fresh: Ints,
+    members: Ints,
+    out: Floats,
+) -> None:
+    """Count each tie of the response, such as a class, and weigh it group by group."""
+    for j in members:
+        jy, jw = j % len(y_groups), j % len(n_groups)
+        rows, starts, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
+        width, own, side, total = n_groups[jw], within[jw], between[jw], 0.0
+        for g in range(width + 2):
+            count[g] = lowers[g] = fresh[g] = 0
+        for tie in range(y_groups[jy]):
+            top, bottom = upper[jy, rows[starts[tie]]], lower[jy, rows[starts[tie]]]
+            for p in range(starts[tie], starts[tie + 1]):
+                fresh[group[rows[p]]] += 1
+            for g in range(width if tie else 0):
+                total += fresh[g] * (
+                    side[g] * (count[g] * top - lowers[g])
+                    + own[g] * (count[g + 1] * top - lowers[g + 1])
+                    + side[g + 1] * (count[g + 2] * top - lowers[g + 2])
+                )
+            for g in range(width):
+                count[g + 1] += fresh[g]
+                lowers[g + 1] += fresh[g] * bottom
+                fresh[g] = 0
+        out[j] = total
+
+
+@kernel
+def _chain_by_rows(
+    upper: Floats,
+    lower: Floats,
+    y_rows: Indices,
+    y_starts: Indices,
+    y_groups: Ints,
+    group_of: Indices,
+    n_groups: Ints,
+    within: Floats,
+    between: Floats,
+    count: Floats,
+    lowers: Floats,
+    result: Floats,
+    members: Ints,
+    out: Floats,
+) -> None:
+    """Group g has place g + 1 in the running arrays; their ends are spares."""
     for j in members:
         jy, jw = j % len(y_groups), j % len(n_groups)
         rows, starts, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
         tops, bottoms, own, side = upper[jy], lower[jy], within[jw], between[jw]
         for g in range(n_groups[jw] + 2):
             count[g] = lowers[g] = result[g] = 0.0
-        if y_groups[jy] * (n_groups[jw] + 32) < 8 * starts[y_groups[jy]]:
-            # Few ties, as of classes: count each by group, and weigh it group by group.
-            fresh, total = result.view(np.int64), 0.0
-            for t in range(y_groups[jy]):
-                top, bottom = tops[rows[starts[t]]], bottoms[rows[starts[t]]]
-                for p in range(starts[t], starts[t + 1]):
-                    fresh[group[rows[p]]] += 1
-                for g in range(np.uint64(n_groups[jw] if t else 0)):
-                    mid, right = g + ONE, g + ONE + ONE
-                    total += fresh[g] * (
-                        side[g] * (count[g] * top - lowers[g])
-                        + own[g] * (count[mid] * top - lowers[mid])
-                        + side[mid] * (count[right] * top - lowers[right])
-                    )
-                for g in range(np.uint64(n_groups[jw])):
-                    count[g + ONE] += fresh[g]
-                    lowers[g + ONE] += fresh[g] * bottom
-                    fresh[g] = 0
-            out[j] = total
-            continue
         joined = tie = np.uint64(0)
         for p in range(starts[y_groups[jy]]):
             row = rows[p]
@@ -116,7 +164,7 @@ def untied_chain_sums(
     within: Floats,
     between: Floats,
     members: Ints,
-    scratch: Floats,
+    lead: Ints,
     out: Floats,
 ) -> None:
     """`chain_sums` at twice the speed, for one column without ties.
@@ -124,7 +172,6 @@ def untied_chain_sums(
     Each y counts with the weight of the rows below it, less that of the rows above.
     ``lead[g + 1]`` is how many more of group g are below than are not.
     """
-    lead = scratch.view(np.int64)  # A whole number is sooner ready to be read again.
     for j in members:
         jw = j % len(n_groups)
         y, rows = values[j % len(values)], y_rows[j % len(y_rows)]
