@@ -5,9 +5,12 @@ first term says only how outlying each row is, so the mean square stands in for 
 What is left needs just the sum of y in each group of the predictor.
 """
 
+from typing import Self
+
 import numpy as np
 
 from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
+from ..design.blocks import centre
 from ..null import moments as inv
 from ..null.linear import ORDERS
 from ..weights.band import Band
@@ -35,15 +38,33 @@ class Squared:
         return -np.asarray(sum(pair_sums(y, y2, weights) for y, y2 in layers))
 
 
-class SquaredLevels(Squared):
-    """Single columns, given as a score for each tie group."""
+class SquaredBatch(Squared):
+    """Single columns of n rows each, centred and at most about 1 in size."""
 
-    def __init__(self, levels: Levels, n: Ints) -> None:
-        self.values, self.squares = np.zeros((2, 1, *levels.rows.shape))
-        _write_rows(*levels[:4], self.values[0], self.squares[0])
-        self.powers, self.unit = levels.powers[:, None], levels.unit**2
+    @classmethod
+    def of_levels(cls, levels: Levels, n: Ints) -> Self:
+        """Give each row the score of its tie group."""
+        shape, has_gaps = levels.rows.shape, n.min() != levels.rows.shape[1]
+        values, squares = (np.zeros if has_gaps else np.empty)((2, *shape))
+        _write_rows(*levels[:4], np.empty((2, shape[1] + 1)), values, squares)
+        return cls(values, squares, levels.powers, levels.unit, n)
 
-        p2, p3, p4, p6 = levels.powers
+    @classmethod
+    def of_values(cls, values: Floats) -> Self:
+        """Take complete columns as they are."""
+        batch, n = values.shape
+        y, powers, unit = centre(values, np.array([0, n]))
+        return cls(
+            on_grid(y), on_grid(y * y), powers[..., 0], unit[:, 0], np.full(batch, n)
+        )
+
+    def __init__(
+        self, values: Floats, squares: Floats, powers: Floats, unit: Floats, n: Ints
+    ) -> None:
+        self.values, self.squares = values[None], squares[None]
+        self.powers, self.unit = powers[:, None], unit**2
+
+        p2, p3, p4, p6 = powers
         self.offset = s = p2 / n
         # The row effects are (y^2 - s) / (n - 2).
         excess2 = np.where(p4 - s * p2 > 1e-13 * p4, p4 - s * p2, 0)
@@ -108,7 +129,8 @@ def _sum_of_cubed_products(y: Floats) -> float:
 
 
 def on_grid(values: Floats) -> Floats:
-    return np.rint(values * _GRID) / _GRID
+    out = values * _GRID
+    return np.multiply(np.rint(out, out=out), 1 / _GRID, out=out)
 
 
 def level_sums(layers: Floats, levels: Levels) -> Floats:
@@ -139,17 +161,22 @@ def _write_rows(
     starts: Indices,
     n_groups: Ints,
     scores: Floats,
+    rounded: Floats,
     values: Floats,
     squares: Floats,
 ) -> None:
     for j in range(len(rows)):
         k = j % len(n_groups)
-        g = np.uint64(0)
-        for p in range(starts[k, n_groups[k]]):
-            score = scores[k, g]
-            values[j, rows[j, p]] = np.rint(score * _GRID) / _GRID
-            squares[j, rows[j, p]] = np.rint(score * score * _GRID) / _GRID
-            g += np.uint64(p + 1 == starts[k, g + np.uint64(1)])
+        cuts, order, y, y2 = starts[k], rows[j], values[j], squares[j]
+        if j == k:  # Otherwise the batch shares its scores.
+            for g in range(n_groups[k]):
+                rounded[0, g] = np.rint(scores[k, g] * _GRID) / _GRID
+                rounded[1, g] = np.rint(scores[k, g] * scores[k, g] * _GRID) / _GRID
+        for g in range(n_groups[k]):
+            first = order[cuts[g]]  # Most groups have no other row.
+            y[first], y2[first] = rounded[0, g], rounded[1, g]
+            for p in range(cuts[g] + np.uint64(1), np.uint64(cuts[g + 1])):
+                y[order[p]], y2[order[p]] = rounded[0, g], rounded[1, g]
 
 
 @summing_kernel

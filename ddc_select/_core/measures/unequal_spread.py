@@ -11,6 +11,7 @@ import numpy as np
 from ..compiled import Floats
 from ..distances.squared import Squared, level_sums, on_grid, pair_sums
 from ..null.moments import SIZE, sum_of_squares
+from ..weights.band import Band
 from ..weights.chain import Chain
 from ..weights.lags import Lags
 from ..weights.levels import Levels
@@ -25,7 +26,10 @@ class UnequalSpread(NamedTuple):
 
     def of_neighbours(self, scale: Scale, response: Squared, span: slice) -> Floats:
         """Return sum(W^2 v[i] v[k]) over its mean across permutations."""
-        v = self._variances(response, span).sum(axis=0)
+        v = self._variances(response, span)
+        v = v[0] if len(v) == 1 else v.sum(axis=0)
+        if len(v) == 1 and not np.ptp(v):
+            return np.full(len(scale.weights.rows), self.inflation)
         v2, n = on_grid(v * v), scale.invariants[:, SIZE]
         mean_product = (v.sum(axis=1) ** 2 - v2.sum(axis=1)) / (n * (n - 1))
         expected = mean_product * sum_of_squares(scale.invariants) / 2
@@ -57,4 +61,5 @@ def _squared(weights: Weights) -> Weights:
     with np.errstate(all="ignore"):  # Entries past the last group mean nothing.
         if isinstance(weights, Chain):
             return Chain(*weights[:3], weights.within**2, weights.between**2)
-        return weights._replace(weights=weights.weights**2)
+        graph = weights.as_graph() if isinstance(weights, Band) else weights
+        return graph._replace(weights=graph.weights**2)

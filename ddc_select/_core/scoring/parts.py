@@ -96,7 +96,7 @@ _SURVIVAL: list[Part] = [
 _ADJUSTED: list[Part] = [
     *(
         Neighbours(w, TRIMMED, s, TAMED, STUDENTIZED)
-        for w, s in [(0.5, 0), (1, 1 / 4), (1, 1 / 2), (1.5, 3 / 4)]
+        for w, s in [(0.5, 0), (1.5, 1 / 2), (2, 3 / 4)]
     ),
     Trend(2, ADJUSTED, 1, TAMED, STUDENTIZED),
     Trend(0.5, ADJUSTED, 2, TAMED, STUDENTIZED),

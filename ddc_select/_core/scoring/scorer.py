@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..compiled import Bools, Floats, Ints
-from ..design.blocks import centre
 from ..design.covariates import Untestable
 from ..design.design import Design, gap_patterns
 from ..null.permutations import MOST_ARRANGEMENTS, are_few, log_arrangements
@@ -178,8 +177,9 @@ class Scorer:
         variable = features.whole.get(
             Role.ADJUSTED_FEATURE, features.whole[Role.FEATURE]
         )
-        squares = centre(variable.columns, self.recipe.block_starts)[1][0]
-        return ~squares.reshape(variable.batch, -1).any(axis=1)
+        steps = variable.columns[:, 1:] != variable.columns[:, :-1]
+        steps[:, self.recipe.block_starts[1:-1] - 1] = False
+        return ~steps.reshape(variable.batch, -1).any(axis=1)
 
     def _restricted_target(
         self, members: Ints, present: Bools

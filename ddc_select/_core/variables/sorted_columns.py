@@ -9,7 +9,7 @@ from ..distances import transforms
 from ..distances.classes import Classes
 from ..distances.one_column import OneColumn
 from ..distances.response import Response
-from ..distances.squared import Squared, SquaredLevels
+from ..distances.squared import Squared, SquaredBatch
 from ..options import Options
 from ..sorting.order import Order, sort_batch, take
 from ..weights.chain import slice_chain
@@ -90,7 +90,8 @@ class SortedColumns:
 
     @cached
     def ranks(self, degree: int) -> Levels:
-        return self._levels(centred_ranks(self._bounds, self._counted.size) ** degree)
+        ranks = centred_ranks(self._bounds, self._counted.size)
+        return self._levels(ranks if degree == 1 else ranks**degree)
 
     @cached
     def distances(self, kind: Distance) -> Response:
@@ -121,11 +122,8 @@ class SortedColumns:
         if kind in (Distance.NORMAL_SQUARED, Distance.SPREAD):
             scores = normal_scores(self._bounds, self._counted.size)
             levels = self._levels(abs(scores) if kind is Distance.SPREAD else scores)
-            return SquaredLevels(levels, self._counted.size)
-        rows, starts, n_groups, size = self.order
-        first = np.take_along_axis(rows, starts[:, :-1].clip(max=rows.shape[1] - 1), 1)
-        scores = np.take_along_axis(self._values, first, axis=1)
-        return SquaredLevels(make_levels(rows, starts, n_groups, scores, starts), size)
+            return SquaredBatch.of_levels(levels, self._counted.size)
+        return SquaredBatch.of_values(self._values)
 
     def needs_all_pairs(self, kind: Distance) -> bool:
         return self._options.kernel is not None

@@ -35,8 +35,9 @@ def make_levels(
 
 def centred_ranks(bounds: Indices, n: Ints) -> Floats:
     """Return each group's mid-rank, on a scale from -1 to 1."""
-    n = n[:, None].astype(float)
-    return (bounds[:, :-1] + bounds[:, 1:] - n) / n
+    ranks = (bounds[:, :-1] + bounds[:, 1:]).astype(float)
+    ranks -= n[:, None] * 1.0
+    return np.multiply(ranks, 1 / n[:, None], out=ranks)
 
 
 def normal_scores(bounds: Indices, n: Ints) -> Floats:

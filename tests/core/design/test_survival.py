@@ -12,6 +12,9 @@ from ddc_select import (
     multiscale_ddc_score,
 )
 from ddc_select._core.design.survival import martingale_residuals
+from ddc_select._core.null.moments import null_moments
+from tests import oracle
+from tests.samples import mixed_features
 
 
 def outcome(rng, log_hazard, log_censoring=0.0):
@@ -67,6 +70,29 @@ def test_a_risk_factor_that_shifts_the_features_is_adjusted_away(rng, name):
     scores, pvalues = adaptive_ddc_score(X + stage[:, None], y, **{name: stage})
     assert scores.argmax() == 0
     assert 0.03 < np.mean(pvalues[1:] < 0.05) < 0.07
+
+
+@pytest.mark.parametrize("n_neighbors", [1, 3])
+def test_the_variance_allows_for_each_rows_own_spread(rng, n_neighbors):
+    X, y = mixed_features(rng, 60), outcome(rng, np.zeros(60))
+    m = martingale_residuals(
+        1.0 * y.event, y.time, np.array([0, 60]), np.empty((0, 60))
+    )
+    D, products = oracle.squared(m), np.outer(m, m) ** 2 * (1 - np.eye(60))
+    for x, *actual in zip(X.T, *ddc_score(X, y, n_neighbors=n_neighbors), strict=True):
+        W = oracle.weights(x, n_neighbors)
+        [deviation], [skewness] = null_moments(
+            oracle.invariants(W)[None], oracle.invariants(D)[None]
+        )
+        deviation *= np.sqrt(
+            np.average(products, weights=W**2) * 60 * 59 / products.sum()
+        )
+        coefficient = oracle.coefficient(W, D)
+        assert_allclose(
+            actual,
+            [coefficient, oracle.tail(coefficient, deviation, skewness)],
+            rtol=1e-4,
+        )
 
 
 def test_the_fields_may_have_any_names_order_and_types(rng):
