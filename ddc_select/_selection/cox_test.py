@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.optimize import minimize
 
 from .._core.compiled import Bools, Floats, Ints
-from .f_test import NEGLIGIBLE, in_runs, solve, unit_terms
+from .f_test import NEGLIGIBLE, in_runs, near_one, solve, unit_terms
 
 
 class ScoreTest(NamedTuple):
@@ -43,8 +43,7 @@ class CoxModel:
 
     def test(self, values: Floats) -> ScoreTest:
         """Test each row of ``values``, in which NaN is a gap."""
-        values = values[:, self.order]
-        values = values - np.fmin.reduce(values, axis=1, keepdims=True)
+        values = near_one(values[:, self.order])[0]
         z = np.concatenate(
             [self._z(*run) for run in in_runs(values, len(self.covariates) + 1)]
         )

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse, stats
 
 from .._core.compiled import Bools, Floats, Ints
+from .._core.distances.transforms import unit_scale
 
 _CELLS = 2**21
 NEGLIGIBLE = 1e-11  # share of a sum of squares
@@ -35,16 +36,21 @@ class LinearModel:
 
     def fit(self, values: Floats | sparse.csr_array) -> LinearFit:
         """Fit each row of ``values``, in which NaN is a gap."""
-        if not isinstance(values, np.ndarray):
-            everywhere = np.ones((1, values.shape[1]), dtype=bool)
-            design = self._within_blocks(self.design, everywhere)
-            total = values.power(2).sum(axis=1)
-            between = (values @ self.members).power(2) @ (1 / self.members.sum(axis=0))
-            return self._test(values @ design.T, total - between, total, everywhere)
+        if isinstance(values, np.ndarray):
+            values, units = near_one(values)
+            fits = [self._fit_dense(*run) for run in in_runs(values, len(self.design))]
+            fit = LinearFit._make(map(np.concatenate, zip(*fits, strict=True)))
+        else:
+            units = unit_scale(abs(values).max(axis=1).toarray().reshape(-1, 1))
+            fit = self._fit_sparse(sparse.csr_array(values * units))
+        return fit._replace(coefficients=fit.coefficients / units)
 
-        values = values - np.fmin.reduce(values, axis=1, keepdims=True)
-        fits = [self._fit_dense(*run) for run in in_runs(values, len(self.design))]
-        return LinearFit._make(map(np.concatenate, zip(*fits, strict=True)))
+    def _fit_sparse(self, values: sparse.csr_array) -> LinearFit:
+        everywhere = np.ones((1, values.shape[1]), dtype=bool)
+        design = self._within_blocks(self.design, everywhere)
+        total = values.power(2).sum(axis=1)
+        between = (values @ self.members).power(2) @ (1 / self.members.sum(axis=0))
+        return self._test(values @ design.T, total - between, total, everywhere)
 
     def _fit_dense(self, values: Floats, is_present: Bools) -> LinearFit:
         centred = self._within_blocks(values, is_present)
@@ -83,12 +89,22 @@ class LinearModel:
         return sums.reshape(*values.shape[:-1], -1)
 
 
+def near_one(values: Floats) -> tuple[Floats, Floats]:
+    """Shift and scale each variable to lie from 0 to about 1; return the factors too.
+
+    A constant becomes exactly zero, and squares neither overflow nor vanish.
+    """
+    values = values - np.fmin.reduce(values, axis=1, keepdims=True)
+    units = unit_scale(np.fmax.reduce(values, axis=1, keepdims=True, initial=0))
+    return values * units, units
+
+
 def unit_terms(terms: Floats) -> tuple[Floats, Floats]:
     """Return the terms centred and of length 1, or else zero, and their lengths."""
-    terms = terms - terms[:, :1]  # so that a constant becomes exactly zero
+    terms, units = near_one(terms)
     terms -= terms.mean(axis=1, keepdims=True)
     lengths = np.where(terms.any(axis=1), np.linalg.norm(terms, axis=1), 1)
-    return terms / lengths[:, None], lengths
+    return terms / lengths[:, None], lengths / units[:, 0]
 
 
 def in_runs(values: Floats, n_terms: int) -> Iterator[tuple[Floats, Bools]]:

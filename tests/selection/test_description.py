@@ -103,6 +103,13 @@ def test_a_large_offset_costs_no_precision(messy):
     assert shifted.tolist() == approx(described(X, y).linear_pvalue.tolist())
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_the_unit_does_not_matter(messy, unit):
+    X, y = messy
+    scaled = described(sparse.csc_array(X * unit), y * unit)
+    assert scaled.to_numpy() == approx(described(X, y).to_numpy())
+
+
 def test_describe_is_a_flag(messy):
     with pytest.raises(ValueError, match="'describe' parameter"):
         rank_features(*messy, describe="no")

@@ -204,6 +204,12 @@ def test_tall_sparse_input_stays_sparse_and_rare_copies_are_found(rng):
     assert peak < 50e6  # Dense, these columns are 160 MB.
 
 
+def test_a_stand_in_keeps_a_name_that_is_a_number(copies):
+    X = pd.DataFrame(copies[0][:, :3], columns=[7157, 672, 1956])
+    table = rank_features(X, copies[1], k=2, redundancy=1)
+    assert list(map(repr, table.stand_in)) == ["None", "None", "1956"]
+
+
 @pytest.mark.parametrize("value", [-0.1, np.nan, np.inf, "1", None, True])
 def test_a_bad_strength_is_named(copies, value):
     with pytest.raises(ValueError, match="'redundancy' parameter must be"):
