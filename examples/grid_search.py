@@ -1,8 +1,7 @@
-"""Tune k and the scoring options, without scoring a fold again for every k.
+"""Tune k and redundancy, without scoring a fold again for every setting.
 
-With ``memory``, a fold is scored once for each setting of the scoring options: here
-3 folds x 4 settings, for 48 fits. (The Pipeline's own ``memory`` would not help, since
-it takes each k for a different transformer.)
+With ``memory``, each of the 3 folds is scored once for these 24 fits. (The Pipeline's
+own ``memory`` would not help, since it takes each k for a different transformer.)
 """
 
 from tempfile import TemporaryDirectory
@@ -20,11 +19,13 @@ y = X[:, 0] + np.cos(6 * X[:, 1]) + 0.3 * rng.normal(size=300)
 
 grid = {
     "screen__k": [1, 2, 5, 20],
-    "screen__criterion": ["ddc", "multiscale"],
-    "screen__response_transform": [None, "rank"],
+    "screen__redundancy": [0, 1],
 }
 with TemporaryDirectory() as cache:
-    steps = [("screen", DDCSelector(memory=cache)), ("model", KNeighborsRegressor())]
+    steps = [
+        ("screen", DDCSelector(criterion="adaptive", memory=cache)),
+        ("model", KNeighborsRegressor()),
+    ]
     search = GridSearchCV(Pipeline(steps), grid, cv=3).fit(X, y)
 
 print(f"R2 = {search.best_score_:.2f} with", search.best_params_)

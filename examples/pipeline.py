@@ -13,7 +13,7 @@ X = rng.uniform(-1, 1, size=(400, 2000))
 y = X[:, 0] + 2 * X[:, 1] ** 2 + np.cos(9 * X[:, 2]) + 0.3 * rng.normal(size=400)
 
 screens = {
-    "DDC": DDCSelector(k=5, criterion="multiscale"),
+    "DDC": DDCSelector(k=5, criterion="adaptive"),
     "F test": SelectKBest(f_regression, k=5),
 }
 for name, screen in screens.items():

@@ -24,8 +24,8 @@ X = cells.filter(like="data.").rename(
 )
 y = cells["labs"].rename("Cancer type")
 
-# With several classes, ask how much of each gene's spread lies between them.
-table = rank_features(X, y, given="target")
+# Test for any kind of dependence, and pass over genes that repeat a better one.
+table = rank_features(X, y, criterion="adaptive", redundancy=1)
 print(f"{len(X)} cell lines, {y.nunique()} cancer types, {X.shape[1]:,} genes\n")
 print(table.head(10).to_string(index=False, float_format="{:.3g}".format))
 

@@ -42,7 +42,7 @@ class Screening(NamedTuple):
         Equal adaptive p-values that are counts are set apart in the tenth digit.
         """
         tie_break = self.scores["tie_break"]
-        nudge = 1 + 1e-9 * tie_break / (10 + tie_break)
+        nudge = 1 + 1e-9 * tie_break / (10 + abs(tie_break))
         return (0.0 - self.scores["log_p"] / np.log(10) * nudge)[self.group_of]
 
 

@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 from timing import print_table
 
-from ddc_select import ddc_score, multiscale_ddc_score
+from ddc_select import adaptive_ddc_score, ddc_score, multiscale_ddc_score
 
 rng = np.random.default_rng(0)
 LEVELS = np.array([0.05, 0.001])
@@ -36,6 +36,7 @@ TRIPLES = np.arange(WIDTH // 5 * 3) // 3
 
 # Name, options, and the share of the draws that the slower cases get.
 CASES = [
+    ("adaptive", {"score": adaptive_ddc_score}, 0.5),
     ("default", {}, 1),
     ("multiscale", {"score": multiscale_ddc_score}, 1),
     ("n_neighbors=10", {"n_neighbors": 10}, 0.5),
@@ -49,6 +50,12 @@ CASES = [
     ("3 columns jointly", {"feature_groups": TRIPLES}, 0.2),
     ("the same, 5 neighbours", {"feature_groups": TRIPLES, "n_neighbors": 5}, 0.2),
     ('"asymptotic"', {"method": "asymptotic"}, 1),
+    (
+        "adaptive, 3 columns jointly",
+        {"score": adaptive_ddc_score, "feature_groups": TRIPLES},
+        0.05,
+    ),
+    ("adaptive, n = 30", {"score": adaptive_ddc_score, "n": 30}, 0.5),
     ("default, n = 30", {"n": 30}, 1),
     ("default, n = 10", {"n": 10}, 1),
     ("default, 2% binary features", {"features": RARE}, 1),

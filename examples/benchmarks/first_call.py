@@ -8,25 +8,27 @@ from collections.abc import Iterator
 
 from timing import print_table
 
+# The call, and the seconds that it may take with an empty cache.
 CASES = {
-    "no ties": "X, y",
-    "ties": "X.round(1), y",
-    "ties, classes": "X.round(1), y > 0",
-    "ties, 3-column target": "X.round(1), X[:, :3]",
+    "adaptive": ("adaptive_ddc_score(X, y)", 8),
+    "adaptive, ties, classes": ("adaptive_ddc_score(X.round(1), y > 0)", 8),
+    "default": ("ddc_score(X, y)", 5),
+    "default, ties, classes": ("ddc_score(X.round(1), y > 0)", 5),
+    "default, ties, 3-column target": ("ddc_score(X.round(1), X[:, :3])", 5),
 }
 PROGRAM = """
 import time, numpy as np
-from ddc_select import ddc_score
+from ddc_select import adaptive_ddc_score, ddc_score
 X = np.random.default_rng(0).normal(size=(200, 1000))
 y = X[:, 0]
 start = time.perf_counter()
-ddc_score({})
+{}
 print(time.perf_counter() - start)
 """
 
 
-def first_call(arguments: str, cache: str, limit: float) -> str:
-    command = [sys.executable, "-c", PROGRAM.format(arguments)]
+def first_call(call: str, cache: str, limit: float) -> str:
+    command = [sys.executable, "-c", PROGRAM.format(call)]
     taken = float(
         subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache})
     )
@@ -34,14 +36,14 @@ def first_call(arguments: str, cache: str, limit: float) -> str:
 
 
 def rows() -> Iterator[list[str]]:
-    for name, arguments in CASES.items():
+    for name, (call, limit) in CASES.items():
         with tempfile.TemporaryDirectory() as cache:
             yield [
                 name,
-                first_call(arguments, cache, 5),
-                first_call(arguments, cache, 0.5),
+                first_call(call, cache, limit),
+                first_call(call, cache, 0.5),
             ]
 
 
 if __name__ == "__main__":
-    print_table(["Data", "First call ever", "First call of a later process"], rows())
+    print_table(["Case", "First call ever", "First call of a later process"], rows())

@@ -5,7 +5,7 @@ Memory is what is allocated beyond the input, by `tracemalloc`, in a run of its 
 
 import tempfile
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -13,14 +13,16 @@ import numpy as np
 from scipy import sparse
 from timing import at_least, at_most, best_times, print_table
 
-from ddc_select import ddc_score
+from ddc_select import adaptive_ddc_score, ddc_score, multiscale_ddc_score
 
 rng = np.random.default_rng(0)
 
 
-def megabytes(X: object, y: np.ndarray, limit: float = np.inf) -> str:
+def megabytes(
+    X: object, y: np.ndarray, limit: float = np.inf, score: Callable = ddc_score
+) -> str:
     tracemalloc.start()
-    ddc_score(X, y)
+    score(X, y)
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
     return f"{peak:.0f} MB" + ("" if peak < limit else f" (MISSES {limit} MB)")
@@ -76,6 +78,26 @@ def sparse_inputs() -> Iterator[list[str]]:
         ]
 
 
+def single_cells() -> Iterator[list[str]]:
+    """Log counts of 100,000 cells in 8 classes and 20,000 genes, 5% non-zero."""
+    block = sparse.random_array(
+        (100_000, 500), density=0.05, format="csc", dtype=np.float32, random_state=rng
+    )
+    block.data = np.log1p(
+        np.ceil(3 * block.data) * rng.lognormal(0, 0.3, 100_000)[block.indices]
+    ).astype(np.float32)
+    X, y = sparse.hstack([block] * 40, format="csc"), rng.integers(0, 8, 100_000)
+    for name, form, score in (
+        ("default, csc", X, ddc_score),
+        ('given="target", csc', X, partial(ddc_score, given="target")),
+        ("multiscale, csc", X, multiscale_ddc_score),
+        ("adaptive, csc", X, adaptive_ddc_score),
+        ("adaptive, csr", X.tocsr(), adaptive_ddc_score),
+    ):
+        [taken] = best_times(partial(score, form, y), rounds=1)
+        yield [name, f"{taken:.0f} s", megabytes(form, y, 1000, score)]
+
+
 if __name__ == "__main__":
     header = ["Rows x features", "Time", "Growth", "Memory"]
     print_table(header, growth([(10**k, 100) for k in (3, 4, 5, 6)], 13))
@@ -89,3 +111,4 @@ if __name__ == "__main__":
         "Memory",
     ]
     print_table(header, sparse_inputs())
+    print_table(["100,000 x 20,000 at 5%", "Time", "Memory"], single_cells())

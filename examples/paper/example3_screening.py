@@ -16,7 +16,7 @@ from report import LEGEND, compared, save, show, side_by_side
 from scipy.stats import rankdata
 
 # Replications. Ball costs 6 s for each screening, and HHG 70 ms for each statistic.
-SCREENED = {"DDC": 100, "Multiscale": 100, "DC": 100, "PCor": 100, "HSIC": 100}
+SCREENED = dict.fromkeys(["DDC", "Multiscale", "Adaptive", "DC", "PCor", "HSIC"], 100)
 SCREENED |= {"Ball": 10}
 TESTED = dict.fromkeys(["DDC", "DDC moments", *SCREENED], 100) | {"HHG": 50}
 
@@ -65,9 +65,9 @@ def main(argv: list[str] | None = None) -> None:
     args = experiment_parser(__doc__).parse_args(argv)
     screened, tested = SCREENED, TESTED
     if args.quick:  # leave out the slow competitors
-        screened = {"DDC": 20, "Multiscale": 20, "PCor": 3}
-        tested = dict.fromkeys(["DDC", "DDC moments", "Multiscale", "DC", "HSIC"], 10)
-    by_row = {name: screened[name] for name in ["DDC", "Multiscale"]}
+        screened = {"DDC": 20, "Multiscale": 20, "Adaptive": 20, "PCor": 3}
+        tested = dict.fromkeys(["DDC", "DDC moments", "Adaptive", "DC", "HSIC"], 10)
+    by_row = {name: screened[name] for name in ["DDC", "Multiscale", "Adaptive"]}
 
     print(LEGEND)
     for name, title, cells in [

@@ -23,7 +23,7 @@ from ddc_select.io import read_dataset
 from ddc_select.plot import plot_top_features
 
 N_TOP, N_SHOWN = 7, 3
-RANKED = ["DDC", "Multiscale", "Chatterjee", "DC", "PCor", "HSIC", "TauStar", "Ball"]
+RANKED = ["DDC", "Adaptive", "Chatterjee", "DC", "PCor", "HSIC", "TauStar", "Ball"]
 PERMUTED = [n for n, each in MEASURES.items() if isinstance(each, PermutationMeasure)]
 FULL = dict.fromkeys(MEASURES, 500) | {"HHG": 59}  # permutations
 QUICK = dict.fromkeys(MEASURES, 19)

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 STYLES = {
     "DDC": {"color": "black", "linewidth": 2.2, "zorder": 3},
-    "Multiscale": {"color": "#D55E00", "linewidth": 2.2, "zorder": 3},
+    "Adaptive": {"color": "#D55E00", "linewidth": 2.2, "zorder": 3},
     "Chatterjee": {"color": "#777777", "linestyle": "--"},
     "DC": {"color": "#0072B2"},
     "PCor": {"color": "#56B4E9", "linestyle": "--"},

@@ -91,7 +91,7 @@ def test_pasillas_counts_find_the_genes_that_its_knockdown_moves(rank, data_dir)
         "--samples",
         data_dir / "pasilla_samples.csv",
     ]
-    flags = "--target condition --normalize counts --given target --top 15"
+    flags = "--target condition --normalize counts --criterion adaptive --top 15"
     found = {*rank(*files, *flags.split()).table["feature"]}
     assert {"FBgn0039155", "FBgn0025111", "FBgn0029167"} <= found
 

@@ -27,7 +27,7 @@ def example4():
 def test_example_1_times_the_papers_eight_tests_and_ours(run, capsys):
     cells = run(load_with_peers("paper/example1_run_times.py"))["example1_run_times"]
     papers = load("paper/published.py").RUN_TIMES
-    assert set(cells.measure) == {*papers, "DDC moments", "Multiscale"}
+    assert set(cells.measure) == {*papers, "DDC moments", "Multiscale", "Adaptive"}
     assert cells.seconds.notna().all()
     assert not cells.set_index("measure").scaled[["DDC", "Chatterjee"]].any()
     assert f"{papers['HHG'][0]} | " in capsys.readouterr().out
@@ -51,7 +51,7 @@ def test_example_2_reproduces_table_2_and_the_power_on_a_sinusoid(run, tmp_path)
     rates = tables["example2_mean_rates"].set_index(["column", "measure"]).value
     assert rates["Sinusoid", "DDC"] > rates["Sinusoid", "DC"] + 0.3
     assert rates["Linear", "DC"] > rates["Linear", "DDC"]
-    assert rates["Mean power"].idxmax() == "Multiscale"
+    assert rates["Mean power"].idxmax() in ("Multiscale", "Adaptive")
     assert rates["True level"].between(0.01, 0.11).all()
     assert (tmp_path / "example2_power.png").stat().st_size > 10_000
 
@@ -63,6 +63,7 @@ def test_example_3_finds_the_oscillating_predictors(run):
         for name in ["screening", "z_per_row", "power"]
     )
     assert once["DDC"][["P3", "P4"]].min() > 0.95
+    assert once["Adaptive", "MMS"] <= once["Multiscale", "MMS"]
     assert once["Multiscale", "MMS"] < once["DDC", "MMS"] < once["PCor", "MMS"]
     assert per_row["DDC", "P4"] < 0.8
     assert power["DDC", "X3"] > power["HSIC", "X3"]

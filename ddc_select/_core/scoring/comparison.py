@@ -46,6 +46,15 @@ class Comparison:
             return log_cauchy_combination(log_p[:, 0], weights[:, 0], _ALLOWANCE)
         return log_cauchy_combination(log_p[:, 0])
 
+    def main_effect(self) -> Floats:
+        """Return the statistic of the weightiest part.
+
+        For classes, that is how much of a feature's spread lies between them.
+        """
+        part = max(self._recipe.parts, key=lambda part: part.weight)
+        measure = self._measure(part, self._recipe.least_rows)
+        return self._statistic(measure, None).value[:, 0].max(axis=0)
+
     def evidence(self, parts: list[Part], dealing: Dealing | None) -> Floats:
         """Return what a permutation test compares: larger speaks more for dependence.
 

@@ -21,7 +21,7 @@ from .route import choose_route
 from .versions import Versions, alike, feature_versions, target_versions
 
 # One record per feature. A feature with too few rows has NaN for ddc and log_p. Where
-# the adaptive p-value is a count, and so takes few values, its tail breaks the ties.
+# the adaptive p-value is a count, and so takes few values, a finer measure breaks ties.
 Scores = NDArray[np.void]
 SCORE = np.dtype(
     [
@@ -155,7 +155,10 @@ class Scorer:
             log_p = comparison.log_p()
             if self._resampler is not None:
                 if self.options.criterion == "adaptive":
-                    scores["tie_break"][members] = -log_p
+                    # With few arrangements a tail says little about a feature.
+                    is_exact = self.route.pvalues == "exact"
+                    tie_break = comparison.main_effect() if is_exact else -log_p
+                    scores["tie_break"][members] = tie_break
                 log_p = self._resampler.log_p(some)
             scores["log_p"][members] = log_p
         scores["log_p"][scores["constant"]] = 0

@@ -99,6 +99,15 @@ def test_gaps_that_leave_few_arrangements_make_a_feature_exact(rng, given):
     assert_allclose(pvalues[:2], [0.1, ddc_score(X[1:, [1]], y[1:], given=given)[1][0]])
 
 
+def test_a_clean_shift_outranks_a_few_stray_counts():
+    X = np.transpose(
+        [[0, 0, 0, 0, 0.7, 1.9, 1.1], [10.4, 10.3, 10.2, 10.3, 5.5, 5.7, 6]]
+    )
+    scores, pvalues = adaptive_ddc_score(X, list("aaaabbb"))
+    assert pvalues[0] == pvalues[1]
+    assert scores[0] < scores[1]
+
+
 def test_pairs_are_flipped(rng):
     X, y = rng.normal(size=(12, 5)), np.arange(12) % 2 == 0
     null = abs(np.array(list(product([1, -1], repeat=6))) @ (X[y] - X[~y]))
