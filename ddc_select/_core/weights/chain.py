@@ -45,11 +45,22 @@ class Chain(NamedTuple):
         return Graph(self.rows, self.starts, self.n_groups, first, linked, weights)
 
 
+class _TieChain(Chain):
+    """The default weights, whose invariants take a third of the general work."""
+
+    __slots__ = ()
+
+    def invariants(self) -> Floats:
+        sums = np.empty((len(self.n_groups), inv.N_INVARIANTS))
+        _uncentred_tie_sums(*self[1:], sums)
+        return inv.u_centre(sums)
+
+
 def tie_chain(order: Order) -> Chain:
     """Return Definition 1's right-neighbour weights, averaged over all tie orders."""
     chain = _empty(order.rows, order.starts, order.n_groups)
     _tie_weights(*chain[1:])
-    return chain
+    return _TieChain(*chain)
 
 
 def same_group(order: Order) -> Chain:
@@ -182,3 +193,43 @@ def _uncentred_sums(
         sums[j, inv.EFFECT2], sums[j, inv.EFFECT3] = a2, a3
         sums[j, inv.SQUARES], sums[j, inv.CUBES] = squares, cubes
         sums[j, inv.FORM], sums[j, inv.MIXED], sums[j, inv.TRACE] = form, mixed, trace
+
+
+@summing_kernel
+def _uncentred_tie_sums(
+    starts: Indices, n_groups: Ints, within: Floats, between: Floats, sums: Floats
+) -> None:
+    """`_uncentred_sums` for `_tie_weights`, under which a row has two neighbours.
+
+    Only a row of the first or the last group lacks some weight: 1 / m, for m rows. So
+    there are just three row effects: of the head, of the tail, and of the rest.
+    """
+    for j in range(len(n_groups)):
+        width, inner, outer = n_groups[j], within[j], between[j]
+        squares = cubes = trace = 0.0
+        for g in range(np.uint64(width)):
+            w, w_left, w_right = inner[g], outer[g], outer[g + ONE]
+            own = 2 - w  # (m - 1) w
+            squares += 2 * (own + w_left)
+            cubes += 2 * (own * w + w_left * w_left)
+            trace += own * (4 * (1 - w) + 3 * (w_left + w_right))
+
+        n, last = float(starts[j, width]), width - 1
+        m_head, m_tail = float(starts[j, 1]), n - starts[j, last]
+        m_rest, per_row = n - m_head - m_tail, (width > 1) / (n - 2)
+        head, tail = (2 / n - 1 / m_head) * per_row, (2 / n - 1 / m_tail) * per_row
+        rest = 2 / n * per_row * (width > 2)
+        head2, tail2 = m_head * head * head, m_tail * tail * tail
+        rest2 = m_rest * rest * rest
+        # Each step along the order joins two effects.
+        steps = head2 + tail2 + rest2 - head * head - tail * tail - rest * rest
+        steps += (head + tail) * rest if width > 2 else head * tail
+        mixed = rest * squares + (head - rest) * (4 - 2 * inner[0] + outer[1])
+        mixed += (tail - rest) * (4 - 2 * inner[last] + outer[last])
+
+        sums[j, inv.SIZE], sums[j, inv.MEAN] = n, 2 / n
+        sums[j, inv.EFFECT2] = head2 + tail2 + rest2
+        sums[j, inv.EFFECT3] = head2 * head + tail2 * tail + rest2 * rest
+        sums[j, inv.SQUARES], sums[j, inv.CUBES] = squares, cubes
+        sums[j, inv.FORM], sums[j, inv.MIXED] = 2 * steps, mixed
+        sums[j, inv.TRACE] = trace

@@ -96,3 +96,11 @@ def test_the_quadratic_pass_may_be_cut_and_run_in_any_order(
     assert_array_equal(made.invariants, Pairwise(y, None, "median").invariants)
     expected = oracle.invariants(made.unit * oracle.distances(y.T))
     assert_allclose(made.invariants[0, :-1], expected[:-1])  # The trace is an estimate.
+
+
+@given(generators, st.integers(3, 40), st.integers(1, 12), st.integers(1, 9))
+def test_invariants_of_tied_weights_from_one_group_to_many(rng, n, n_values, reach):
+    x = rng.integers(0, n_values, n).astype(float)
+    for m in 1, min(reach, n - 1):
+        expected = oracle.invariants(oracle.weights(x, m))
+        assert_allclose(weights(x[:, None], m).invariants()[0], expected, atol=1e-9)
