@@ -42,7 +42,9 @@ def peers() -> Iterator[list[str]]:
                     dcor.rowwise, dcor.distance_correlation, columns[:SAMPLED], copies
                 ),
             )
-            limits = (4, 20, 500) if kind == "no ties" else (8, 10, 300)
+            limits = (4.0, 20, 500) if kind == "no ties" else (8, 10, 300)
+            if n == 200 and kind != "no ties":
+                limits = (3.5, *limits[1:])
             yield [
                 f"{n:,} x {p:,}, {kind}",
                 f"{ours * 1e3:.0f} ms",
@@ -64,8 +66,14 @@ def options() -> Iterator[list[str]]:
         'kernel="gaussian"': partial(ddc_score, y=y, kernel="gaussian"),
         "multiscale": partial(multiscale_ddc_score, y=y),
     }
+    limits = {
+        "3-column target": 5,
+        'given="target"': 3,
+        "n_neighbors=10": 6,
+        'kernel="gaussian"': 5,
+    }
     for name, score in cases.items():
-        limit = 3 if "given" in name else np.inf
+        limit = limits.get(name, np.inf)
         ratios = (
             time_ratio(partial(score, X), partial(ddc_score, X, y))
             for X in data.values()
@@ -115,6 +123,12 @@ def others() -> Iterator[list[str]]:
             partial(ddc_score, X, y), partial(ddc_score, X, y, n_jobs=2)
         )
         yield [f"Speed on two threads, 2,000 x 20,000, {kind}", at_least(speedup, 1.5)]
+
+    X, Y = rng.normal(size=(30_000, 2)), rng.normal(size=(30_000, 3))
+    speedup = time_ratio(
+        partial(ddc_score, X, Y), partial(ddc_score, X, Y, n_jobs=2), rounds=3
+    )
+    yield ["Speed on two threads, 30,000 x 2, 3-column target", at_least(speedup, 1.6)]
 
     X = rng.normal(size=(500, 50))
     y = X[:, 0] * X[:, 1] + np.sin(X[:, 0] * X[:, 2])
