@@ -1,6 +1,5 @@
 """What the selectors share: scikit-learn's tags, and a transform that keeps types."""
 
-import sys
 from contextlib import suppress
 from copy import copy
 from inspect import signature
@@ -14,9 +13,9 @@ from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._core.compiled import Bools
-from ._inputs.alignment import compare_labels, warn_caller
+from ._inputs.alignment import Mismatch, compare_labels, warn_caller
 from ._inputs.containers import column_labels, row_labels
-from ._inputs.libraries import is_annotated, is_from, is_lazy_array
+from ._inputs.libraries import is_from, is_lazy_array
 from ._inputs.outputs import convert
 from ._inputs.tables import DaskTable, Table, as_table
 from ._types import Data
@@ -73,20 +72,19 @@ class BaseSelector(SelectorMixin, BaseEstimator):
         """Refuse columns whose names show that they are not the fitted ones."""
         names, fitted = table.names, getattr(self, "feature_names_in_", None)
         are_strings = names is not None and _are_strings(names)
-        if names is not None and are_strings and fitted is not None:
-            if np.array_equal(names, fitted):  # scikit-learn would refuse duplicates.
-                return
-        elif mismatch := compare_labels(
-            self._other_names if fitted is None else fitted, names
-        ):
-            message = f"The columns of X in fit and now {mismatch.description}."
+        if are_strings and fitted is not None:
+            _check_strings(self, X, fitted, np.asarray(names))
+            return
+        fitted = self._other_names if fitted is None else fitted
+        if mismatch := compare_labels(fitted, names):
             if mismatch.is_shuffle:
-                raise ValueError(
-                    f"{message} Feature names must be in the same order as they were "
-                    "in fit."
-                )
-            warn_caller(f"{message} They are selected by position.")
-        header = _header(X, table) if are_strings else np.empty((0, table.shape[1]))
+                raise ValueError(_refusal(mismatch))
+            warn_caller(
+                f"The columns of X in fit and now {mismatch.description}. They are "
+                "selected by position."
+            )
+        # This checks the width, and warns of strings on one side only.
+        header = X if are_strings else np.empty((0, table.shape[1]))
         validate_data(self, header, reset=False, skip_check_array=True)
 
     def _sample_of_output(self, n_features: int) -> Data:
@@ -121,8 +119,20 @@ def _are_strings(names: np.ndarray) -> bool:
     return all(type(name) is str for name in names)
 
 
-def _header(X: Data, table: Table) -> Data:
-    """Return something in which scikit-learn finds the table's names."""
-    if is_annotated(X) or is_from(X, "xarray", "DataArray"):
-        return sys.modules["pandas"].DataFrame(columns=table.names)
-    return X
+def _check_strings(
+    selector: BaseSelector, X: Data, fitted: np.ndarray, names: np.ndarray
+) -> None:
+    """Compare here: scikit-learn refuses repeated names, and sees few containers'."""
+    if np.array_equal(names, fitted):
+        return
+    if is_from(X, "pandas", "DataFrame") and X.columns.is_unique:
+        validate_data(selector, X, reset=False, skip_check_array=True)  # Its own words.
+    raise ValueError(_refusal(compare_labels(fitted, names)))
+
+
+def _refusal(mismatch: Mismatch | None) -> str:
+    detail = mismatch.description if mismatch else "differ in number or in kind"
+    return (
+        "The feature names should match those that were passed during fit, and must be "
+        f"in the same order as they were in fit. The two {detail}."
+    )

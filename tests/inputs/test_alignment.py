@@ -140,5 +140,8 @@ def test_a_selector_stored_without_its_names_still_transforms():
 def test_columns_and_groups_of_other_containers_are_checked(wrap):
     with pytest.raises(ValueError, match="same order as they were in fit"):
         DDCSelector(1).fit(wrap(X), Y).transform(wrap(X.iloc[:, ::-1]))
+    for other in X.iloc[:, :3], X.rename(columns={"b": "z"}):
+        with pytest.raises(ValueError, match="feature names should match"):
+            DDCSelector(1).fit(wrap(X), Y).transform(wrap(other))
     with pytest.raises(ValueError, match="feature_groups are in a different order"):
         ddc_score(wrap(X), Y, feature_groups=pd.Series([0, 0, 1, 2], list("dcba")))
