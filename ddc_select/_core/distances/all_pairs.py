@@ -117,7 +117,7 @@ class Pairwise:
         return self._points, self._stored, self._form, self._sharpness
 
     def _strip(self, columns: Floats, start: int, stop: int) -> Floats:
-        strip = np.zeros((stop - start + 1, stop + -stop % pair_sums.STRIP_PADDING))
+        strip = np.empty((stop - start + 1, stop + -stop % pair_sums.STRIP_PADDING))
         pair_sums.fill_strip(columns, self._form, self._sharpness, start, strip)
         return strip
 

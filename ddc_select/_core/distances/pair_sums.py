@@ -39,7 +39,10 @@ def _distance(points: Floats, form: int, sharpness: float, i: int, k: int) -> fl
 def fill_strip(
     columns: Floats, form: int, sharpness: float, start: int, strip: Floats
 ) -> None:
-    """Write the rows from ``start`` on into a strip of zeros."""
+    """Write the rows from ``start`` on. NumPy would hold the GIL to clear them."""
+    for line in strip:
+        for k in range(len(line)):
+            line[k] = 0.0
     for i in range(start, start + len(strip) - 1):
         line = strip[i - start]
         for c in range(len(columns)):
