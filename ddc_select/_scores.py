@@ -218,7 +218,7 @@ def adaptive_ddc_score(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats
     scores : ndarray of shape (n_features,)
         ``-log10(p)``, which keeps its order where p underflows to zero. Exact and
         permutation p-values often tie; the strength of the evidence then sets their
-        scores apart, in the tenth digit.
+        scores apart, in the ninth digit.
     pvalues : ndarray of shape (n_features,)
         The combined p-values.
 

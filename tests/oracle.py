@@ -125,21 +125,31 @@ def all_permutations(W, D):
     return 1 - totals / W.sum() / (D.sum() / (n * (n - 1)))
 
 
-def invariants(matrix):
+def split(matrix):
+    """The mean, the row effects and the U-centred rest."""
     n = len(matrix)
     mean = matrix.sum() / (n * (n - 1))
     a = (matrix.sum(axis=1) - (n - 1) * mean) / (n - 2)
     A = matrix - mean - a[:, None] - a
     np.fill_diagonal(A, 0)
+    return mean, a, A
+
+
+def invariants(matrix):
+    n, (mean, a, A) = len(matrix), split(matrix)
     effects = [(a**2).sum(), (a**3).sum()]
     centred = [(A**2).sum(), (A**3).sum(), a @ A @ a, a @ (A**2).sum(axis=1)]
     return np.array([n, mean, *effects, *centred, np.trace(A @ A @ A)])
 
 
+def narrowing(skewness):
+    """Cornish-Fisher: the 95% point moves by skewness * (z^2 - 1) / 6."""
+    z = stats.norm.isf(0.05)
+    return (z + np.clip(skewness, -2, 0) * (z**2 - 1) / 6) / z
+
+
 def tail(statistic, deviation, skewness, joint=False):
-    if joint:  # Cornish-Fisher: the 95% point moves by skewness * (z^2 - 1) / 6.
-        z = stats.norm.isf(0.05)
-        deviation *= (z + np.clip(skewness, -2, 0) * (z**2 - 1) / 6) / z
+    deviation *= narrowing(skewness) if joint else 1
     return stats.pearson3.sf(statistic, max(skewness, 0), scale=deviation)
 
 

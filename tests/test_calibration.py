@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from ddc_select import ddc_score, multiscale_ddc_score
+from ddc_select import adaptive_ddc_score, ddc_score, multiscale_ddc_score
 from tests.samples import FEATURES, TARGETS
 
 DRAWS = {name: TARGETS[name] for name in ("normal", "lognormal", "poisson", "binary")}
@@ -37,3 +38,18 @@ def test_the_default_and_multiscale_pvalues(rng, score, target, feature):
 @pytest.mark.parametrize("target", ["lognormal", "binary", "20 columns"])
 def test_given_the_target_which_may_be_a_joint_predictor(rng, target, feature):
     assert_calibrated(null_pvalues(rng, ddc_score, target, feature, 40, given="target"))
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("target", ["lognormal", "binary"])
+def test_the_adaptive_pvalue(rng, target, feature):
+    assert_calibrated(null_pvalues(rng, adaptive_ddc_score, target, feature, 40))
+
+
+@pytest.mark.parametrize("density", [0.2, 0.03])
+@pytest.mark.parametrize("target", ["poisson", "binary"])
+def test_the_adaptive_tail_holds_for_mostly_zero_features(rng, target, density):
+    X = sparse.random_array((100, 20_000), density=density, random_state=rng)
+    X.data = rng.lognormal(size=X.nnz)
+    pvalues = [adaptive_ddc_score(X, DRAWS[target](rng, 100))[1] for _ in range(4)]
+    assert np.mean(np.less(pvalues, 0.001)) <= 0.0015

@@ -1,6 +1,5 @@
 """Read the target and the design, check them, and do their share of the work."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +8,7 @@ from .._core.options import Options
 from .._core.scoring.scorer import Scorer
 from .._core.variables.limits import ONCE
 from .._core.variables.variable import Variable
+from .._inputs.alignment import warn_caller
 from .._inputs.design import read_design
 from .._inputs.tables import Table
 from .._inputs.target import read_target
@@ -52,10 +52,9 @@ def prepare(
     budget = ONCE._replace(spread=in_threads(n_jobs))
     scorer = Scorer(variable, design.on_rows(used), options, budget)
     if n_unused := scorer.recipe.n_unused:
-        warnings.warn(
+        warn_caller(
             f"{n_unused} of the {used.sum()} samples are in blocks too small "
             "to compare rows within, and play no part in the scores.",
-            stacklevel=2,
         )
     return PieceScorer(scorer, None if used.all() else used)
 

@@ -39,10 +39,10 @@ class Screening(NamedTuple):
     def significance(self) -> Floats:
         """-log10 p, which goes on growing where p has underflowed to zero.
 
-        Equal adaptive p-values that are counts are set apart in the tenth digit.
+        Equal adaptive p-values that are counts are set apart in the ninth digit.
         """
         tie_break = self.scores["tie_break"]
-        nudge = 1 + 1e-9 * tie_break / (10 + abs(tie_break))
+        nudge = 1 + 1e-8 * tie_break / (3 + abs(tie_break))
         return (0.0 - self.scores["log_p"] / np.log(10) * nudge)[self.group_of]
 
 

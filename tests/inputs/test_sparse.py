@@ -1,12 +1,22 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from ddc_select import DDCSelector, ddc_score
-from tests.samples import FEATURES, OPTIONS, TARGETS, generators, option_id
+from ddc_select._core.scoring.scorer import Scorer
+from tests.samples import (
+    FEATURES,
+    OPTIONS,
+    TARGETS,
+    generators,
+    mixed_features,
+    option_id,
+)
 
 
 def counts(rng, n=60, p=12):
@@ -61,3 +71,27 @@ def test_duplicates_stored_zeros_and_unsorted_indices(rng, form):
     assert_allclose(ddc_score(X, y), ddc_score(X.toarray(), y), atol=1e-10)
     for after, before in zip((X.data, X.indices, X.indptr), entries, strict=True):
         assert_array_equal(after, before)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"given": "target"},
+        {"criterion": "multiscale"},
+        {"criterion": "multiscale", "given": "target"},
+        {"criterion": "adaptive"},
+    ],
+    ids=option_id,
+)
+@pytest.mark.parametrize("target", ["normal", "poisson", "classes"])
+@settings(max_examples=10)
+@given(generators, st.integers(50, 90))
+def test_every_criterion_skips_the_zeros_in_both_directions(target, options, rng, n):
+    X = mixed_features(rng, n, 3) * (rng.random((n, 12)) < rng.uniform(0, 0.4, 12))
+    X[n // 2 :] = 0
+    y = TARGETS[target](rng, n)
+    dense = DDCSelector(**options).fit(X, y)
+    with patch.object(Scorer, "score_batch", side_effect=AssertionError("made dense")):
+        skipped = DDCSelector(**options).fit(sparse.csr_array(X), y)
+    assert_allclose(skipped.ddc_, dense.ddc_, atol=1e-11)
+    assert_allclose(skipped.pvalues_, dense.pvalues_, rtol=1e-6)

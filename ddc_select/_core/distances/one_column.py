@@ -12,22 +12,25 @@ from .transforms import unit_scale
 class OneColumn(SweptResponse):
     """One column of numbers, with distance |y[i] - y[k]|.
 
-    Tie group g counts as the rows from ``bounds[g]`` to ``bounds[g + 1]``.
+    Tie group g counts as the rows from ``bounds[g]`` to ``bounds[g + 1]``, and the
+    median of them all stands at the place ``middle`` of the order.
     """
 
     cap = np.inf
 
-    def __init__(self, values: Floats, order: Order, bounds: Indices) -> None:
+    def __init__(
+        self, values: Floats, order: Order, bounds: Indices, middle: Ints
+    ) -> None:
         rows, size = order.rows, order.size
         members = np.arange(len(size))
-        lowest, middle, highest = (
+        lowest, median, highest = (
             values[members % len(values), rows[members, place]]
-            for place in (0, size // 2, size - 1)
+            for place in (0, middle, size - 1)
         )
         # Scaling keeps cubes in range, and centring keeps running sums from cancelling.
         self.order, self.unit = order, unit_scale(np.maximum(-lowest, highest))
         self.values = values * self.unit[:, None]
-        self.values -= (middle * self.unit)[:, None]
+        self.values -= (median * self.unit)[:, None]
         self.upper = self.lower = self.values
         self.invariants = np.empty((len(size), inv.N_INVARIANTS))
         scratch = np.empty((9, rows.shape[1]))

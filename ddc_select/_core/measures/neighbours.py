@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..compiled import Floats
 from ..distances.response import Response
 from ..distances.squared import Squared
-from ..null.moments import MEAN, SIZE, asymptotic_deviation, null_moments
-from ..null.tails import narrowed
+from ..null.moments import MEAN, SIZE, asymptotic_deviation, lumpiness, null_moments
+from ..null.tails import guarded, narrowed
+from ..options import Options
 from ..weights.scales import Scale
 from .dealing import Dealing
 from .statistic import Statistic, over, pool
@@ -22,23 +24,24 @@ class NeighbourMeasure:
         blocks: Sequence[tuple[slice, Scale, Response]],
         spread: UnequalSpread | None,
         sorts_features: bool,
-        is_asymptotic: bool,
+        options: Options,
     ) -> None:
         self._blocks, self._spread = blocks, spread
         self._sorts_features, self._moments = sorts_features, []
         for _, scale, response in blocks:
             deviation, skewness = null_moments(scale.invariants, response.invariants)
-            if is_asymptotic:
+            shape = [skewness]
+            if options.method == "asymptotic":
                 deviation = asymptotic_deviation(response.invariants) * (deviation > 0)
-                skewness = 0 * skewness
-            self._moments.append((deviation, skewness))
+                shape = [0 * skewness]
+            elif options.criterion == "adaptive":
+                shape += lumpiness(scale.invariants, response.invariants)
+            self._moments.append((deviation, shape))
 
     def statistic(self, dealing: Dealing | None = None) -> Statistic:
-        shape = (1, 1, -1) if dealing is None else (1, -1, dealing.batch)
+        axes = (1, 1, -1) if dealing is None else (1, -1, dealing.batch)
         sums, units = [], []
-        for block, (deviation, skewness) in zip(
-            self._blocks, self._moments, strict=True
-        ):
+        for block, (deviation, shape) in zip(self._blocks, self._moments, strict=True):
             span, scale, response = block
             if dealing is not None:
                 rows = dealing.rows(scale.weights.rows, span, self._sorts_features)
@@ -46,19 +49,28 @@ class NeighbourMeasure:
             n = scale.invariants[:, SIZE]
             weight = n * (n - 1) / 2 * scale.invariants[:, MEAN]
             expected = weight * response.invariants[:, MEAN]
-            total = response.total(scale.weights).reshape(shape)
+            total = response.total(scale.weights).reshape(axes)
             excess = (expected - weight * response.offset - total) * (deviation > 0)
             sigma = deviation * expected
             if self._spread is not None and isinstance(response, Squared):
                 factor = self._spread.of_neighbours(scale, response, span)
-                sigma = sigma * np.sqrt(factor).reshape(shape)
-            variance = sigma * sigma
-            sums.append((excess, expected, variance, skewness * variance * sigma))
+                sigma = sigma * np.sqrt(factor).reshape(axes)
+            cumulants = map(np.multiply, shape, _powers(sigma))
+            sums.append((excess, expected, sigma * sigma, *cumulants))
             units.append(response.unit)
 
-        excess, expected, variance, third = pool(sums, units, degrees=(1, 1, 2, 3))
+        degrees = (1, 1, 2, 3, 3, 4)[: len(sums[0])]
+        excess, expected, variance, *higher = pool(sums, units, degrees)
         sigma = np.sqrt(variance)
-        deviation, skewness = over(sigma, expected), over(third, variance * sigma)
+        deviation = over(sigma, expected)
+        skewness, *lumps = map(over, higher, _powers(sigma))
         if self._blocks[0][1].has_hubs:
             deviation = narrowed(deviation, skewness)
+        skewness = guarded(skewness, *lumps) if lumps else skewness
         return Statistic(over(excess, expected), deviation, skewness)
+
+
+def _powers(sigma: Floats) -> tuple[Floats, Floats, Floats]:
+    """What turns the skewness, and the two measures of `lumpiness`, into cumulants."""
+    cube = sigma * sigma * sigma
+    return cube, cube, cube * sigma

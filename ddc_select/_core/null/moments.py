@@ -42,6 +42,24 @@ def null_moments(weights: Floats, distances: Floats) -> tuple[Floats, Floats]:
     return deviation, skewness
 
 
+def lumpiness(weights: Floats, distances: Floats) -> tuple[Floats, Floats]:
+    """Return the skewness and kurtosis of sum(W * D) if its pairs were independent.
+
+    They are large when a few pairs of rows carry the sum. The kurtosis of a matrix's
+    entries is not among the invariants, and is taken as 3 plus their squared skewness.
+    """
+    n = weights[:, SIZE]
+    w, d = (
+        n
+        * (n - 1)
+        * m[:, CUBES] ** 2
+        / np.maximum(m[:, SQUARES] ** 2 * m[:, SQUARES], 1e-300)
+        for m in (weights, distances)
+    )
+    n_pairs = n * (n - 1) / 2
+    return np.sqrt(w * d / n_pairs), (w + 3) * (d + 3) / n_pairs
+
+
 def sum_of_squares(invariants: Floats) -> Floats:
     """Return the sum of the squared entries of the uncentred matrix."""
     n, mean = invariants[:, SIZE], invariants[:, MEAN]

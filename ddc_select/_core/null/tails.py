@@ -38,6 +38,18 @@ def narrowed(deviation: Floats, skewness: Floats) -> Floats:
     return deviation * (1 + np.clip(skewness, -2, 0) * (z * z - 1) / (6 * z))
 
 
+def guarded(skewness: Floats, pair_skewness: Floats, pair_kurtosis: Floats) -> Floats:
+    """Raise the skewness of a lumpy statistic, whose far tail three moments understate.
+
+    That is so with mostly-zero features, above all when the statistic is nearly one
+    square, of skewness sqrt(8). The form and its constant come from simulation.
+    """
+    skewness = skewness.clip(min=0)
+    nearness = np.minimum(skewness / np.sqrt(8), 1)
+    skewness = skewness + 3 * pair_skewness * nearness * nearness * nearness
+    return np.sqrt(skewness * skewness + pair_kurtosis)
+
+
 def _log_gamma_tail(shape: Floats, x: Floats) -> Floats:
     """Return the log of the regularised upper incomplete gamma function."""
     tail = np.empty_like(x)

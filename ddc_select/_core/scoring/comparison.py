@@ -17,8 +17,8 @@ from .parts import Neighbours, Part, Role, Shift, Trend
 from .recipe import Recipe
 from .versions import Versions
 
-# The adaptive test's dozen parts would reject 5.6% of null features at 0.05 without it.
-_ALLOWANCE = 0.4
+# Without it, the dozen parts for a numeric target would reject 5.3% at the level 0.05.
+_ALLOWANCE_PER_PART = 0.025
 
 
 class Comparison:
@@ -43,7 +43,8 @@ class Comparison:
         if len(log_p) == 1:
             return log_p[0, 0]
         if self._recipe.options.criterion == "adaptive":
-            return log_cauchy_combination(log_p[:, 0], weights[:, 0], _ALLOWANCE)
+            allowance = _ALLOWANCE_PER_PART * len(self._recipe.parts)
+            return log_cauchy_combination(log_p[:, 0], weights[:, 0], allowance)
         return log_cauchy_combination(log_p[:, 0])
 
     def main_effect(self) -> Floats:
@@ -110,7 +111,7 @@ class Comparison:
             return self._shared(
                 TrendMeasure, part, terms, features[Role.FEATURE].is_joint
             )
-        settings = part.predictor.is_feature, recipe.options.method == "asymptotic"
+        settings = part.predictor.is_feature, recipe.options
         return self._shared(NeighbourMeasure, part, terms, *settings)
 
     def _shared(

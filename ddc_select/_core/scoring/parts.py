@@ -78,7 +78,7 @@ _NUMBERS: list[Part] = [
 ]
 _CLASSES: list[Part] = [
     *(Neighbours(0.25, FEATURE, s, TARGET, CHOSEN) for s in (0, *_SLICES)),
-    Neighbours(3, TARGET, None, FEATURE, UNIT_FREE),  # on and off, which ranks blur
+    Neighbours(4, TARGET, None, FEATURE, UNIT_FREE),  # on and off, which ranks blur
     Neighbours(0.5, TARGET, None, FEATURE, NORMAL_SQUARED),  # a shift, despite outliers
     Neighbours(0.5, TARGET, None, FEATURE, SPREAD),
 ]

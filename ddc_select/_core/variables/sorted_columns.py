@@ -102,7 +102,7 @@ class SortedColumns:
         values, order = self._values, self.order
         if kind is Distance.NORMAL:
             values = self.squared(Distance.NORMAL_SQUARED).values[0]
-            response = OneColumn(values, order, self._all_bounds)
+            response = OneColumn(values, order, self._all_bounds, self._middle)
             response.unit = response.unit * np.sqrt(
                 self.squared(Distance.NORMAL_SQUARED).unit
             )
@@ -114,8 +114,8 @@ class SortedColumns:
                 self._options.response_transform, self._present_values()
             )
             order = sort_batch(values)
-            return OneColumn(values, order, order.starts)
-        return OneColumn(values, order, self._all_bounds)
+            return OneColumn(values, order, order.starts, self._middle)
+        return OneColumn(values, order, self._all_bounds, self._middle)
 
     @cached
     def squared(self, kind: Distance) -> Squared:
@@ -142,6 +142,10 @@ class SortedColumns:
     @property
     def _all_bounds(self) -> Indices:
         return self.order.starts
+
+    @property
+    def _middle(self) -> Ints:
+        return self.order.size // 2
 
     def _levels(self, scores: Floats) -> Levels:
         rows, bounds, n_groups, _ = self._counted

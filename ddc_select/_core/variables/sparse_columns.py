@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 from scipy import sparse
 
-from ..compiled import Indices
+from ..compiled import Indices, Ints
 from ..distances.response import Response, SweptResponse
 from ..distances.squared import Squared
 from ..distances.zeros import (
@@ -51,6 +51,10 @@ class SparseColumns(SortedColumns):
     @property
     def _all_bounds(self) -> Indices:
         return self._counted.starts
+
+    @property
+    def _middle(self) -> Ints:
+        return self._n_negative[:, 0].astype(np.int64)
 
     @cached
     def scale(self, power: float | None, for_all_pairs: bool) -> Scale:

@@ -76,7 +76,7 @@ def slice_chain(order: Order, n_slices: Ints) -> Chain:
     total weight, so the response's outlying rows add no noise of their own.
     """
     batch = len(order.n_groups)
-    starts = np.empty((batch, n_slices.max() + 1), np.uint32)
+    starts = np.empty((batch, min(n_slices.max(), order.n_groups.max()) + 1), np.uint32)
     n_groups = np.empty(batch, np.int64)
     _merge_into_slices(order.starts, order.n_groups, n_slices, starts, n_groups)
     chain = _empty(order.rows, starts, n_groups)
@@ -123,8 +123,9 @@ def _merge_into_slices(
             if middle >= edge:
                 cuts[j, count] = starts[j, g]
                 count += 1
-                while middle >= edge:
-                    edge += 2 * n
+                edge += 2 * n
+                if middle >= edge:  # A long group, such as the zeros, skips slices.
+                    edge += ((middle - edge) // (2 * n) + 1) * 2 * n
         cuts[j, count] = n
         n_merged[j] = count
 

@@ -16,18 +16,31 @@ from tests.samples import FEATURES, TARGETS, generators, is_labels, mixed_featur
 POWERS = 1 / 4, 1 / 2, 3 / 4
 
 
-def pvalue(W, D, joint=False):
+def pvalue(W, D, joint=False, is_guarded=True):
     """None if no permutation changes the statistic."""
     invariants = oracle.invariants(W)[None], oracle.invariants(D)[None]
     [deviation], [skewness] = null_moments(*invariants)
-    if deviation > 1e-9:
-        return oracle.tail(oracle.coefficient(W, D), deviation, skewness, joint)
+    if deviation < 1e-9:
+        return None
+    deviation *= oracle.narrowing(skewness) if joint else 1
+    if is_guarded:
+        w, d = (
+            stats.skew(oracle.split(M)[2][np.triu_indices(len(M), 1)]) for M in (W, D)
+        )
+        n_pairs, skewness = len(W) * (len(W) - 1) / 2, max(skewness, 0)
+        skewness += 3 * abs(w * d) / n_pairs**0.5 * min(skewness / 8**0.5, 1) ** 3
+        skewness = np.sqrt(skewness**2 + (w * w + 3) * (d * d + 3) / n_pairs)
+    return oracle.tail(oracle.coefficient(W, D), deviation, skewness)
 
 
 def trend(a, y):
     """The squared correlation is sum(W * D) too."""
     a = (a - a.mean()) / (np.ptp(a) or np.inf)
-    return pvalue((1 + np.outer(a, a)) * (1 - np.eye(len(a))), (y[:, None] - y) ** 2)
+    return pvalue(
+        (1 + np.outer(a, a)) * (1 - np.eye(len(a))),
+        (y[:, None] - y) ** 2,
+        is_guarded=False,
+    )
 
 
 def scale(x, power):
@@ -47,7 +60,7 @@ def parts(x, y):
             yield 0.25, pvalue(scale(x, power), oracle.distances(y, True), x_joint)
         W = oracle.class_weights(y)
         yield (
-            3,
+            4,
             pvalue(
                 W, oracle.squared(stats.zscore(x)) if x_joint else oracle.distances(x)
             ),
@@ -77,7 +90,7 @@ def definition(x, y):
         return 1.0
     weights, p = np.transpose(tests)
     mean = np.average(stats.cauchy.isf(np.minimum(p, 0.99)), weights=weights)
-    return max(stats.cauchy.sf(mean - 0.4), p.min())
+    return max(stats.cauchy.sf(mean - 0.025 * (7 if is_labels(y) else 12)), p.min())
 
 
 @pytest.mark.parametrize("target", TARGETS)
