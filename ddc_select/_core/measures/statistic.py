@@ -18,8 +18,8 @@ class Statistic(NamedTuple):
     skewness: Floats
 
     def log_p(self) -> Floats:
-        arrays = np.broadcast_arrays(*self)
-        return log_tail(*(array.ravel() for array in arrays)).reshape(arrays[0].shape)
+        """Return the log p-values. The three arrays must have one shape."""
+        return log_tail(*(array.ravel() for array in self)).reshape(self.value.shape)
 
 
 class Measure(Protocol):
@@ -27,6 +27,16 @@ class Measure(Protocol):
 
     def statistic(self, dealing: Dealing | None = None) -> Statistic:
         """Return the statistic of the data, or of other arrangements of them."""
+
+
+def stack(statistics: Sequence[Statistic]) -> Statistic:
+    """Return the tests of all the statistics, in arrays of one shape."""
+    ends = np.cumsum([len(statistic.value) for statistic in statistics])
+    out = np.empty((3, ends[-1], *statistics[0].value.shape[1:]))
+    for end, (value, deviation, skewness) in zip(ends, statistics, strict=True):
+        tests = out[:, end - len(value) : end]
+        tests[0], tests[1], tests[2] = value, deviation, skewness
+    return Statistic(*out)
 
 
 def pool(

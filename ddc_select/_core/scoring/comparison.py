@@ -8,7 +8,7 @@ from ..compiled import Floats
 from ..distances.response import Response
 from ..measures.dealing import Dealing
 from ..measures.neighbours import NeighbourMeasure
-from ..measures.statistic import Measure, Statistic
+from ..measures.statistic import Measure, Statistic, stack
 from ..measures.trends import ShiftMeasure, TrendMeasure
 from ..measures.unequal_spread import UnequalSpread
 from ..null.combination import cauchy_variates, log_cauchy_combination
@@ -80,13 +80,14 @@ class Comparison:
             distinct.setdefault(
                 self._measure(part, self._recipe.least_rows), part.weight
             )
-        weights, log_ps = [], []
-        for measure, weight in distinct.items():
-            statistic = self._statistic(measure, dealing)
-            log_ps.append(statistic.log_p())
-            varies = np.broadcast_to(statistic.deviation > 0, log_ps[-1].shape)
-            weights.append(varies * (weight / len(varies)))
-        return np.concatenate(weights), np.concatenate(log_ps)
+        statistics = [self._statistic(measure, dealing) for measure in distinct]
+        shares = [
+            weight / len(value)
+            for weight, (value, *_) in zip(distinct.values(), statistics, strict=True)
+            for _ in value
+        ]
+        tests = stack(statistics)
+        return np.reshape(shares, (-1, 1, 1)) * (tests.deviation > 0), tests.log_p()
 
     def _statistic(self, measure: Measure, dealing: Dealing | None) -> Statistic:
         if dealing is not None:
