@@ -190,19 +190,18 @@ def _level_sums(
     out: Floats,
 ) -> None:
     for j in range(len(out)):
-        k = j % len(n_groups)
-        y, order, cuts, a = (
-            values[j % len(values)],
-            rows[j % len(rows)],
-            starts[k],
-            scores[k],
-        )
-        before[0] = running = total = 0.0
-        for p in range(cuts[n_groups[k]]):
-            running += y[order[p]]
-            before[p + 1] = running
-        for g in range(n_groups[k]):
-            total += a[g] * (before[cuts[g + 1]] - before[cuts[g]])
+        k, y, order = j % len(n_groups), values[j % len(values)], rows[j % len(rows)]
+        cuts, a, total = starts[k], scores[k], 0.0
+        n = np.int64(cuts[n_groups[k]])
+        if n_groups[k] == n:
+            for p in range(n):
+                total += a[p] * y[order[p]]
+        else:
+            before[0] = running = 0.0
+            for p in range(n):
+                before[p + 1] = running = running + y[order[p]]
+            for g in range(n_groups[k]):
+                total += a[g] * (before[cuts[g + 1]] - before[cuts[g]])
         out[j] = total
 
 
@@ -231,30 +230,24 @@ def _chain_sums(
     n_groups: Ints,
     within: Floats,
     between: Floats,
-    before: Floats,
+    scratch: Floats,
     out: Floats,
 ) -> None:
     """Running sums give each group's sum without a branch on where groups end."""
+    before, before2 = scratch[0], scratch[1]
     for j in range(len(out)):
-        k, member = j % len(n_groups), j % len(values)
-        y, y2, order, cuts = (
-            values[member],
-            squares[member],
-            rows[j % len(rows)],
-            starts[k],
-        )
-        running = running2 = 0.0
+        k, member, order = j % len(n_groups), j % len(values), rows[j % len(rows)]
+        cuts, own_weight, link = starts[k], within[k], between[k]
+        y, y2, running, running2 = values[member], squares[member], 0.0, 0.0
         for p in range(cuts[n_groups[k]]):
             running, running2 = running + y[order[p]], running2 + y2[order[p]]
-            before[0, p + 1], before[1, p + 1] = running, running2
+            before[p + 1], before2[p + 1] = running, running2
         running = running2 = previous = total = 0.0
         for g in range(n_groups[k]):
             end = cuts[g + 1]
-            own, own2 = before[0, end] - running, before[1, end] - running2
-            total += (
-                within[k, g] * (own * own - own2) / 2 + between[k, g] * own * previous
-            )
-            running, running2, previous = before[0, end], before[1, end], own
+            own, own2 = before[end] - running, before2[end] - running2
+            total += own_weight[g] * (own * own - own2) / 2 + link[g] * own * previous
+            running, running2, previous = before[end], before2[end], own
         out[j] = total
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..compiled import Floats
-from ..null.tails import log_tail
 from .dealing import Dealing
 
 
@@ -16,10 +15,6 @@ class Statistic(NamedTuple):
     value: Floats
     deviation: Floats
     skewness: Floats
-
-    def log_p(self) -> Floats:
-        """Return the log p-values. The three arrays must have one shape."""
-        return log_tail(*(array.ravel() for array in self)).reshape(self.value.shape)
 
 
 class Measure(Protocol):

@@ -29,6 +29,22 @@ def log_tail(
     return out
 
 
+def quick_log_tail(statistic: Floats, deviation: Floats, skewness: Floats) -> Floats:
+    """`log_tail`, but with large p-values to only three digits, at a fifth of the cost.
+
+    Those come from the saddlepoint form of the gamma tail, Barndorff-Nielsen's r*.
+    """
+    with np.errstate(all="ignore"):  # Whatever goes wrong here is replaced below.
+        z = statistic / deviation
+        t = z * skewness / 2
+        root = np.sqrt(2 * (t - np.log1p(t))) / abs(t)  # the signed root, over z
+        out = np.log(special.ndtr(np.log(root) / (root * z) - root * z))
+    is_bulk = (z < 2.3) & (skewness > 0) & (skewness < 1.2) & (t > -1) & (abs(t) > 1e-4)
+    rest = np.flatnonzero(~is_bulk)
+    out[rest] = log_tail(statistic[rest], deviation[rest], skewness[rest])
+    return out
+
+
 def narrowed(deviation: Floats, skewness: Floats) -> Floats:
     """Shrink a normal tail to the Cornish-Fisher 95% point of a left-skewed law.
 

@@ -12,6 +12,7 @@ from ..measures.statistic import Measure, Statistic, stack
 from ..measures.trends import ShiftMeasure, TrendMeasure
 from ..measures.unequal_spread import UnequalSpread
 from ..null.combination import cauchy_variates, log_cauchy_combination
+from ..null.tails import log_tail, quick_log_tail
 from ..variables.variable import Distance, Side
 from .parts import Neighbours, Part, Role, Shift, Trend
 from .recipe import Recipe
@@ -87,7 +88,10 @@ class Comparison:
             for _ in value
         ]
         tests = stack(statistics)
-        return np.reshape(shares, (-1, 1, 1)) * (tests.deviation > 0), tests.log_p()
+        is_adaptive = self._recipe.options.criterion == "adaptive"
+        log_p = (quick_log_tail if is_adaptive else log_tail)(*map(np.ravel, tests))
+        weights = np.reshape(shares, (-1, 1, 1)) * (tests.deviation > 0)
+        return weights, log_p.reshape(weights.shape)
 
     def _statistic(self, measure: Measure, dealing: Dealing | None) -> Statistic:
         if dealing is not None:

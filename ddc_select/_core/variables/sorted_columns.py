@@ -90,8 +90,7 @@ class SortedColumns:
 
     @cached
     def ranks(self, degree: int) -> Levels:
-        ranks = centred_ranks(self._bounds, self._counted.size)
-        return self._levels(ranks if degree == 1 else ranks**degree)
+        return self._levels(self._centred_ranks() ** degree)
 
     @cached
     def distances(self, kind: Distance) -> Response:
@@ -130,6 +129,10 @@ class SortedColumns:
 
     def view(self, response: Response) -> Response:
         return response
+
+    @cached
+    def _centred_ranks(self) -> Floats:
+        return centred_ranks(self._bounds, self._counted.size)
 
     @cached
     def _labels(self) -> Classes:

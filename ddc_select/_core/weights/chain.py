@@ -78,7 +78,10 @@ def slice_chain(order: Order, n_slices: Ints) -> Chain:
     batch = len(order.n_groups)
     starts = np.empty((batch, min(n_slices.max(), order.n_groups.max()) + 1), np.uint32)
     n_groups = np.empty(batch, np.int64)
-    _merge_into_slices(order.starts, order.n_groups, n_slices, starts, n_groups)
+    scratch = np.empty(order.starts.shape[1])
+    _merge_into_slices(
+        order.starts, order.n_groups, n_slices, scratch, starts, n_groups
+    )
     chain = _empty(order.rows, starts, n_groups)
     _slice_weights(*chain[1:])
     return chain
@@ -105,28 +108,29 @@ def _tie_weights(
 
 @kernel
 def _merge_into_slices(
-    starts: Indices, n_groups: Ints, n_slices: Ints, cuts: Indices, n_merged: Ints
+    starts: Indices,
+    n_groups: Ints,
+    n_slices: Ints,
+    place: Floats,
+    cuts: Indices,
+    n_merged: Ints,
 ) -> None:
     """Put each tie group, whole, into the slice that holds its middle.
 
     Slices are counted outward from the centre, so reversing the order mirrors them.
     """
     for j in range(len(n_groups)):
-        n = np.int64(starts[j, n_groups[j]])
-        count = 0
-        edge = -n * n_slices[j]  # On this scale the slices are 2n wide.
+        bounds, k = starts[j], float(n_slices[j])
+        n = float(bounds[n_groups[j]])
         for g in range(n_groups[j]):
-            middle = (
-                np.int64(starts[j, g]) + np.int64(starts[j, g + 1]) - n
-            ) * n_slices[j]
+            middle = (float(bounds[g]) + float(bounds[g + 1]) - n) * k
             middle -= middle < 0  # A middle on an edge goes outward.
-            if middle >= edge:
-                cuts[j, count] = starts[j, g]
-                count += 1
-                edge += 2 * n
-                if middle >= edge:  # A long group, such as the zeros, skips slices.
-                    edge += ((middle - edge) // (2 * n) + 1) * 2 * n
-        cuts[j, count] = n
+            place[g] = np.floor((middle + n * k) / (2 * n))
+        count, cuts[j, 0] = np.uint64(1), 0
+        for g in range(n_groups[j] - 1):  # Ties are unpredictable, so do not branch.
+            cuts[j, count] = bounds[g + 1]
+            count += np.uint64(place[g] != place[g + 1])
+        cuts[j, count] = bounds[n_groups[j]]
         n_merged[j] = count
 
 

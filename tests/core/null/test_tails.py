@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 from ddc_select._core.null.combination import log_cauchy_combination
-from ddc_select._core.null.tails import log_tail
+from ddc_select._core.null.tails import log_tail, quick_log_tail
 
 
 def tail(z, skewness):
@@ -18,6 +18,15 @@ def test_the_tail_is_pearson_type_three(skewness):
     assert_allclose(
         np.exp(tail(z, skewness)), stats.pearson3.sf(z, skewness), rtol=1e-7
     )
+
+
+@pytest.mark.parametrize("skewness", [-1, 0, 1e-6, 0.001, 0.2, 1.19, 1.5, 2.8])
+def test_the_quick_tail_is_close_in_the_bulk_and_exact_beyond(skewness):
+    z = np.append(np.linspace(-12, 12, 2401), [1e-9, 500])
+    quick = quick_log_tail(z, np.ones(len(z)), np.full(len(z), skewness))
+    assert_allclose(quick, tail(z, skewness), atol=0.005)
+    assert_allclose(quick[z > 2.3], tail(z[z > 2.3], skewness))
+    assert not quick_log_tail(np.zeros(1), np.zeros(1), np.ones(1))
 
 
 def test_negative_skewness_falls_back_to_the_normal_tail():

@@ -1,5 +1,7 @@
 """The adaptive test against its definition, and the signals that it must not miss."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,10 +12,18 @@ from scipy import sparse, stats
 
 from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
 from ddc_select._core.null.moments import null_moments
+from ddc_select._core.scoring import comparison
 from tests import oracle
 from tests.samples import FEATURES, TARGETS, generators, is_labels, mixed_features
 
 POWERS = 1 / 4, 1 / 2, 3 / 4
+
+
+@pytest.fixture(autouse=True, scope="module")
+def with_exact_tails():
+    """The quick tail has a test of its own, and would hide small errors here."""
+    with patch.object(comparison, "quick_log_tail", comparison.log_tail):
+        yield
 
 
 def pvalue(W, D, joint=False, is_guarded=True):
