@@ -83,7 +83,7 @@ class Adjustment:
         centred -= fit @ self.basis
         grid = _GRID * unit_scale(np.sqrt(squares / values.shape[1]))
         centred *= grid
-        return np.rint(centred, out=centred) / (grid * unit)
+        return np.multiply(np.rint(centred, out=centred), 1 / grid / unit, out=centred)
 
     def tamed_residuals(self, values: Floats) -> Floats:
         """Return residuals with outliers pulled in, by Huber's iteration."""

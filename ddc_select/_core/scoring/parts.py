@@ -103,9 +103,7 @@ _ADJUSTED: list[Part] = [
     # The target may follow the feature as measured, not what is left of it.
     *(Neighbours(0.2, FEATURE, s, TAMED, STUDENTIZED) for s in (0, 1 / 2, 3 / 4)),
 ]
-_ADJUSTED_TIME: list[Part] = [
-    Neighbours(0.25, TAMED, s, ADJUSTED, STUDENTIZED) for s in (1 / 2, 3 / 4)
-]
+_ADJUSTED_TIME = Neighbours(0.5, TAMED, 3 / 4, ADJUSTED, STUDENTIZED)
 
 
 def coefficient_part(options: Options, has_covariates: bool) -> Neighbours:
@@ -136,7 +134,7 @@ def criterion_parts(
 
     kind = options.target_type
     if has_covariates:
-        parts = _ADJUSTED + _ADJUSTED_TIME * (kind == "continuous")
+        parts = _ADJUSTED + [_ADJUSTED_TIME] * (kind == "continuous")
         shift = Shift(2, ADJUSTED, TAMED, STUDENTIZED)
     elif kind == "survival":
         parts = _SURVIVAL

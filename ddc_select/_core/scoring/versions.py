@@ -104,7 +104,8 @@ def feature_versions(
     for role in Role.ADJUSTED_FEATURE, Role.TRIMMED_FEATURE:
         if adjustment is not None and role in roles | {Role.ADJUSTED_FEATURE}:
             left = adjustment.residuals(features.columns, role is Role.TRIMMED_FEATURE)
-            np.copyto(left, features.columns, where=is_labels)
+            if is_labels.any():
+                np.copyto(left, features.columns, where=is_labels)
             versions[role] = features._replace(columns=left)
     return versions
 
