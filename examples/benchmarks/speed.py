@@ -1,24 +1,24 @@
-"""Time ddc_score beside its peers, and the options beside the default.
+"""Time the criteria and options beside the default, and the designs beside no design.
 
-Warm, with p-values, on one thread. The targets are ratios within this run. Needs the
-"peers" extra.
+Warm, with p-values, on one thread. The targets are ratios within this run.
 """
 
 from collections.abc import Iterator
 from functools import partial
 
-import dcor
 import numpy as np
-from scipy.stats import chatterjeexi
-from sklearn.feature_selection import f_regression, mutual_info_regression
+from sklearn.feature_selection import mutual_info_regression
 from threadpoolctl import threadpool_limits
-from timing import at_least, at_most, best_times, print_table, time_ratio
+from timing import at_least, at_most, print_table, time_ratio
 
-from ddc_select import DDCForwardSelector, ddc_score, multiscale_ddc_score
+from ddc_select import (
+    DDCForwardSelector,
+    adaptive_ddc_score,
+    ddc_score,
+    multiscale_ddc_score,
+)
 
 rng = np.random.default_rng(0)
-# The two slow peers loop over columns, so they are timed on so many and scaled up.
-SAMPLED = 250
 
 
 def features(n: int, p: int) -> dict[str, np.ndarray]:
@@ -27,33 +27,27 @@ def features(n: int, p: int) -> dict[str, np.ndarray]:
     return {"no ties": normal, "rounded": normal.round(2), "0/1/2": genotypes}
 
 
-def peers() -> Iterator[list[str]]:
-    for n, p in (200, 20_000), (1_000, 5_000):
-        y = rng.normal(size=n)
-        for kind, X in features(n, p).items():
-            columns, copies = np.ascontiguousarray(X.T), np.tile(y, (SAMPLED, 1))
-            ours, sort, f_test, xi, mutual_info, distance = best_times(
-                partial(ddc_score, X, y),
-                partial(np.sort, columns),
-                partial(f_regression, X, y),
-                partial(chatterjeexi, columns, y, axis=1),
-                partial(mutual_info_regression, X[:, :SAMPLED], y),
-                partial(
-                    dcor.rowwise, dcor.distance_correlation, columns[:SAMPLED], copies
-                ),
+def adaptive() -> Iterator[list[str]]:
+    y, data, rows = rng.normal(size=200), features(200, 20_000).values(), np.arange(200)
+    for name, target in ("numbers", y), ("2 classes", y > 0), ("5 classes", rows % 5):
+        ratios = (
+            time_ratio(
+                partial(adaptive_ddc_score, X, target), partial(ddc_score, X, target)
             )
-            limits = (4.0, 20, 500) if kind == "no ties" else (8, 10, 300)
-            if n == 200 and kind != "no ties":
-                limits = (3.5, *limits[1:])
-            yield [
-                f"{n:,} x {p:,}, {kind}",
-                f"{ours * 1e3:.0f} ms",
-                at_most(ours / sort, limits[0]),
-                at_least(xi / ours, limits[1]),
-                at_least(mutual_info * p / SAMPLED / ours, limits[2]),
-                at_least(distance * p / SAMPLED / ours),
-                at_least(f_test / ours),
-            ]
+            for X in data
+        )
+        yield [f"Adaptive over the default, {name}", *(at_most(r, 7) for r in ratios)]
+    designs = {
+        "4 blocks": {"blocks": rows % 4},
+        "20 blocks": {"blocks": rows % 20},
+        "100 pairs": {"blocks": rows // 2},
+        "A covariate": {"covariates": rng.normal(size=200)},
+        "Survival": {"y": np.rec.fromarrays([rng.random(200) < 0.6, abs(y)])},
+    }
+    for name, design in designs.items():
+        plain = (partial(adaptive_ddc_score, X, y=y) for X in data)
+        ratios = (time_ratio(partial(call, **design), call, rounds=5) for call in plain)
+        yield [f"{name}, over plain adaptive", *(at_most(r, 2) for r in ratios)]
 
 
 def options() -> Iterator[list[str]]:
@@ -91,18 +85,9 @@ def options() -> Iterator[list[str]]:
         *(at_most(r, 3) for r in ratios),
     ]
 
-    mutual_info = partial(mutual_info_regression, y=y)
-    ratios = (
-        time_ratio(
-            partial(mutual_info, X[:, :SAMPLED]), partial(cases["multiscale"], X)
-        )
-        for X in data.values()
-    )
-    speedups = (at_least(r * 20_000 / SAMPLED, 20) for r in ratios)
-    yield ["multiscale: faster than mutual information", *speedups]
-
     tall_y, tall = rng.normal(size=2_000), features(2_000, 20_000)
-    for name in "multiscale", 'given="target"', "n_neighbors=10":
+    cases["adaptive"] = partial(adaptive_ddc_score, y=y)
+    for name in "adaptive", 'given="target"', "n_neighbors=10":
         score = cases[name]
         ratios = (
             time_ratio(
@@ -143,7 +128,6 @@ def others() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        faster_than = ["chatterjeexi", "mutual_info_regression", "dcor", "f_regression"]
-        print_table(["Data", "ddc_score", "Time over np.sort", *faster_than], peers())
-        print_table(["200 x 20,000", "No ties", "Rounded", "0/1/2"], options())
+        for rows in adaptive(), options():
+            print_table(["200 x 20,000", "No ties", "Rounded", "0/1/2"], rows)
         print_table(["Case", "Ratio"], others())

@@ -62,46 +62,52 @@ Part = Neighbours | Trend | Shift
 FEATURE, ADJUSTED, TRIMMED, TARGET, INDICATORS, RESIDUAL, TAMED, _ = Role
 CHOSEN, UNIT_FREE, NORMAL, NORMAL_SQUARED, SPREAD, SQUARED, STUDENTIZED = Distance
 
-_SLICES = 1 / 4, 1 / 2, 3 / 4
-
 _NUMBERS: list[Part] = [
-    Neighbours(
-        1, FEATURE, 0, TARGET, NORMAL
-    ),  # any dependence at all, given rows enough
-    *(Neighbours(2, FEATURE, s, TARGET, NORMAL_SQUARED) for s in _SLICES),  # curves
-    *(Neighbours(0.25, FEATURE, s, TARGET, SPREAD) for s in _SLICES[1:]),  # spread
-    *(
-        Neighbours(0.25, TARGET, s, FEATURE, NORMAL_SQUARED) for s in (0, *_SLICES)
-    ),  # time
-    Trend(4, FEATURE, 1, TARGET, NORMAL_SQUARED),  # a line
-    Trend(1, FEATURE, 2, TARGET, NORMAL_SQUARED),  # a U
+    # Any dependence at all, given enough rows.
+    Neighbours(1, FEATURE, 0, TARGET, NORMAL),
+    # Oscillation and curves.
+    Neighbours(2, FEATURE, 1 / 4, TARGET, NORMAL_SQUARED),
+    Neighbours(2, FEATURE, 1 / 2, TARGET, NORMAL_SQUARED),
+    Neighbours(2, FEATURE, 3 / 4, TARGET, NORMAL_SQUARED),
+    # A change of spread.
+    Neighbours(0.25, FEATURE, 1 / 2, TARGET, SPREAD),
+    Neighbours(0.25, FEATURE, 3 / 4, TARGET, SPREAD),
+    # A time course.
+    Neighbours(0.25, TARGET, 0, FEATURE, NORMAL_SQUARED),
+    Neighbours(0.25, TARGET, 1 / 4, FEATURE, NORMAL_SQUARED),
+    Neighbours(0.25, TARGET, 1 / 2, FEATURE, NORMAL_SQUARED),
+    Neighbours(0.25, TARGET, 3 / 4, FEATURE, NORMAL_SQUARED),
+    # A line, and a U.
+    Trend(4, FEATURE, 1, TARGET, NORMAL_SQUARED),
+    Trend(1, FEATURE, 2, TARGET, NORMAL_SQUARED),
 ]
 _CLASSES: list[Part] = [
-    *(Neighbours(0.25, FEATURE, s, TARGET, CHOSEN) for s in (0, *_SLICES)),
-    Neighbours(4, TARGET, None, FEATURE, UNIT_FREE),  # on and off, which ranks blur
-    Neighbours(0.5, TARGET, None, FEATURE, NORMAL_SQUARED),  # a shift, despite outliers
+    # Classes that lie in stripes along the feature.
+    *(Neighbours(0.25, FEATURE, s, TARGET, CHOSEN) for s in (0, 1 / 4, 1 / 2, 3 / 4)),
+    # On against off, which ranks blur; a shift despite outliers; a change of spread.
+    Neighbours(4, TARGET, None, FEATURE, UNIT_FREE),
+    Neighbours(0.5, TARGET, None, FEATURE, NORMAL_SQUARED),
     Neighbours(0.5, TARGET, None, FEATURE, SPREAD),
 ]
 
-
 # A residual is free of the nuisance only in its mean, so only the mean is tested.
 _SURVIVAL: list[Part] = [
-    *(
-        Neighbours(w, FEATURE, s, TAMED, STUDENTIZED)
-        for w, s in [(0.25, 0), (0.25, 1 / 4), (1, 1 / 2), (2, 3 / 4)]
-    ),
-    Trend(7, FEATURE, 1, TAMED, STUDENTIZED),
+    Neighbours(0.25, FEATURE, 0, TAMED, STUDENTIZED),
+    Neighbours(0.25, FEATURE, 1 / 4, TAMED, STUDENTIZED),
+    Neighbours(1, FEATURE, 1 / 2, TAMED, STUDENTIZED),
+    Neighbours(2, FEATURE, 3 / 4, TAMED, STUDENTIZED),
+    Trend(7, FEATURE, 1, TAMED, STUDENTIZED),  # the Cox score test, on ranks
     Trend(0.25, FEATURE, 2, TAMED, STUDENTIZED),
 ]
 _ADJUSTED: list[Part] = [
-    *(
-        Neighbours(w, TRIMMED, s, TAMED, STUDENTIZED)
-        for w, s in [(0.5, 0), (1.5, 1 / 2), (2, 3 / 4)]
-    ),
+    Neighbours(0.5, TRIMMED, 0, TAMED, STUDENTIZED),
+    Neighbours(1.5, TRIMMED, 1 / 2, TAMED, STUDENTIZED),
+    Neighbours(2, TRIMMED, 3 / 4, TAMED, STUDENTIZED),
     Trend(2, ADJUSTED, 1, TAMED, STUDENTIZED),
     Trend(0.5, ADJUSTED, 2, TAMED, STUDENTIZED),
     # The target may follow the feature as measured, not what is left of it.
-    *(Neighbours(0.2, FEATURE, s, TAMED, STUDENTIZED) for s in (0, 1 / 2, 3 / 4)),
+    Neighbours(0.3, FEATURE, 1 / 4, TAMED, STUDENTIZED),
+    Neighbours(0.3, FEATURE, 3 / 4, TAMED, STUDENTIZED),
 ]
 _ADJUSTED_TIME = Neighbours(0.5, TAMED, 3 / 4, ADJUSTED, STUDENTIZED)
 

@@ -1,0 +1,81 @@
+"""Time the adaptive test and the default beside their peers.
+
+Warm, with p-values where the peer has them, on one thread. The targets are ratios within
+this run. Needs the "benchmarks" extra.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import dcor
+import hyper_corr
+import numpy as np
+from scipy.stats import chatterjeexi
+from sklearn.feature_selection import f_regression, mutual_info_regression
+from speed import features
+from threadpoolctl import threadpool_limits
+from timing import at_least, at_most, best_times, print_table
+
+from ddc_select import adaptive_ddc_score, ddc_score
+
+rng = np.random.default_rng(0)
+# The two slow peers loop over columns, so they are timed on so many and scaled up.
+SAMPLED = 250
+NAMES = [
+    "Adaptive",
+    "Default",
+    "F test",
+    "hyper-corr",
+    "SciPy",
+    "dcor",
+    "Mutual information",
+]
+
+
+def hyper_chatterjee(columns: np.ndarray, y: np.ndarray) -> list:
+    return [hyper_corr.chatterjeexi(column, y) for column in columns]
+
+
+def measure(X: np.ndarray, y: np.ndarray) -> list[float]:
+    """Return the time of each of NAMES, then that of a bare sort."""
+    columns, copies = np.ascontiguousarray(X.T), np.tile(y, (SAMPLED, 1))
+    *quick, distance, information, sort = best_times(
+        partial(adaptive_ddc_score, X, y),
+        partial(ddc_score, X, y),
+        partial(f_regression, X, y),
+        partial(hyper_chatterjee, columns, y),
+        partial(chatterjeexi, columns, y, axis=1),
+        partial(dcor.rowwise, dcor.distance_correlation, columns[:SAMPLED], copies),
+        partial(mutual_info_regression, X[:, :SAMPLED], y),
+        partial(np.sort, columns),
+        rounds=7,
+    )
+    scale = len(columns) / SAMPLED
+    return [*quick, distance * scale, information * scale, sort]
+
+
+def rows() -> Iterator[tuple[list[str], list[str]]]:
+    for n, p in (200, 20_000), (1_000, 5_000):
+        y = rng.normal(size=n)
+        for kind, X in features(n, p).items():
+            *times, sort = measure(X, y)
+            adaptive, default, _, _, xi, _, information = times
+            limits = (
+                (4, 20, 500) if kind == "no ties" else (3.5 if n == 200 else 8, 10, 300)
+            )
+            name = f"{n:,} x {p:,}, {kind}"
+            ratios = [
+                at_least(information / adaptive, 100),
+                at_most(default / sort, limits[0]),
+                at_least(xi / default, limits[1]),
+                at_least(information / default, limits[2]),
+            ]
+            yield [name, *(f"{t * 1e3:,.0f}" for t in times)], [name, *ratios]
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        times, ratios = zip(*rows(), strict=True)
+    print_table(["Milliseconds", *NAMES], times)
+    header = ["Information / adaptive", "Default / sort", "SciPy / default"]
+    print_table(["Ratio", *header, "Information / default"], ratios)
