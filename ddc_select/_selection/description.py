@@ -33,6 +33,8 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
     )
     indicators = (codes == np.arange(len(first_rows))[:, None]).astype(float)
     model = LinearModel(indicators, *_linear_design(study))
+    is_in_block = indicators @ model.members > 0
+    meets_another = is_in_block[:, is_in_block.sum(axis=0) > 1].any(axis=1)
 
     def summarise(values: Values) -> list[Floats]:
         if isinstance(values, np.ndarray):
@@ -43,7 +45,7 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
         means = sums / np.where(counts > 0, counts, np.nan)
         fit = model.fit(values)
         if not study.design.is_empty:
-            means = _adjusted_means(sums, counts, fit)
+            means = _adjusted_means(sums * meets_another, counts * meets_another, fit)
         return [*means.T, fit.pvalues]
 
     *means, pvalues = _each_feature(

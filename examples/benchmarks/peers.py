@@ -1,7 +1,7 @@
 """Time the adaptive test and the default beside their peers.
 
-Warm, with p-values where the peer has them, on one thread. The targets are ratios within
-this run. Needs the "benchmarks" extra.
+Warm, with p-values where the peer has them, on one thread. The targets are ratios
+within this run. Needs the "benchmarks" extra.
 """
 
 from collections.abc import Iterator
@@ -33,7 +33,12 @@ NAMES = [
 
 
 def hyper_chatterjee(columns: np.ndarray, y: np.ndarray) -> list:
-    return [hyper_corr.chatterjeexi(column, y) for column in columns]
+    """Its fastest form: sorted beforehand, and told whether there are ties."""
+    order = columns.argsort(axis=1)
+    ordered = np.take_along_axis(columns, order, axis=1)
+    has_ties = len(np.unique(columns[0])) < len(y)
+    test = hyper_corr.chatterjeexi_ties if has_ties else hyper_corr.chatterjeexi_noties
+    return [test(a, b, len(y)) for a, b in zip(ordered, y[order], strict=True)]
 
 
 def measure(X: np.ndarray, y: np.ndarray) -> list[float]:

@@ -153,6 +153,18 @@ def test_directions_are_adjusted_too():
     assert described(X, 1.0 * is_case, blocks=batch).spearman[0] == approx(1)
 
 
+@pytest.mark.filterwarnings("ignore:2 of the 22 samples")
+def test_a_class_outside_the_pairs_leaves_the_others_their_means(rng):
+    X, y = rng.normal(size=(22, 3)), np.array(["normal", "tumour"] * 10 + ["pool"] * 2)
+    blocks = np.append(np.arange(20) // 2, [10, 11])
+    table = rank_features(
+        X, y, blocks=blocks, criterion="adaptive", describe=True
+    ).sort_index()
+    assert table.mean_pool.isna().all()
+    assert table.mean_tumour.to_numpy() == approx(X[y == "tumour"].mean(axis=0))
+    assert table.highest.notna().all()
+
+
 def test_classes_that_share_no_block_get_no_means(rng):
     y, blocks = np.repeat(list("abcd"), 6), np.repeat([0, 1], 12)
     table = described(rng.normal(size=(24, 2)), y, blocks=blocks)
