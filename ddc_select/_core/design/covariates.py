@@ -60,13 +60,14 @@ class Adjustment:
         self._n_labels = len(self._orthonormal(labels)) if labels else 0
 
     @property
+    def has_covariates(self) -> bool:
+        """Those that are constant within blocks do not count."""
+        return len(self.basis) > 0
+
+    @property
     def inflation(self) -> float:
         """How much more two residuals' product varies than permutations suggest."""
-        return (
-            self._freedom / (self._freedom - len(self.basis))
-            if len(self.basis)
-            else 1.0
-        )
+        return self._freedom / max(self._freedom - len(self.basis), 1)
 
     def residuals(self, values: Floats, sparingly: bool = False) -> Floats:
         """Return what is left of each row of ``values``, in its own units.

@@ -11,22 +11,28 @@ from itertools import combinations, pairwise
 import numpy as np
 from scipy import special
 
-from ..compiled import Floats, Indices, Ints
+from ..compiled import Bools, Indices, Ints
+from ..sorting.order import Order
 
 MOST_ARRANGEMENTS = 1000  # Up to here they are all tried, and the p-value is exact.
-_LOG_MOST = np.log(MOST_ARRANGEMENTS + 0.5)
+_MOST_VALUES = 6  # Seven distinct values already have 5,040 arrangements.
 _PERMUTED_CELLS = 2**17
 
 
-def log_arrangements(block_sizes: Ints, tie_sizes: Ints) -> Floats:
-    """Return the log of the number of distinct arrangements, along the last axis."""
-    return special.gammaln(block_sizes + 1.0).sum(-1) - special.gammaln(
-        tie_sizes + 1.0
-    ).sum(-1)
+def are_few(block_sizes: Ints, tie_sizes: Ints | Indices) -> Bools:
+    """Tell whether all distinct arrangements can be tried, along the last axis."""
+    orders, repeats = (
+        special.gammaln(m + 1.0).sum(-1) for m in (block_sizes, tie_sizes)
+    )
+    return orders - repeats < np.log(MOST_ARRANGEMENTS + 0.5)
 
 
-def are_few(log_count: Floats) -> np.ndarray:
-    return log_count < _LOG_MOST
+def have_few(order: Order) -> Bools:
+    """`are_few` for each variable of a batch that is not constant."""
+    sizes = np.diff(order.starts[:, : _MOST_VALUES + 1])
+    sizes *= np.arange(sizes.shape[1]) < order.n_groups[:, None]
+    may_have = (order.n_groups > 1) & (order.n_groups <= _MOST_VALUES)
+    return may_have & are_few(order.size[:, None], sizes)
 
 
 def all_arrangements(ties: Ints, block_starts: Ints) -> Indices:

@@ -8,7 +8,15 @@ import numpy as np
 from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Adjustment, Untestable
 from ..options import Options
-from .parts import Neighbours, Part, Shift, Trend, coefficient_part, criterion_parts
+from .parts import (
+    Neighbours,
+    Part,
+    Role,
+    Shift,
+    Trend,
+    coefficient_part,
+    criterion_parts,
+)
 
 # In a smaller block the adaptive test looks only for a shift.
 _LEAST_ROWS_FOR_SCALES = 8
@@ -31,6 +39,11 @@ class Recipe(NamedTuple):
         return [p for p in (self.coefficient, *self.parts) if not isinstance(p, Shift)]
 
     @property
+    def roles(self) -> set[Role]:
+        """The versions of the data that those parts need."""
+        return {role for p in self.by_block for role in (p.predictor, p.response)}
+
+    @property
     def n_unused(self) -> int:
         """The rows in blocks that are too small to say anything."""
         sizes = np.diff(self.block_starts)
@@ -38,9 +51,7 @@ class Recipe(NamedTuple):
         return int(sizes[sizes < least].sum())
 
 
-def make_recipe(
-    target: Floats, options: Options, adjustment: Adjustment, has_covariates: bool
-) -> Recipe:
+def make_recipe(target: Floats, options: Options, adjustment: Adjustment) -> Recipe:
     starts, least_rows, small_share = adjustment.block_starts, 0, None
     sizes = np.diff(starts)
     if len(sizes) > 1:
@@ -54,8 +65,8 @@ def make_recipe(
             _check_block_sizes(target, starts, varies, options)
     return Recipe(
         options,
-        coefficient_part(options, has_covariates),
-        criterion_parts(options, has_covariates, small_share),
+        coefficient_part(options, adjustment.has_covariates),
+        criterion_parts(options, adjustment.has_covariates, small_share),
         starts,
         [
             slice(a, b)

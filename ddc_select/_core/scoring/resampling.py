@@ -1,19 +1,20 @@
 """P-values by counting: over all arrangements of the target, or over random ones."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..compiled import Floats, Indices, Ints
+from ..compiled import Bools, Floats, Indices, Ints
 from ..measures.dealing import Dealing
 from ..null.permutations import all_arrangements, invert, random_permutations
 from ..variables.variable import Distance
 from .comparison import Comparison
-from .parts import Neighbours, Part, Role, Trend
+from .parts import Part, Role
 from .recipe import Recipe
 from .versions import Versions
 
 _DEALT_CELLS = 2**19
+_Evidence = Callable[[Indices], Floats]
 
 
 class Resampler:
@@ -31,68 +32,56 @@ class Resampler:
         self._by_value = [part for part in recipe.parts if part not in self._by_ties]
         self._untied_null: Floats | None = None
 
+    @property
+    def shares_nulls(self) -> bool:
+        """Whether features with the same pattern of ties have the same null."""
+        return not self._by_value
+
     def log_p(self, features: Versions) -> Floats:
-        recipe = self._recipe
-        everyone = Comparison(recipe, features, self._target)
-        observed = sum(
-            everyone.evidence(p, None)[0] for p in (self._by_ties, self._by_value) if p
-        )
+        recipe, variable = self._recipe, features.whole[Role.FEATURE]
+        data = Comparison(recipe, features, self._target)
+        both = filter(None, [self._by_ties, self._by_value])
+        observed = sum(data.evidence(parts, None)[0] for parts in both)
         # An arrangement that ties with the data counts, however the sums round.
         is_plain = [part.distance for part in recipe.parts] == [Distance.CHOSEN]
         least = observed - (1e-10 if is_plain else 1e-7) * (1 + abs(observed))
 
         rows, is_new = features.in_order(recipe.block_starts)
-        is_lone = not features.whole[Role.FEATURE].is_joint
-        if is_lone and not self._by_value and is_new.all():
+        is_numbers = not (variable.is_joint or variable.is_labels)
+        if self.shares_nulls and is_numbers and is_new.all():
             if self._untied_null is None:
-                first = features.take(np.arange(1))
-                self._untied_null = np.sort(
-                    np.vstack([*self._null(first, rows[:1], is_new[:1])])[:, 0]
-                )
+                nulls = self._nulls(features.take(np.arange(1)), rows[:1], is_new[:1])
+                self._untied_null = np.sort(np.vstack(list(nulls))[:, 0])
             count = len(self._untied_null) - np.searchsorted(self._untied_null, least)
         else:
-            count = sum(
-                (null >= least).sum(axis=0)
-                for null in self._null(features, rows, is_new)
-            )
-        return np.log((self._n_own + count) / self.size)
+            nulls = self._nulls(features, rows, is_new)
+            count = sum((null >= least).sum(axis=0) for null in nulls)
+        return np.log(np.maximum(self._n_own + count, 1) / self.size)
 
-    def _null(
-        self, features: Versions, rows: Ints, is_new: np.ndarray
-    ) -> Iterator[Floats]:
+    def _nulls(self, features: Versions, rows: Ints, is_new: Bools) -> Iterator[Floats]:
         """Yield the evidence of every feature, for a few arrangements at a time."""
-        sources: list[tuple[list[Part], Versions, Ints, Ints | slice]] = []
+
+        def source(parts: list[Part], some: Versions, order: Ints) -> _Evidence:
+            comparison = Comparison(self._recipe, some, self._target)
+            dealing = Dealing(order, self._target_rows)
+            return lambda dealt: comparison.evidence(parts, dealing.deal(dealt))
+
+        sources: list[tuple[_Evidence, Ints | slice]] = []
+        cells = rows.size
         if self._by_value:
-            sources.append((self._by_value, features, rows, slice(None)))
+            sources.append((source(self._by_value, features, rows), slice(None)))
         if self._by_ties:  # Features with one pattern of ties share these parts' null.
             patterns = np.packbits(is_new, axis=1)
-            _, first, which = np.unique(
-                patterns.view(f"V{patterns.shape[1]}")[:, 0],
-                return_index=True,
-                return_inverse=True,
-            )
-            sources.append((self._by_ties, features.take(first), rows[first], which))
-        ready = [
-            (
-                Comparison(self._recipe, some, self._target),
-                parts,
-                Dealing(order, self._target_rows),
-                which,
-            )
-            for parts, some, order, which in sources
-        ]
-        step = max(
-            1,
-            _DEALT_CELLS // max(len(rows), *(order.size for _, _, order, _ in sources)),
-        )
+            keys = patterns.view(f"V{patterns.shape[1]}")[:, 0]
+            _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+            distinct = features.take(first), rows[first]
+            sources.append((source(self._by_ties, *distinct), which))
+            cells = max(len(rows), rows[first].size) if self.shares_nulls else cells
+
+        step = max(1, _DEALT_CELLS // cells)
         for permutations in self._permutations():
-            for some in np.split(permutations, range(step, len(permutations), step)):
-                yield np.asarray(
-                    sum(
-                        comparison.evidence(parts, dealing.deal(some))[:, which]
-                        for comparison, parts, dealing, which in ready
-                    )
-                )
+            for dealt in np.split(permutations, range(step, len(permutations), step)):
+                yield np.sum([f(dealt)[:, which] for f, which in sources], axis=0)
 
     def _permutations(self) -> Iterator[Indices]:
         options = self._recipe.options
@@ -112,12 +101,11 @@ class Resampler:
         arrangements = all_arrangements(ties, starts)
         columns = self._target.whole[Role.TARGET].columns
         is_first = (columns == columns[:, :1]).all(axis=0)
+        n_first = np.add.reduceat(is_first, starts[:-1], dtype=int)
         is_mirrored = (
             Role.RESIDUAL not in self._target.whole
             and np.unique(columns, axis=1).shape[1] == 2
-            and np.array_equal(
-                2 * np.add.reduceat(is_first, starts[:-1], dtype=int), np.diff(starts)
-            )
+            and np.array_equal(2 * n_first, np.diff(starts))
         )
         if not is_mirrored:
             return arrangements
@@ -125,13 +113,12 @@ class Resampler:
 
     def _sees_only_ties(self, part: Part) -> bool:
         """Tell whether a part knows no more of a feature than its order."""
-        if len(self._recipe.block_starts) > 2 or Role.ADJUSTED_FEATURE in {
-            role
-            for each in self._recipe.parts
-            for role in (each.predictor, each.response)
-        }:
+        coefficient = self._recipe.coefficient
+        is_adjusted = Role.ADJUSTED_FEATURE in (
+            coefficient.predictor,
+            coefficient.response,
+        )
+        if is_adjusted or len(self._recipe.block_starts) > 2:
             return False
         on_scores = part.distance in (Distance.NORMAL_SQUARED, Distance.SPREAD)
-        return isinstance(part, Neighbours | Trend) and (
-            part.predictor.is_feature or on_scores
-        )
+        return part.predictor.is_feature or on_scores

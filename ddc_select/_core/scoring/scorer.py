@@ -1,5 +1,8 @@
 """Score features against one target, whose share of the work is done once."""
 
+from itertools import product
+from typing import cast
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -7,12 +10,12 @@ from scipy import sparse
 from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Untestable
 from ..design.design import Design, gap_patterns
-from ..null.permutations import MOST_ARRANGEMENTS, are_few, log_arrangements
+from ..null.permutations import MOST_ARRANGEMENTS, are_few, have_few
 from ..options import Options
 from ..variables.limits import EACH, ONCE, Budget
 from ..variables.sorted_columns import SortedColumns
 from ..variables.sparse_columns import SparseColumns
-from ..variables.variable import Variable, complete_rows
+from ..variables.variable import Side, Variable, complete_rows
 from .comparison import Comparison
 from .parts import Role, Trend
 from .recipe import make_recipe
@@ -33,8 +36,6 @@ SCORE = np.dtype(
     ]
 )
 
-_MOST_VALUES_IF_FEW = 6  # Seven distinct values have 5,040 arrangements.
-
 
 class Scorer:
     """Takes features in any of three forms down the `Route` chosen for the target."""
@@ -51,28 +52,20 @@ class Scorer:
             )
         self._rows = None if design.blocks is None else design.by_block(n)[0]
         adjustment = design.adjustment(n, n_events)
-        has_covariates = len(adjustment.basis) > 0
-        self._adjustment = adjustment if has_covariates else None
+        self._adjustment = adjustment if adjustment.has_covariates else None
 
-        whole = target_versions(
-            self._by_block(target), kind, adjustment, has_covariates
-        )
-        compared = whole[Role.RESIDUAL if kind == "survival" else Role.TARGET].columns
-        self.recipe = make_recipe(compared, options, adjustment, has_covariates)
-        self._roles = {
-            r for p in self.recipe.by_block for r in (p.predictor, p.response)
-        }
-        self._target = Versions.of(
-            whole, self._roles, self.recipe.spans, options, budget
-        )
+        whole = target_versions(self._by_block(target), kind, adjustment)
+        compared = whole[Role.RESIDUAL if kind == "survival" else Role.TARGET]
+        self.recipe = recipe = make_recipe(compared.columns, options, adjustment)
+        self._target = Versions.of(whole, recipe.roles, recipe.spans, options, budget)
 
         self.route = choose_route(target, design, options, self._has_few_arrangements())
         self._resampler = None
         if self.route.pvalues != "tail":
-            self._resampler = Resampler(
-                self.recipe, self._target, self.route.pvalues == "exact"
-            )
-        self._do_the_targets_share()
+            is_exact = self.route.pvalues == "exact"
+            self._resampler = Resampler(recipe, self._target, is_exact)
+        if budget is not EACH:
+            self._do_the_targets_share()
 
     @property
     def least_pvalue(self) -> float:
@@ -96,40 +89,31 @@ class Scorer:
         scores = _unscored(size)
         if (complete := np.flatnonzero(size == values.shape[1])).size:
             scores[complete] = self._score_complete(features.take(complete))
-        gappy = np.flatnonzero(
-            (size < values.shape[1]) & (size >= self.options.min_samples)
-        )
+        is_gappy = (size < values.shape[1]) & (size >= self.options.min_samples)
+        gappy = np.flatnonzero(is_gappy)
         if gappy.size and self.route.gaps_in_batches:
             batched, target = self._restricted_target(gappy, present)
             if batched.size:
-                scores[batched] = self._score(
-                    self._versions(features.take(batched)), target
-                )
+                versions = self._versions(features.take(batched))
+                scores[batched] = self._score(versions, target)
                 scores["n_samples"] = size
             gappy = np.setdiff1d(gappy, batched)
-        for members, rows in gap_patterns(values[gappy]):
-            scores[gappy[members]] = self._score_on_rows(
-                features.take(gappy[members]), rows
-            )
+        for alike_in_gaps, rows in gap_patterns(values[gappy]):
+            members = gappy[alike_in_gaps]
+            scores[members] = self._score_on_rows(features.take(members), rows)
         return scores
 
     def score_sparse(self, columns: sparse.csc_array) -> Scores:
         """Score columns that are at least half zeros, and store no zero or NaN."""
         no_rows = Variable(np.empty((columns.shape[1], 0)), False)
-        side = SparseColumns(columns, self.options)
-        return self._score(
-            Versions({Role.FEATURE: no_rows}, [{Role.FEATURE: side}]), self._target
-        )
+        sides = {Role.FEATURE: cast(Side, SparseColumns(columns, self.options))}
+        return self._score(Versions({Role.FEATURE: no_rows}, [sides]), self._target)
 
     def _score_complete(self, features: Variable) -> Scores:
-        batches = [features]
-        if not (self.route.in_batches or features.is_joint):
-            batches = [
-                features.take(member) for member in np.arange(features.batch)[:, None]
-            ]
-        return np.concatenate(
-            [self._score(self._versions(b), self._target) for b in batches]
-        )
+        if self.route.in_batches or features.batch == 1:
+            return self._score(self._versions(features), self._target)
+        each = map(features.take, np.arange(features.batch)[:, None])
+        return np.concatenate([self._score_complete(feature) for feature in each])
 
     def _score_on_rows(self, features: Variable, rows: Ints) -> Scores:
         """Score features that have the same gaps, as a study of their own."""
@@ -144,10 +128,8 @@ class Scorer:
 
     def _score(self, features: Versions, target: Versions) -> Scores:
         scores = np.zeros(features.whole[Role.FEATURE].batch, SCORE)
-        scores["n_samples"], scores["constant"] = (
-            self.recipe.block_starts[-1],
-            self._constant(features),
-        )
+        scores["n_samples"] = self.recipe.block_starts[-1]
+        scores["constant"] = self._constant(features)
         predictors = {part.predictor for part in self.recipe.by_block}
         for members, some, paired in alike(features, target, predictors):
             comparison = Comparison(self.recipe, some, paired)
@@ -165,10 +147,9 @@ class Scorer:
         return scores
 
     def _versions(self, features: Variable) -> Versions:
-        whole = feature_versions(
-            self._by_block(features), self._adjustment, self._roles
-        )
-        return Versions.of(whole, self._roles, self.recipe.spans, self.options, EACH)
+        roles = self.recipe.roles
+        whole = feature_versions(self._by_block(features), self._adjustment, roles)
+        return Versions.of(whole, roles, self.recipe.spans, self.options, EACH)
 
     def _by_block(self, variable: Variable) -> Variable:
         return variable if self._rows is None else variable.on_rows(self._rows)
@@ -177,9 +158,7 @@ class Scorer:
         """Tell which features have nothing left to vary."""
         if self.design.is_empty:
             return features.blocks[0][Role.FEATURE].is_constant
-        variable = features.whole.get(
-            Role.ADJUSTED_FEATURE, features.whole[Role.FEATURE]
-        )
+        variable = features.leading
         steps = variable.columns[:, 1:] != variable.columns[:, :-1]
         steps[:, self.recipe.block_starts[1:-1] - 1] = False
         return ~steps.reshape(variable.batch, -1).any(axis=1)
@@ -188,24 +167,13 @@ class Scorer:
         self, members: Ints, present: Bools
     ) -> tuple[Ints, Versions]:
         """Return the members that need no exact test, and the target on each."""
-        side = self._target.blocks[0][Role.TARGET]
-        assert isinstance(side, SortedColumns)
-        _, starts, n_groups, size = (
-            restricted := side.restrict(present[members])
-        ).order
-        tie_sizes = np.diff(starts[:, : _MOST_VALUES_IF_FEW + 1])
-        tie_sizes *= np.arange(tie_sizes.shape[1]) < n_groups[:, None]
-        is_exact = (
-            (n_groups > 1)
-            & (n_groups <= _MOST_VALUES_IF_FEW)
-            & (self.options.method == "moments")
-        )
-        is_exact &= are_few(log_arrangements(size[:, None], tie_sizes))
+        side = cast(SortedColumns, self._target.blocks[0][Role.TARGET])
+        restricted = side.restrict(present[members])
+        is_exact = have_few(restricted.order) & (self.options.method == "moments")
         if is_exact.any() and not is_exact.all():
             restricted = side.restrict(present[members[~is_exact]])
-        return members[~is_exact], Versions(
-            self._target.whole, [{Role.TARGET: restricted}]
-        )
+        target = Versions(self._target.whole, [{Role.TARGET: restricted}])
+        return members[~is_exact], target
 
     def _has_few_arrangements(self) -> bool:
         starts = self.recipe.block_starts
@@ -214,20 +182,21 @@ class Scorer:
         [is_new] = self._target.in_order(starts)[1]
         tie_sizes = np.diff(np.append(np.flatnonzero(is_new), len(is_new)))
         can_move = len(tie_sizes) >= len(starts)
-        return can_move and bool(are_few(log_arrangements(np.diff(starts), tie_sizes)))
+        return can_move and bool(are_few(np.diff(starts), tie_sizes))
 
     def _do_the_targets_share(self) -> None:
         """Fill the target's caches now, before workers each get a copy."""
-        for sides in self._target.blocks:
-            for part in self.recipe.by_block:
-                if isinstance(part, Trend):
-                    sides[part.response].squared(part.distance)
-                elif part.predictor.is_feature:
-                    sides[part.response].distances(part.distance)
-                else:
-                    sides[part.predictor].scale(
-                        part.scale, self.options.kernel is not None
-                    )
+        is_pairwise = self.options.kernel is not None
+        for sides, part in product(self._target.blocks, self.recipe.by_block):
+            if isinstance(part, Trend):
+                sides[part.response].squared(part.distance)
+            elif part.predictor.is_feature:
+                sides[part.response].distances(part.distance)
+            else:
+                sides[part.predictor].scale(part.scale, is_pairwise)
+        if self._resampler is not None and self._resampler.shares_nulls:
+            no_ties = np.arange(self.recipe.block_starts[-1], dtype=float)
+            self.score_joint(no_ties[None])
 
 
 def _unscored(n_samples: NDArray[np.integer]) -> Scores:

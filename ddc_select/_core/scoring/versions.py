@@ -46,6 +46,12 @@ class Versions:
         used = [role for role in whole if role in roles]
         return cls(whole, [{r: side(whole[r].on_rows(s)) for r in used} for s in spans])
 
+    @property
+    def leading(self) -> Variable:
+        """The version that says which rows tie: the adjusted one, if there is one."""
+        roles = Role.RESIDUAL, Role.ADJUSTED_FEATURE, Role.TARGET, Role.FEATURE
+        return next(self.whole[role] for role in roles if role in self.whole)
+
     def untied(self, role: Role) -> Bools:
         """Tell which members have no tie within any block."""
         return np.logical_and.reduce([block[role].is_untied for block in self.blocks])
@@ -59,10 +65,7 @@ class Versions:
 
     def in_order(self, block_starts: Ints) -> tuple[Ints, Bools]:
         """Return each member's rows sorted within blocks, and where values change."""
-        variable = self.whole.get(Role.RESIDUAL) or self.whole.get(
-            Role.ADJUSTED_FEATURE
-        )
-        variable = variable or next(iter(self.whole.values()))
+        variable = self.leading
         keys = (
             variable.columns[:, None] if variable.is_joint else variable.columns[None]
         )
@@ -82,7 +85,7 @@ def alike(
 
     The two have different weights, and a score must not depend on its batch mates.
     """
-    kinds = np.zeros(next(iter(features.whole.values())).batch, dtype=np.int64)
+    kinds = np.zeros(features.leading.batch, dtype=np.int64)
     for role in predictors if features.blocks else ():
         kinds = 2 * kinds + (features if role.is_feature else target).untied(role)
     if not np.ptp(kinds):
@@ -111,10 +114,11 @@ def feature_versions(
 
 
 def target_versions(
-    target: Variable, kind: str, adjustment: Adjustment, has_covariates: bool
+    target: Variable, kind: str, adjustment: Adjustment
 ) -> dict[Role, Variable]:
     """Return the target, and what a design needs to be made of it."""
     versions, numbers = {Role.TARGET: target}, target.columns
+    has_covariates = adjustment.has_covariates
     if kind == "categorical" and (has_covariates or len(adjustment.block_starts) > 2):
         numbers = indicators(numbers[0])
         numbers = numbers[:1] if len(numbers) == 2 else numbers  # Both say the same.

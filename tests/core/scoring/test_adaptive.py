@@ -183,6 +183,14 @@ def test_permuting_it_agrees_with_its_closed_form(rng, target):
     assert_allclose(permuted[closed < 0.3], closed[closed < 0.3], atol=0.07)
 
 
+def test_a_column_of_names_does_not_lend_its_null_to_numbers(rng):
+    X, y = pd.DataFrame(rng.normal(size=(30, 2))), rng.normal(size=30)
+    options = {"method": "permutation", "n_permutations": 99, "random_state": 0}
+    names = pd.DataFrame({"name": [f"s{i}" for i in range(30)]})
+    alone = np.hstack([adaptive_ddc_score(part, y, **options) for part in (X, names)])
+    assert_array_equal(adaptive_ddc_score(X.join(names), y, **options), alone)
+
+
 SIGNALS = {
     "line": lambda x, e: (x, x + e),
     "U": lambda x, e: (x, x * x + 0.4 * e),
