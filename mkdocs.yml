@@ -4,6 +4,7 @@ nav:
   - index.md
   - choosing-options.md
   - method.md
+  - study-designs.md
   - joint-selection.md
   - gene-ranking.md
   - file-formats.md
