@@ -27,7 +27,8 @@ y = cells["labs"].rename("Cancer type")
 # Test for any kind of dependence, and pass over genes that repeat a better one.
 table = rank_features(X, y, criterion="adaptive", redundancy=1)
 print(f"{len(X)} cell lines, {y.nunique()} cancer types, {X.shape[1]:,} genes\n")
-print(table.head(10).to_string(index=False, float_format="{:.3g}".format))
+best = table.head(10)[["feature", "rank", "score", "ddc", "pvalue", "qvalue"]]
+print(best.to_string(index=False, float_format="{:.3g}".format))
 
 folder.mkdir(parents=True, exist_ok=True)
 table.to_csv(folder / "nci60_genes.csv", index=False)

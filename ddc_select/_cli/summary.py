@@ -36,7 +36,8 @@ def summarize(
     yield f"Selected: {_describe_selection(table, flags.get('fdr'))}"
     if "stand_in" in table and (n_alike := table["stand_in"].count()):
         where = ", which --top does not list" if "top" in flags else ""
-        yield f"Alike:    they stand in for {counted(n_alike, 'other feature')}{where}"
+        others = counted(n_alike, "other feature")
+        yield f"Alike:    stand_in names the nearest of these for {others}{where}"
     for note in *data.notes, *cautions:
         yield f"Note:     {in_flags(note)}"
     if "criterion" not in flags:

@@ -144,7 +144,7 @@ def test_a_copy_is_passed_over_and_names_its_stand_in(rank, frame, save, tmp_pat
     table = pd.read_csv(tmp_path / "a.csv").set_index("feature")
     assert table.index[0] == table.loc["'=a", "stand_in"] == "'=b"
     assert table["stand_in"].isna().tolist() == table["selected"].tolist()
-    assert "they stand in for 6 other features" in result.err
+    assert "nearest of these for 6 other features" in result.err
 
 
 def test_describe_adds_the_effects_and_the_files_annotation(rank, tmp_path):
