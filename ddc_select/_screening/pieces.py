@@ -13,14 +13,15 @@ from .._inputs.tables import Block, SparseTable, Table
 from .._options import refuse_reshaped_labels
 
 # Enough that Python, which holds the GIL, is a small part; few enough to stay in cache.
-_BATCH_CELLS = 2**18
+_BATCH_CELLS = 2**19
 _BATCH_LINKS = 2**20  # With many neighbours, the weights outgrow the values.
 _READ_CELLS = 2**23
 READ_COLUMNS = 8  # A row-major array yields this many for the price of one.
 
 # glibc hands freed memory back to the system, to be paged in again by the next batch,
-# unless it has seen a block at least half as large freed before. Show it one.
-np.empty(8 * _BATCH_CELLS)
+# unless it has seen a block at least half as large freed before. Show it one, but
+# of under 32 MB, or it takes no notice.
+np.empty(7 * _BATCH_CELLS)
 
 
 def what_to_keep(options: Options, is_response: bool, is_combined: bool) -> Keep:
@@ -52,7 +53,7 @@ class PieceScorer:
         n, width = table.shape
         cells = min(_BATCH_CELLS, _BATCH_LINKS // self.scorer.options.n_neighbors)
         # Each block costs some Python of its own, so let it have a fair share of cells.
-        batch = max(1, cells * min(max(len(self.scorer.recipe.spans) // 2, 1), 8) // n)
+        batch = max(1, cells * min(max(len(self.scorer.recipe.spans) // 4, 1), 4) // n)
         scores = np.empty(width, SCORE)
         for columns in slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
             values, is_labels = self._read(table.select(columns), False)

@@ -53,7 +53,7 @@ CASES = [
     (
         "adaptive, 3 columns jointly",
         {"score": adaptive_ddc_score, "feature_groups": TRIPLES},
-        0.05,
+        0.02,
     ),
     ("adaptive, n = 30", {"score": adaptive_ddc_score, "n": 30}, 0.5),
     ("default, n = 30", {"n": 30}, 1),
