@@ -13,8 +13,8 @@ X = rng.uniform(-1, 1, size=(400, 2000))
 y = X[:, 0] + 2 * X[:, 1] ** 2 + np.cos(9 * X[:, 2]) + 0.3 * rng.normal(size=400)
 
 screens = {
-    "DDC": DDCSelector(k=5, criterion="adaptive"),
-    "F test": SelectKBest(f_regression, k=5),
+    "DDC": DDCSelector(k=3, criterion="adaptive"),
+    "F test": SelectKBest(f_regression, k=3),
 }
 for name, screen in screens.items():
     model = make_pipeline(screen, RandomForestRegressor(50, random_state=0))

@@ -15,6 +15,7 @@ from .._options import refuse_reshaped_labels
 # Enough that Python, which holds the GIL, is a small part; few enough to stay in cache.
 _BATCH_CELLS = 2**19
 _BATCH_LINKS = 2**20  # With many neighbours, the weights outgrow the values.
+_CELLS_PER_COLUMN = 64  # what a column's own sums take, however few its non-zeros
 _READ_CELLS = 2**23
 READ_COLUMNS = 8  # A row-major array yields this many for the price of one.
 
@@ -95,7 +96,7 @@ class PieceScorer:
         pending = pending[np.argsort(-counts[pending], kind="stable")]
         while pending.size:
             members, pending = np.split(
-                pending, [1 + _BATCH_CELLS // (counts[pending[0]] + 1)]
+                pending, [1 + _BATCH_CELLS // (counts[pending[0]] + _CELLS_PER_COLUMN)]
             )
             scores[members] = self.scorer.score_sparse(columns[:, members])
         return scores

@@ -43,7 +43,7 @@ def null_moments(weights: Floats, distances: Floats) -> tuple[Floats, Floats]:
 
 
 def lumpiness(weights: Floats, distances: Floats) -> tuple[Floats, Floats]:
-    """Return the skewness and kurtosis of sum(W * D) if its pairs were independent.
+    """Return the skewness and unusual kurtosis of a sum of independent pairs.
 
     They are large when a few pairs of rows carry the sum. The kurtosis of a matrix's
     entries is not among the invariants, and is taken as 3 plus their squared skewness.
@@ -57,7 +57,8 @@ def lumpiness(weights: Floats, distances: Floats) -> tuple[Floats, Floats]:
         for m in (weights, distances)
     )
     n_pairs = n * (n - 1) / 2
-    return np.sqrt(w * d / n_pairs), (w + 3) * (d + 3) / n_pairs
+    usual = (n / 2 + 3) * 3  # of one neighbour without ties, which needs no guard
+    return np.sqrt(w * d / n_pairs), ((w + 3) * (d + 3) - usual).clip(min=0) / n_pairs
 
 
 def sum_of_squares(invariants: Floats) -> Floats:

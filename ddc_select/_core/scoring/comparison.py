@@ -18,8 +18,8 @@ from .parts import Neighbours, Part, Role, Shift, Trend
 from .recipe import Recipe
 from .versions import Versions
 
-# Without it, the dozen parts for a numeric target would reject 5.3% at the level 0.05.
-_ALLOWANCE_PER_PART = 0.025
+# Without it, the dozen parts for a numeric target would reject 5.6% at the level 0.05.
+_ALLOWANCE_PER_PART = 0.05
 
 
 class Comparison:

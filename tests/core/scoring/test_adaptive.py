@@ -39,7 +39,8 @@ def pvalue(W, D, joint=False, is_guarded=True):
         )
         n_pairs, skewness = len(W) * (len(W) - 1) / 2, max(skewness, 0)
         skewness += 3 * abs(w * d) / n_pairs**0.5 * min(skewness / 8**0.5, 1) ** 3
-        skewness = np.sqrt(skewness**2 + (w * w + 3) * (d * d + 3) / n_pairs)
+        kurtosis = (w * w + 3) * (d * d + 3) - (len(W) / 2 + 3) * 3
+        skewness = np.sqrt(skewness**2 + max(kurtosis, 0) / n_pairs)
     return oracle.tail(oracle.coefficient(W, D), deviation, skewness)
 
 
@@ -100,7 +101,7 @@ def definition(x, y):
         return 1.0
     weights, p = np.transpose(tests)
     mean = np.average(stats.cauchy.isf(np.minimum(p, 0.99)), weights=weights)
-    return max(stats.cauchy.sf(mean - 0.025 * (7 if is_labels(y) else 12)), p.min())
+    return max(stats.cauchy.sf(mean - 0.05 * (7 if is_labels(y) else 12)), p.min())
 
 
 @pytest.mark.parametrize("target", TARGETS)
