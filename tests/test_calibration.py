@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import sparse
+from scipy import sparse, stats
 
 from ddc_select import adaptive_ddc_score, ddc_score, multiscale_ddc_score
 from tests.samples import FEATURES, TARGETS
@@ -53,3 +53,9 @@ def test_the_adaptive_tail_holds_for_mostly_zero_features(rng, target, density):
     X.data = rng.lognormal(size=X.nnz)
     pvalues = [adaptive_ddc_score(X, DRAWS[target](rng, 100))[1] for _ in range(4)]
     assert np.mean(np.less(pvalues, 0.001)) <= 0.0015
+
+
+@pytest.mark.parametrize("target", ["normal", "binary"])
+def test_adaptive_pvalues_are_nearly_uniform(rng, target):
+    pvalues = null_pvalues(rng, adaptive_ddc_score, target, "continuous", 10)
+    assert stats.kstest(pvalues, "uniform").statistic < 0.08

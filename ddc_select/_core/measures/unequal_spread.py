@@ -33,7 +33,12 @@ class UnequalSpread(NamedTuple):
         v2, n = on_grid(v * v), scale.invariants[:, SIZE]
         mean_product = (v.sum(axis=1) ** 2 - v2.sum(axis=1)) / (n * (n - 1))
         expected = mean_product * sum_of_squares(scale.invariants) / 2
-        return self._factor(pair_sums(v, v2, _squared(scale.weights)), expected)
+        factor = self._factor(pair_sums(v, v2, _squared(scale.weights)), expected)
+        # When a few rows hold all the spread and are not neighbours, the sum is near
+        # zero, though the statistic is not. So it may hardly lower the variance.
+        return np.maximum(
+            factor, self.inflation * (1 if self.modelled is None else 0.5)
+        )
 
     def of_trend(self, levels: Levels, response: Squared, span: slice) -> Floats:
         """Return sum(a^2 v) over its mean across permutations, for each layer."""

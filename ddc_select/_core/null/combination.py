@@ -20,14 +20,15 @@ def log_cauchy_combination(
 
     Equal p-values come back unchanged, so scales that coincide cost nothing. Among
     partly dependent tests the rule is a little liberal near 0.05; an ``allowance``
-    taken off the mean corrects that, and leaves small p-values as they are.
+    taken off the mean corrects that, and fades out towards the median.
     """
     weights = np.broadcast_to(weights, log_p.shape)
     total = _sum(weights)
     weights = weights / np.where(total > 0, total, 1)
     least = log_p.min(axis=0)
     mean = _sum(weights * cauchy_variates(log_p))
-    combined = np.maximum(np.log(np.arctan2(1, mean - allowance) / np.pi), least)
+    mean = mean - allowance * np.clip(mean / 5, 0, 1)
+    combined = np.maximum(np.log(np.arctan2(1, mean) / np.pi), least)
     # Far out, the rule is the harmonic mean, which can be taken in logarithms.
     if (far := least < -40).any():
         shares = weights[:, far] * np.exp(least[far] - log_p[:, far])

@@ -118,3 +118,9 @@ def test_covariates_that_determine_the_target_are_refused(rng, curve):
     with pytest.raises(ValueError, match="covariates determine the target"):
         ddc_score(X, curve(z), covariates=z)
     assert ddc_score(X, 1000 * z + X[:, 1], covariates=z)[1][1] < 1e-9
+
+
+def test_a_lone_non_zero_is_never_significant(rng):
+    site, y = np.arange(40) % 2, rng.normal(size=40)
+    for covariates in site.astype(str), rng.normal(size=40):
+        assert adaptive_ddc_score(np.eye(40), y, covariates=covariates)[1].min() > 1e-3

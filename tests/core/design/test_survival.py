@@ -84,9 +84,8 @@ def test_the_variance_allows_for_each_rows_own_spread(rng, n_neighbors):
         [deviation], [skewness] = null_moments(
             oracle.invariants(W)[None], oracle.invariants(D)[None]
         )
-        deviation *= np.sqrt(
-            np.average(products, weights=W**2) * 60 * 59 / products.sum()
-        )
+        ratio = np.average(products, weights=W**2) * 60 * 59 / products.sum()
+        deviation *= np.sqrt(max(ratio, 1))
         coefficient = oracle.coefficient(W, D)
         assert_allclose(
             actual,

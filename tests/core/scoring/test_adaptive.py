@@ -101,7 +101,8 @@ def definition(x, y):
         return 1.0
     weights, p = np.transpose(tests)
     mean = np.average(stats.cauchy.isf(np.minimum(p, 0.99)), weights=weights)
-    return max(stats.cauchy.sf(mean - 0.05 * (7 if is_labels(y) else 12)), p.min())
+    allowance = 0.05 * (7 if is_labels(y) else 12)
+    return max(stats.cauchy.sf(mean - allowance * np.clip(mean / 5, 0, 1)), p.min())
 
 
 @pytest.mark.parametrize("target", TARGETS)
