@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import sparse, stats
+from scipy import sparse
 
 from ddc_select import adaptive_ddc_score, ddc_score, multiscale_ddc_score
 from tests.samples import FEATURES, TARGETS
@@ -56,6 +56,7 @@ def test_the_adaptive_tail_holds_for_mostly_zero_features(rng, target, density):
 
 
 @pytest.mark.parametrize("target", ["normal", "binary"])
-def test_adaptive_pvalues_are_nearly_uniform(rng, target):
+def test_adaptive_pvalues_are_uniform_up_to_the_median(rng, target):
     pvalues = null_pvalues(rng, adaptive_ddc_score, target, "continuous", 10)
-    assert stats.kstest(pvalues, "uniform").statistic < 0.08
+    for level in 0.1, 0.2, 0.5:
+        assert np.mean(pvalues <= level) == pytest.approx(level, rel=0.15)

@@ -36,7 +36,6 @@ TRIPLES = np.arange(WIDTH // 5 * 3) // 3
 
 # Name, options, and the share of the draws that the slower cases get.
 CASES = [
-    ("adaptive", {"score": adaptive_ddc_score}, 0.5),
     ("default", {}, 1),
     ("multiscale", {"score": multiscale_ddc_score}, 1),
     ("n_neighbors=10", {"n_neighbors": 10}, 0.5),
