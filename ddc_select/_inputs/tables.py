@@ -1,6 +1,7 @@
 """One interface to arrays, sparse matrices, data frames and Dask arrays."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -15,6 +16,7 @@ from .numbers import Keep, check_finite, fits_float
 
 OMIT_ADVICE = "Pass nan_policy='omit' to score each feature on its complete rows."
 _TILE_ROWS = 1024
+_STRIPE_ENTRIES = 2**24
 
 
 class Block(NamedTuple):
@@ -52,6 +54,10 @@ class Table:
             columns = slice(int(columns[0]), int(columns[-1]) + 1)
         labels = None if self.labels is None else self.labels[columns]
         return replace(self, data=self._columns(columns), labels=labels)
+
+    def stripes(self) -> Iterator[tuple[slice, "Table"]]:
+        """Yield runs of columns as tables from which it is cheap to select."""
+        yield slice(None), self
 
     def column_name(self, j: int) -> str:
         if self.labels is None:
@@ -112,6 +118,20 @@ class SparseTable(Table):
 
     def _fill_numbers(self, out: Floats) -> Ints:
         return np.arange(0 if _transpose(self.data.toarray(), out) else len(out))
+
+
+class RowSparseTable(Table):
+    """A CSR array, made CSC a stripe at a time so as not to be copied whole."""
+
+    def stripes(self) -> Iterator[tuple[slice, Table]]:
+        width = max(1, self.shape[1] * _STRIPE_ENTRIES // self.data.nnz)
+        for start in range(0, self.shape[1], width):
+            columns = slice(start, start + width)
+            yield columns, self.select(columns)
+
+    def select(self, columns: Ints | slice) -> Any:
+        some = super().select(columns)
+        return SparseTable(sparse.csc_array(some.data), some.name, some.labels)
 
 
 class PandasTable(Table):
@@ -203,8 +223,13 @@ class DaskTable(Table):
         return self.computed().read(keep, allow_missing, remedy)
 
 
-def as_table(data: Any, name: str, allow_1d: bool = False) -> Table:
-    """Wrap a two-dimensional input, or if allowed one column, without reading it."""
+def as_table(
+    data: Any, name: str, allow_1d: bool = False, in_stripes: bool = False
+) -> Table:
+    """Wrap a two-dimensional input, or if allowed one column, without reading it.
+
+    ``in_stripes`` says that it will be read once, through `Table.stripes`.
+    """
     labels, data = column_labels(data), unwrap(data, name)
     if is_from(data, "pandas", "Series") and allow_1d:
         return PandasTable(data.to_frame(), name, None)
@@ -223,7 +248,10 @@ def as_table(data: Any, name: str, allow_1d: bool = False) -> Table:
         )
     elif labels is None:
         labels = np.arange(data.shape[1])
-    data = sparse.csc_array(data) if table is SparseTable else data
+    if table is SparseTable:
+        if in_stripes and data.format == "csr" and data.nnz > _STRIPE_ENTRIES:
+            return RowSparseTable(data, name, labels)
+        data = sparse.csc_array(data)
     return _with_columns(table(data, name, labels))
 
 

@@ -13,9 +13,9 @@ from .._inputs.tables import DaskTable, Table, as_table
 from .._options import check_execution, refuse_asymptotic
 from .chunks import score_chunks
 from .pieces import PieceScorer
-from .plan import plan
+from .plan import Piece, plan
 from .prepare import prepare
-from .spread import progress, run
+from .spread import Advance, progress, run
 
 
 class Screening(NamedTuple):
@@ -59,7 +59,7 @@ def screen(
 ) -> Screening:
     """Score each feature, or each group of features, against the target."""
     check_execution(n_jobs, verbose)
-    table = as_table(X, "X")
+    table = as_table(X, "X", in_stripes=feature_groups is None)
     group_of = read_groups(feature_groups, table)
     has_groups = group_of.max() + 1 < len(group_of)
     if has_groups and options.given == "feature":
@@ -77,16 +77,24 @@ def score_all(
     score: PieceScorer, table: Table, group_of: Ints, n_jobs: int | None, verbose: bool
 ) -> Scores:
     """Return the score of each group of the table's columns."""
-    pieces = plan(table, group_of, score.scorer)
     scores = np.empty(group_of.max() + 1, SCORE)
     with progress(len(scores), verbose) as advance:
-        if isinstance(table, DaskTable):
-            results = score_chunks(score, table, pieces, advance)
-        else:
-            tasks = (
-                partial(score, table.select(p.columns), p.group_sizes) for p in pieces
-            )
-            results = run(tasks, n_jobs, advance)
-    for piece, result in zip(pieces, results, strict=True):
-        scores[piece.groups] = result
+        for columns, stripe in table.stripes():
+            pieces = plan(stripe, group_of[columns], score.scorer)
+            results = _score_pieces(score, stripe, pieces, n_jobs, advance)
+            for piece, result in zip(pieces, results, strict=True):
+                scores[piece.groups] = result
     return scores
+
+
+def _score_pieces(
+    score: PieceScorer,
+    table: Table,
+    pieces: list[Piece],
+    n_jobs: int | None,
+    advance: Advance,
+) -> list[Scores]:
+    if isinstance(table, DaskTable):
+        return score_chunks(score, table, pieces, advance)
+    tasks = (partial(score, table.select(p.columns), p.group_sizes) for p in pieces)
+    return run(tasks, n_jobs, advance)

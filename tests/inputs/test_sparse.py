@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ddc_select import DDCSelector, ddc_score
 from ddc_select._core.scoring.scorer import Scorer
+from ddc_select._inputs import tables
 from tests.samples import (
     FEATURES,
     OPTIONS,
@@ -95,3 +96,15 @@ def test_every_criterion_skips_the_zeros_in_both_directions(target, options, rng
         skipped = DDCSelector(**options).fit(sparse.csr_array(X), y)
     assert_allclose(skipped.ddc_, dense.ddc_, atol=1e-11)
     assert_allclose(skipped.pvalues_, dense.pvalues_, rtol=1e-6)
+
+
+@pytest.mark.parametrize("kind", [sparse.csr_array, sparse.csr_matrix])
+def test_a_large_csr_matrix_is_read_in_stripes(rng, monkeypatch, kind):
+    X, y = mixed_features(rng, 40, 5), rng.normal(size=40)
+    expected = ddc_score(X, y)
+    monkeypatch.setattr(tables, "_STRIPE_ENTRIES", 100)
+    assert len(list(tables.as_table(kind(X), "X", in_stripes=True).stripes())) > 3
+    assert_allclose(ddc_score(kind(X), y), expected, atol=1e-12)
+    X[3, 17] = np.inf
+    with pytest.raises(ValueError, match="Column 17 of X contains infinity"):
+        ddc_score(kind(X), y)
