@@ -1,5 +1,7 @@
 """Remove the smooth effect of covariates, by least squares within blocks."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.stats import rankdata
@@ -69,22 +71,31 @@ class Adjustment:
         """How much more two residuals' product varies than permutations suggest."""
         return self._freedom / max(self._freedom - len(self.basis), 1)
 
-    def residuals(self, values: Floats, sparingly: bool = False) -> Floats:
-        """Return what is left of each row of ``values``, in its own units.
+    def residuals(self, values: Floats) -> Floats:
+        """Return what is left of each row of ``values``, in its own units."""
+        return next(self.full_and_trimmed(values))
 
-        Each direction removed adds the noise of its fit, which blurs oscillation.
-        ``sparingly`` removes a smooth one only if it is twice its standard error.
+    def full_and_trimmed(self, values: Floats) -> Iterator[Floats]:
+        """Yield the residuals, then those from only the clear part of the fit.
+
+        Each direction removed adds the noise of its fit, which blurs oscillation. So
+        the second removes a smooth one only if it is twice its standard error.
         """
         centred, powers, unit = centre(values, self.block_starts)
         squares, fit = powers[0].sum(axis=1, keepdims=True), centred @ self.basis.T
-        if sparingly:
-            noise = squares - np.sum(fit * fit, axis=1, keepdims=True)
-            smooth = fit[:, self._n_labels :]
-            smooth *= smooth**2 * (self._freedom - len(self.basis)) > 4 * noise
-        centred -= fit @ self.basis
         grid = _GRID * unit_scale(np.sqrt(squares / values.shape[1]))
         centred *= grid
-        return np.multiply(np.rint(centred, out=centred), 1 / grid / unit, out=centred)
+
+        def less(fit: Floats) -> Floats:
+            left = (fit * grid) @ self.basis
+            np.rint(np.subtract(centred, left, out=left), out=left)
+            return np.multiply(left, 1 / grid / unit, out=left)
+
+        yield less(fit)
+        noise = squares - np.sum(fit * fit, axis=1, keepdims=True)
+        smooth = fit[:, self._n_labels :]
+        smooth *= smooth**2 * (self._freedom - len(self.basis)) > 4 * noise
+        yield less(fit)
 
     def tamed_residuals(self, values: Floats) -> Floats:
         """Return residuals with outliers pulled in, by Huber's iteration."""
@@ -106,7 +117,8 @@ class Adjustment:
     def variances(self, residuals: Floats) -> Floats:
         """Return a smooth fit of the squared residuals, scaled to at most 1."""
         squares = residuals**2
-        fit = squares - self.residuals(squares, sparingly=True)
+        _, trimmed = self.full_and_trimmed(squares)
+        fit = squares - trimmed
         fit = np.maximum(fit, squares.mean(axis=1, keepdims=True) / 20)
         return fit / (fit.max() or 1)
 

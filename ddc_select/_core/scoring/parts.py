@@ -103,7 +103,7 @@ _ADJUSTED: list[Part] = [
     Neighbours(0.5, TRIMMED, 0, TAMED, STUDENTIZED),
     Neighbours(1.5, TRIMMED, 1 / 2, TAMED, STUDENTIZED),
     Neighbours(2, TRIMMED, 3 / 4, TAMED, STUDENTIZED),
-    Trend(2, ADJUSTED, 1, TAMED, STUDENTIZED),
+    Trend(3, ADJUSTED, 1, TAMED, STUDENTIZED),
     Trend(0.5, ADJUSTED, 2, TAMED, STUDENTIZED),
     # The target may follow the feature as measured, not what is left of it.
     Neighbours(0.3, FEATURE, 1 / 4, TAMED, STUDENTIZED),
@@ -141,7 +141,8 @@ def criterion_parts(
     kind = options.target_type
     if has_covariates:
         parts = _ADJUSTED + [_ADJUSTED_TIME] * (kind == "continuous")
-        shift = Shift(2, ADJUSTED, TAMED, STUDENTIZED)
+        # Between classes, the values tell on from off better than their ranks do.
+        shift = Shift(2 * (kind == "categorical"), ADJUSTED, TAMED, STUDENTIZED)
     elif kind == "survival":
         parts = _SURVIVAL
         shift = Shift(0, FEATURE, TAMED, STUDENTIZED)

@@ -100,16 +100,16 @@ def feature_versions(
     features: Variable, adjustment: Adjustment | None, roles: set[Role]
 ) -> dict[Role, Variable]:
     """Return the features, and if there are covariates what they leave of numbers."""
-    versions, is_labels = (
-        {Role.FEATURE: features},
-        np.reshape(features.is_labels, (-1, 1)),
-    )
-    for role in Role.ADJUSTED_FEATURE, Role.TRIMMED_FEATURE:
-        if adjustment is not None and role in roles | {Role.ADJUSTED_FEATURE}:
-            left = adjustment.residuals(features.columns, role is Role.TRIMMED_FEATURE)
-            if is_labels.any():
-                np.copyto(left, features.columns, where=is_labels)
-            versions[role] = features._replace(columns=left)
+    versions = {Role.FEATURE: features}
+    if adjustment is None:
+        return versions
+    is_labels = np.reshape(features.is_labels, (-1, 1))
+    wanted = [Role.ADJUSTED_FEATURE, *roles & {Role.TRIMMED_FEATURE}]
+    residuals = adjustment.full_and_trimmed(features.columns)
+    for role, left in zip(wanted, residuals, strict=False):
+        if is_labels.any():
+            np.copyto(left, features.columns, where=is_labels)
+        versions[role] = features._replace(columns=left)
     return versions
 
 
