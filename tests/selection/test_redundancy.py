@@ -192,7 +192,9 @@ def test_long_columns_are_folded_with_little_error(messy, rng, monkeypatch):
 
 
 def test_tall_sparse_input_stays_sparse_and_rare_copies_are_found(rng):
-    X = sparse.random_array((100_000, 200), density=1e-4, format="csc", random_state=rng)
+    X = sparse.random_array(
+        (100_000, 200), density=1e-4, format="csc", random_state=rng
+    )
     y = (X[:, :3] > 0) @ np.array([3.0, 2.0, 1.0]) + 0.01 * rng.normal(size=100_000)
     X = sparse.hstack([X, X[:, :3].power(2)], format="csc")
     DDCSelector(3).fit(X, y)  # compiles
