@@ -1,13 +1,11 @@
 """The ranking as a table."""
 
-from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._extras import require
-from ._inputs.alignment import REALIGN, compare_labels, feature_names
-from ._inputs.containers import row_labels
+from ._inputs.alignment import check_same_samples, feature_names
 from ._options import require as require_valid
 from ._selection.cautions import warn_if_cut_in_tie, warn_if_too_small
 from ._selection.choice import Selection
@@ -85,7 +83,7 @@ def rank_features(
     selector = DDCSelector(**options)
     valid = isinstance(describe, bool | np.bool_)
     require_valid(valid, "describe", "True or False", describe)
-    _check_labels(X=X, y=y, blocks=blocks, covariates=covariates)
+    check_same_samples(X=X, y=y, blocks=blocks, covariates=covariates)
     selection = run_selector(selector, X, y, blocks, covariates)
     warn_if_cut_in_tie(selection)
     warn_if_too_small(selection)
@@ -111,16 +109,6 @@ def rank_features(
         given=selector.given,
     )
     return table
-
-
-def _check_labels(**arguments: Data) -> None:
-    """Refuse any two arguments whose labels of the samples disagree."""
-    for (first, a), (second, b) in combinations(arguments.items(), 2):
-        if mismatch := compare_labels(row_labels(a), row_labels(b)):
-            raise ValueError(
-                f"The sample labels of {first} and {second} {mismatch.description}. "
-                f"{REALIGN}"
-            )
 
 
 def _stand_ins(selection: Selection, names: list[Any]) -> dict[str, np.ndarray]:

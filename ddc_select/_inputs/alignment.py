@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import suppress
+from itertools import combinations
 from pathlib import Path
 from sys import _getframe
 from typing import Any, NamedTuple
@@ -26,12 +27,14 @@ def feature_names(X: Any, n_features: int) -> list[Any]:
     return [f"x{j}" for j in range(n_features)] if names is None else list(names)
 
 
-def check_same_samples(X: Any, y: Any, name: str = "y") -> None:
-    """Refuse an X and a y whose sample labels disagree."""
-    if mismatch := compare_labels(row_labels(X), row_labels(y)):
-        raise ValueError(
-            f"The sample labels of X and {name} {mismatch.description}. {REALIGN}"
-        )
+def check_same_samples(**arguments: Any) -> None:
+    """Refuse any two of these named arguments whose sample labels disagree."""
+    for (first, a), (second, b) in combinations(arguments.items(), 2):
+        if mismatch := compare_labels(row_labels(a), row_labels(b)):
+            raise ValueError(
+                f"The sample labels of {first} and {second} {mismatch.description}. "
+                f"{REALIGN}"
+            )
 
 
 def warn_if_misaligned(**arguments: Any) -> None:

@@ -40,20 +40,20 @@ def plan(table: Table, group_of: Ints, scorer: Scorer) -> list[Piece]:
         else _SLOW_PIECE_CELLS
     )
     pieces = [
-        Piece(group_of[alone[run]], alone[run], None) for run in _runs(cells, budget)
+        Piece(group_of[alone[run]], alone[run], None) for run in runs(cells, budget)
     ]
 
     joint = np.flatnonzero(sizes > 1)
     members = np.flatnonzero(~is_alone)
     members = members[np.argsort(group_of[members], kind="stable")]
     bounds = np.append(0, np.cumsum(sizes[joint]))
-    for run in _runs(n * sizes[joint], _SLOW_PIECE_CELLS):
+    for run in runs(n * sizes[joint], _SLOW_PIECE_CELLS):
         columns = members[bounds[run.start] : bounds[run.stop]]
         pieces.append(Piece(joint[run], columns, sizes[joint[run]]))
     return pieces
 
 
-def _runs(costs: Ints, budget: int) -> list[slice]:
+def runs(costs: Ints, budget: int) -> list[slice]:
     """Split into runs of adjacent items that cost about ``budget`` each."""
     spent = np.cumsum(costs) - costs
     starts = np.flatnonzero(np.diff(spent // budget, prepend=-1))

@@ -9,6 +9,7 @@ from scipy import sparse
 from .._core.compiled import Bools, Floats, Ints
 from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import DaskTable, SparseTable, Table
+from .._screening.plan import runs
 
 _CELLS = 2**20
 _DASK_CELLS = 2**23  # Each slab computes its chunks anew.
@@ -29,7 +30,7 @@ def read_slabs(
     columns = np.sort(columns)
     if may_be_sparse and isinstance(table, SparseTable):
         is_left = np.ones(len(columns), dtype=bool)
-        for places in _runs(np.diff(table.data.indptr)[columns] + 64, _CELLS):
+        for places in runs(np.diff(table.data.indptr)[columns] + 64, _CELLS):
             values = table.select(columns[places]).canonical()
             values = (values if rows.all() else values[np.flatnonzero(rows)]).T
             is_plain = _is_plain(values)
@@ -39,7 +40,7 @@ def read_slabs(
                 yield Slab(columns[places][is_plain], plain, ~is_plain[is_plain])
         columns = columns[is_left]
     budget = _DASK_CELLS if isinstance(table, DaskTable) else _CELLS
-    for places in _runs(np.full(len(columns), table.shape[0]), budget):
+    for places in runs(np.full(len(columns), table.shape[0]), budget):
         values, is_labels = table.select(columns[places]).read(keep, allow_missing=True)
         values = values if rows.all() else values.compress(rows, axis=1)
         yield Slab(columns[places], values, is_labels)
@@ -50,10 +51,3 @@ def _is_plain(values: sparse.csr_array) -> Bools:
     is_plain = (2 * counts <= values.shape[1]) & fits_float(values.data)
     is_plain[np.repeat(np.arange(len(counts)), counts)[np.isnan(values.data)]] = False
     return is_plain
-
-
-def _runs(costs: Ints, budget: int) -> list[Ints]:
-    """Split the places 0, 1, 2, ... into runs that cost about ``budget`` each."""
-    spent = (np.cumsum(costs) - costs) // budget
-    runs = np.split(np.arange(len(costs)), np.flatnonzero(np.diff(spent)) + 1)
-    return [run for run in runs if run.size]

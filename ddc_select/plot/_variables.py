@@ -45,7 +45,7 @@ def pairs(
     """Return the variables for the x-axis and y-axis of each row of ``table``."""
     features = as_table(X, "X")
     for name, given in ("y", y), ("blocks", blocks), ("covariates", covariates):
-        check_same_samples(X, given, name)
+        check_same_samples(X=X, **{name: given})
     _check_belonging(X, features, table)
     targets = _targets(y, table.attrs.get("target_type", "auto"))
     if len(targets[0].values) != features.shape[0]:

@@ -8,6 +8,7 @@ from scipy.stats import rankdata
 
 from ..compiled import Bools, Floats, Ints
 from ..distances.transforms import standardize, unit_scale
+from ..variables.variable import indicators
 from .blocks import centre
 
 _MOST_SPLINE_TERMS = 20
@@ -37,7 +38,7 @@ class Adjustment:
         if covariates is None or is_labels is None:
             return
         self._numbers = standardize(covariates[~is_labels])
-        labels = [codes == np.unique(codes)[:, None] for codes in covariates[is_labels]]
+        labels = [indicators(codes) for codes in covariates[is_labels]]
         self.basis = self._orthonormal([self._numbers, *labels])
 
         room = min(self._freedom, n_events)
@@ -105,10 +106,10 @@ class Adjustment:
             values = np.where(limit > 0, values.clip(-limit, limit), values)
         return self.residuals(values)
 
-    def class_residuals(self, indicators: Floats) -> Floats:
+    def class_residuals(self, classes: Floats) -> Floats:
         """Return residuals from a fit that may level off, as a probability must."""
-        left = self.residuals(indicators)
-        for indicator, residual in zip(indicators, left, strict=True):
+        left = self.residuals(classes)
+        for indicator, residual in zip(classes, left, strict=True):
             fit = indicator - residual
             bends = self.residuals(np.array([fit**2, fit**3]))
             residual -= np.linalg.lstsq(bends.T, residual, rcond=1e-6)[0] @ bends
