@@ -62,6 +62,13 @@ def normal_scores(y):
     return stats.norm.ppf(nearer_end / len(y)) * np.sign(len(y) - 2 * lower)
 
 
+def whitened(Y):
+    Y = Y - Y.mean(axis=0)
+    covariance = Y.T @ Y / len(Y)
+    ridge = np.trace(covariance) / len(Y) * np.eye(len(covariance))
+    return Y @ np.linalg.cholesky(np.linalg.inv(covariance + ridge))
+
+
 def class_weights(y):
     same = (y[:, None] == y) & ~np.eye(len(y), dtype=bool)
     return same / np.maximum(same.sum(axis=1), 1)

@@ -26,6 +26,20 @@ def standardize(values: Floats) -> Floats:
     return (values - mean) / np.where(deviation > 0, deviation, 1)
 
 
+def whiten(values: Floats) -> Floats:
+    """Turn complete, centred variables into ones that are nearly uncorrelated.
+
+    A ridge of d / n times their mean variance, for d variables on n rows, keeps a
+    direction that is small only by chance from being blown up.
+    """
+    distinct, where, counts = np.unique(
+        values, axis=1, return_inverse=True, return_counts=True
+    )
+    axes, lengths, _ = np.linalg.svd(distinct * np.sqrt(counts), full_matrices=False)
+    ridge = np.sum(lengths**2) / values.shape[1] or 1.0
+    return ((axes / np.sqrt(lengths**2 + ridge)).T @ distinct)[:, where.ravel()]
+
+
 def rank(values: Floats) -> Floats:
     """Replace values by their mid-ranks."""
     return stats.rankdata(values, axis=1, nan_policy="omit")

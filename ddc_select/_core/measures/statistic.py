@@ -24,6 +24,15 @@ class Measure(Protocol):
         """Return the statistic of the data, or of other arrangements of them."""
 
 
+class Several(NamedTuple):
+    """Measures that make up one part, and share its weight."""
+
+    measures: tuple[Measure, ...]
+
+    def statistic(self, dealing: Dealing | None = None) -> Statistic:
+        return stack([measure.statistic(dealing) for measure in self.measures])
+
+
 def stack(statistics: Sequence[Statistic]) -> Statistic:
     """Return the tests of all the statistics, in arrays of one shape."""
     ends = np.cumsum([len(statistic.value) for statistic in statistics])

@@ -8,7 +8,7 @@ from ..compiled import Floats
 from ..distances.response import Response
 from ..measures.dealing import Dealing
 from ..measures.neighbours import NeighbourMeasure
-from ..measures.statistic import Measure, Statistic, stack
+from ..measures.statistic import Measure, Several, Statistic, stack
 from ..measures.trends import ShiftMeasure, TrendMeasure
 from ..measures.unequal_spread import UnequalSpread
 from ..null.combination import cauchy_variates, log_cauchy_combination
@@ -106,18 +106,25 @@ class Comparison:
             pair = features[part.predictor], self._target.whole[part.response]
             return self._shared(ShiftMeasure, part, [pair], recipe.block_starts)
 
-        terms: list[tuple] = []
-        for span, x, y in zip(
-            recipe.spans, self._features.blocks, self._target.blocks, strict=True
-        ):
-            if span.stop - span.start >= least_rows:
-                terms.append((span, *_pair(part, x | y)))
-        if isinstance(part, Trend):
-            return self._shared(
-                TrendMeasure, part, terms, features[Role.FEATURE].is_joint
+        blocks = [
+            (span, x | y)
+            for span, x, y in zip(
+                recipe.spans, self._features.blocks, self._target.blocks, strict=True
             )
-        settings = part.predictor.is_feature, recipe.options
-        return self._shared(NeighbourMeasure, part, terms, *settings)
+            if span.stop - span.start >= least_rows
+        ]
+        terms = [
+            [(span, *pair) for pair in _pairs(part, sides)] for span, sides in blocks
+        ]
+        make: Callable[..., Measure] = NeighbourMeasure
+        settings: tuple = part.predictor.is_feature, recipe.options
+        if isinstance(part, Trend):
+            make, settings = TrendMeasure, (features[Role.FEATURE].is_joint,)
+        measures = [
+            self._shared(make, part, list(column), *settings)
+            for column in zip(*terms, strict=True)
+        ]
+        return measures[0] if len(measures) == 1 else Several(tuple(measures))
 
     def _shared(
         self,
@@ -143,12 +150,14 @@ class Comparison:
         )
 
 
-def _pair(part: Neighbours | Trend, sides: dict[Role, Side]) -> tuple[object, Response]:
-    """Return the part's weights and its distances, in one block."""
+def _pairs(
+    part: Neighbours | Trend, sides: dict[Role, Side]
+) -> list[tuple[object, Response]]:
+    """Return the part's weights and distances in one block, or those of each column."""
     predictor, response = sides[part.predictor], sides[part.response]
     if isinstance(part, Trend):
-        return predictor.ranks(part.degree), predictor.view(
-            response.squared(part.distance)
-        )
+        scores = predictor.view(response.squared(part.distance))
+        return [(predictor.ranks(part.degree), scores)]
     scale = predictor.scale(part.scale, response.needs_all_pairs(part.distance))
-    return scale, predictor.view(response.distances(part.distance))
+    columns = response.columns() if part.by_column else [response]
+    return [(scale, predictor.view(y.distances(part.distance))) for y in columns]

@@ -36,6 +36,7 @@ class Neighbours(NamedTuple):
     scale: float | None
     response: Role
     distance: Distance
+    by_column: bool = False  # one test for each column of the response
 
 
 class Trend(NamedTuple):
@@ -60,15 +61,18 @@ class Shift(NamedTuple):
 Part = Neighbours | Trend | Shift
 
 FEATURE, ADJUSTED, TRIMMED, TARGET, INDICATORS, RESIDUAL, TAMED, _ = Role
-CHOSEN, UNIT_FREE, NORMAL, NORMAL_SQUARED, SPREAD, SQUARED, STUDENTIZED = Distance
+CHOSEN, UNIT_FREE, NORMAL, NORMAL_SQUARED, WHITENED, SPREAD, SQUARED, STUDENTIZED = (
+    Distance
+)
 
+# Oscillation and curves.
+_CURVES = [
+    Neighbours(2, FEATURE, s, TARGET, NORMAL_SQUARED) for s in (1 / 4, 1 / 2, 3 / 4)
+]
 _NUMBERS: list[Part] = [
     # Any dependence at all, given enough rows.
     Neighbours(1, FEATURE, 0, TARGET, NORMAL),
-    # Oscillation and curves.
-    Neighbours(2, FEATURE, 1 / 4, TARGET, NORMAL_SQUARED),
-    Neighbours(2, FEATURE, 1 / 2, TARGET, NORMAL_SQUARED),
-    Neighbours(2, FEATURE, 3 / 4, TARGET, NORMAL_SQUARED),
+    *_CURVES,
     # A change of spread.
     Neighbours(0.25, FEATURE, 1 / 2, TARGET, SPREAD),
     Neighbours(0.25, FEATURE, 3 / 4, TARGET, SPREAD),
@@ -80,6 +84,14 @@ _NUMBERS: list[Part] = [
     # A line, and a U.
     Trend(4, FEATURE, 1, TARGET, NORMAL_SQUARED),
     Trend(1, FEATURE, 2, TARGET, NORMAL_SQUARED),
+]
+_SEVERAL_OUTPUTS: list[Part] = [
+    *(part for part in _NUMBERS if part not in _CURVES),
+    # A curve that the outputs share; one in a contrast, which their common noise would
+    # drown; one in a single output, which all the others would.
+    *(part._replace(weight=2 / 3) for part in _CURVES),
+    *(part._replace(weight=2 / 3, distance=WHITENED) for part in _CURVES),
+    *(part._replace(weight=2 / 3, by_column=True) for part in _CURVES),
 ]
 _CLASSES: list[Part] = [
     # Classes that lie in stripes along the feature.
@@ -126,7 +138,7 @@ def coefficient_part(options: Options, has_covariates: bool) -> Neighbours:
 
 
 def criterion_parts(
-    options: Options, has_covariates: bool, small_share: float | None
+    options: Options, n_outputs: int, has_covariates: bool, small_share: float | None
 ) -> list[Part]:
     """Return the parts whose p-values make up the criterion's.
 
@@ -147,7 +159,8 @@ def criterion_parts(
         parts = _SURVIVAL
         shift = Shift(0, FEATURE, TAMED, STUDENTIZED)
     elif kind == "continuous":
-        parts, shift = _NUMBERS, Shift(0, FEATURE, TARGET)
+        parts = _NUMBERS if n_outputs == 1 else _SEVERAL_OUTPUTS
+        shift = Shift(0, FEATURE, TARGET)
     elif small_share is None:
         parts, shift = _CLASSES, Shift(0, FEATURE, INDICATORS)
     else:  # A shift that all blocks share is best added up before it is squared.

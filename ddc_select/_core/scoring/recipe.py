@@ -66,7 +66,7 @@ def make_recipe(target: Floats, options: Options, adjustment: Adjustment) -> Rec
     return Recipe(
         options,
         coefficient_part(options, adjustment.has_covariates),
-        criterion_parts(options, adjustment.has_covariates, small_share),
+        criterion_parts(options, len(target), adjustment.has_covariates, small_share),
         starts,
         [
             slice(a, b)

@@ -190,6 +190,9 @@ class Scorer:
         for sides, part in product(self._target.blocks, self.recipe.by_block):
             if isinstance(part, Trend):
                 sides[part.response].squared(part.distance)
+            elif part.by_column:
+                for column in sides[part.response].columns():
+                    column.distances(part.distance)
             elif part.predictor.is_feature:
                 sides[part.response].distances(part.distance)
             else:

@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled import Bools, Floats, Ints
 from ..distances.response import Response
 from ..distances.squared import Squared, SquaredColumns
-from ..distances.transforms import standardize
+from ..distances.transforms import standardize, whiten
 from ..options import Options
 from ..weights.levels import Levels
 from ..weights.nearest_rows import neighbour_graph
@@ -32,6 +32,10 @@ class JointColumns:
     def take(self, members: Ints) -> Self:
         return self
 
+    @cached
+    def columns(self) -> list[SortedColumns]:
+        return list(map(self._each().take, np.arange(len(self._columns))[:, None]))
+
     def scale(self, power: float | None, for_all_pairs: bool) -> Scale:
         n, n_neighbors = self._columns.shape[1], self._options.n_neighbors
         return self._graph(count_neighbours(n, power or 0, n_neighbors))
@@ -50,6 +54,8 @@ class JointColumns:
     def squared(self, kind: Distance) -> Squared:
         if kind in (Distance.NORMAL_SQUARED, Distance.SPREAD):
             return SquaredColumns(self._scores(kind))
+        if kind is Distance.WHITENED:
+            return SquaredColumns(whiten(self._scores()))
         columns = self._numbers()
         return SquaredColumns(
             standardize(columns) if kind is Distance.UNIT_FREE else columns

@@ -66,6 +66,9 @@ class SortedColumns:
             return self
         return self._with(take(self._values, members), self.order.take(members))
 
+    def columns(self) -> list[Self]:
+        return [self]
+
     def restrict(self, present: Bools) -> Self:
         """Return a batch that holds this one variable on each subset of its rows."""
         return self._with(self._values, self.order.restrict(present))

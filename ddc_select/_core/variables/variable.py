@@ -1,5 +1,6 @@
 """The data of one side of a test, and what a test may ask of it."""
 
+from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple, Protocol, Self
 
@@ -55,6 +56,7 @@ class Distance(Enum):
     UNIT_FREE = auto()  # Euclidean; several columns are standardised, and it is squared
     NORMAL = auto()  # Euclidean, between normal scores
     NORMAL_SQUARED = auto()  # squared, between normal scores
+    WHITENED = auto()  # the same, once several columns are made uncorrelated
     SPREAD = auto()  # squared, between the sizes of normal scores
     SQUARED = auto()
     STUDENTIZED = auto()  # squared, with a variance that allows for unequal spread
@@ -68,6 +70,9 @@ class Side(Protocol):
 
     def take(self, members: Ints) -> Self:
         """Return some members of the batch; a batch of one stays as it is."""
+
+    def columns(self) -> Sequence["Side"]:
+        """Return each column of a joint variable as a variable of its own."""
 
     def scale(self, power: float | None, for_all_pairs: bool) -> Scale:
         """Return the weights at a scale, or for None those within classes."""

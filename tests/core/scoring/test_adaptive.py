@@ -81,14 +81,19 @@ def parts(x, y):
         return
     scores = oracle.normal_scores(y)
     yield 1, pvalue(scale(x, 0), oracle.distances(scores), x_joint)
+    columns = scores.reshape(len(y), -1).T
+    views = [(2, scores)]
+    if y_joint:
+        views = [(2 / 3, scores), (2 / 3, oracle.whitened(scores))]
+        views += [(2 / 3 / len(columns), column) for column in columns]
     for power in POWERS:
-        yield 2, pvalue(scale(x, power), oracle.squared(scores), x_joint)
+        for weight, view in views:
+            yield weight, pvalue(scale(x, power), oracle.squared(view), x_joint)
     for power in POWERS[1:]:
         yield 0.25, pvalue(scale(x, power), oracle.squared(abs(scores)), x_joint)
     for power in 0, *POWERS:
         yield 0.25, pvalue(scale(y, power), oracle.squared(x_scores), y_joint)
     ranks = stats.rankdata(x, axis=0).reshape(len(x), -1).T - (len(x) + 1) / 2
-    columns = scores.reshape(len(y), -1).T
     for weight, degree in (4, 1), (1, 2):
         for a in ranks:
             for column in columns:
@@ -101,7 +106,7 @@ def definition(x, y):
         return 1.0
     weights, p = np.transpose(tests)
     mean = np.average(stats.cauchy.isf(np.minimum(p, 0.99)), weights=weights)
-    allowance = 0.05 * (7 if is_labels(y) else 12)
+    allowance = 0.05 * (7 if is_labels(y) else 12 if y.ndim == 1 else 18)
     return max(stats.cauchy.sf(mean - allowance * np.clip(mean / 5, 0, 1)), p.min())
 
 
@@ -216,6 +221,29 @@ def test_it_has_no_blind_spot(rng, signal):
     X = rng.uniform(-1, 1, (200, 200))
     X[:, 0], y = SIGNALS[signal](X[:, 0], rng.normal(size=200))
     assert adaptive_ddc_score(X, y)[0].argmax() == 0
+
+
+def test_it_finds_a_curve_in_one_output_of_many(rng):
+    X, Y = rng.uniform(-1, 1, (200, 200)), rng.normal(size=(200, 40))
+    Y[:, 7] += 1.3 * np.sin(4 * np.pi * X[:, 0])
+    assert adaptive_ddc_score(X, Y)[1][0] < 1e-5
+
+
+def test_it_finds_a_curve_in_the_difference_of_two_outputs(rng):
+    X, Y = rng.uniform(-1, 1, (200, 200)), rng.normal(size=(200, 2))
+    Y += 10 * rng.normal(size=(200, 1)) + np.outer(np.sin(4 * np.pi * X[:, 0]), [2, -2])
+    assert adaptive_ddc_score(X, Y)[1][0] < 1e-5
+
+
+@pytest.mark.parametrize("n_outputs", [4, 90])
+def test_constant_and_repeated_outputs_match_the_definition_in_any_order(
+    rng, n_outputs
+):
+    X, Y = mixed_features(rng, 40), rng.normal(size=(40, n_outputs)).round()
+    Y[:, 0], Y[:, 1] = 3, Y[:, 2]
+    pvalues = adaptive_ddc_score(X, Y)[1]
+    assert_allclose(pvalues, [definition(x, Y) for x in X.T], rtol=2e-4)
+    assert_allclose(adaptive_ddc_score(X, Y[:, ::-1])[1], pvalues, rtol=1e-6)
 
 
 @pytest.mark.parametrize("target", ["normal", "classes"])
