@@ -3,7 +3,7 @@
 from itertools import permutations
 
 import numpy as np
-from scipy import special, stats
+from scipy import optimize, special, stats
 from scipy.spatial.distance import pdist, squareform
 
 KERNELS = {
@@ -158,6 +158,21 @@ def narrowing(skewness):
 def tail(statistic, deviation, skewness, joint=False):
     deviation *= narrowing(skewness) if joint else 1
     return stats.pearson3.sf(statistic, max(skewness, 0), scale=deviation)
+
+
+def bounded_tail(statistic, deviation, skewness, ceiling):
+    """The tail of the beta law that has these moments and ends at the ceiling."""
+
+    def shapes(low):  # of the law from -low that has the right mean and variance
+        share = low / (low + ceiling)
+        return (low * ceiling / deviation**2 - 1) * np.array([share, 1 - share])
+
+    low = optimize.brentq(
+        lambda low: stats.beta.stats(*shapes(low), moments="s") - max(skewness, 0),
+        1.001 * deviation**2 / ceiling,
+        2 * ceiling,
+    )
+    return stats.beta.sf(statistic, *shapes(low), -low, low + ceiling)
 
 
 def exact_pvalue(W, D):

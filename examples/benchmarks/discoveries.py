@@ -56,15 +56,36 @@ def f_test(X: np.ndarray, y: np.ndarray) -> np.ndarray:
         )
 
 
+def n_found(pvalues: np.ndarray) -> int:
+    return int(np.sum(false_discovery_control(pvalues) <= 0.05))
+
+
 def found(sets: dict[str, Sample]) -> Iterator[list[str]]:
     ratios = []
     for name, (X, y) in sets.items():
         scores = adaptive_ddc_score, multiscale_ddc_score, ddc_score
         pvalues = [f_test(X, y), *(score(X, y)[1] for score in scores)]
-        base, *ours = (np.sum(false_discovery_control(p) <= 0.05) for p in pvalues)
+        base, *ours = map(n_found, pvalues)
         ratios.append(np.divide(ours, base))
         yield [name, f"{X.shape[1]:,}", f"{base:,}", *(f"{r:.2f}" for r in ratios[-1])]
     yield ["Median", "", "", *(f"{r:.2f}" for r in np.median(ratios, axis=0))]
+
+
+def found_in_small_studies(sets: dict[str, Sample]) -> Iterator[list[str]]:
+    """Draw rows from each set's two largest classes, 20 times for each size."""
+    draws = np.random.default_rng(1)
+    for size in 8, 10, 15, 20:
+        ratios = []
+        for (X, y), _ in product(sets.values(), range(20)):
+            counts = pd.Series(y).value_counts()[:2]
+            if counts.min() < size:
+                continue
+            classes = [np.flatnonzero(y == label) for label in counts.index]
+            rows = np.hstack([draws.permutation(each)[:size] for each in classes])
+            if (base := n_found(f_test(X[rows], y[rows]))) >= 50:
+                ratios.append(n_found(adaptive_ddc_score(X[rows], y[rows])[1]) / base)
+        quantiles = np.quantile(ratios, [0.5, 0.1])
+        yield [str(size), str(len(ratios)), *(f"{q:.2f}" for q in quantiles)]
 
 
 def rates(name: str, draw: Callable[[], Sample], count: int) -> list[str]:
@@ -89,6 +110,24 @@ def simulated(count: int) -> Iterator[list[str]]:
         )
 
 
+def few_rows(count: int) -> Iterator[list[str]]:
+    targets = {
+        "two classes": lambda n: np.arange(n) % 2 == 0,
+        "25% class": lambda n: np.arange(n) % 4 == 0,
+        "four classes": lambda n: (np.arange(n) % 4).astype(str),
+        "normal": TARGETS["normal"],
+    }
+    features = FEATURES | {"log-normal": lambda shape: rng.lognormal(size=shape)}
+    for n, (a, target), (b, feature) in product(
+        (20, 40), targets.items(), features.items()
+    ):
+        yield rates(
+            f"n = {n}, {a}, {b}",
+            lambda n=n, t=target, f=feature: (f((n, 20_000)), t(n)),
+            count,
+        )
+
+
 def shuffled(sets: dict[str, Sample], count: int) -> Iterator[list[str]]:
     for name, (X, y) in sets.items():
         X = np.tile(X, 1 + 5000 // X.shape[1])
@@ -103,6 +142,9 @@ if __name__ == "__main__":
     sets = real_sets(args.folder)
     header = ["Data", "Genes", "F test finds", "Adaptive", "Multiscale", "Default"]
     print_table(header, found(sets))
+    header = ["Rows in each class", "Studies", "Median", "Lowest tenth"]
+    print_table(header, found_in_small_studies(sets))
     header = ["Adaptive / F test", *(f"At {level:g}" for level in LEVELS)]
     print_table(header, shuffled(sets, args.count))
     print_table(header, simulated(args.count))
+    print_table(header, few_rows(args.count))

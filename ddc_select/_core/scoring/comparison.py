@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..compiled import Floats
+from ..compiled import Bools, Floats
 from ..distances.response import Response
 from ..measures.dealing import Dealing
 from ..measures.neighbours import NeighbourMeasure
 from ..measures.statistic import Measure, Several, Statistic, stack
 from ..measures.trends import ShiftMeasure, TrendMeasure
 from ..measures.unequal_spread import UnequalSpread
+from ..null.ceiling import MANY_ROWS, highest_z, stretched, trust
 from ..null.combination import cauchy_variates, log_cauchy_combination
 from ..null.tails import log_tail, quick_log_tail
 from ..variables.variable import Distance, Side
@@ -40,7 +41,8 @@ class Comparison:
 
     def log_p(self) -> Floats:
         """Return the log p-values from the moments."""
-        weights, log_p = self._tests(self._recipe.parts, None)
+        weights, tests, is_coefficient = self._tests(self._recipe.parts, None)
+        log_p = self._log_tails(self._without_ceilings(tests, is_coefficient))
         if len(log_p) == 1:
             return log_p[0, 0]
         if self._recipe.options.criterion == "adaptive":
@@ -67,31 +69,47 @@ class Comparison:
             value, deviation, _ = self._statistic(measure, dealing)
             if len(value) == 1:  # One test needs no tail.
                 return (value / np.where(deviation > 0, deviation, 1))[0]
-        weights, log_p = self._tests(parts, dealing)
+        weights, tests, _ = self._tests(parts, dealing)
         if self._recipe.options.criterion != "adaptive":
             weights = np.ones(1)
-        return (weights * cauchy_variates(log_p)).sum(axis=0)
+        return (weights * cauchy_variates(self._log_tails(tests))).sum(axis=0)
 
     def _tests(
         self, parts: list[Part], dealing: Dealing | None
-    ) -> tuple[Floats, Floats]:
-        """Return each test's weight, which is zero if it cannot vary, and its log p."""
-        distinct: dict[Measure, float] = {}
+    ) -> tuple[Floats, Statistic, Bools]:
+        """Return the tests' weights and statistics, and which are coefficients.
+
+        The weight of a test that cannot vary is zero.
+        """
+        distinct: dict[Measure, Part] = {}
         for part in parts:
-            distinct.setdefault(
-                self._measure(part, self._recipe.least_rows), part.weight
-            )
+            distinct.setdefault(self._measure(part, self._recipe.least_rows), part)
         statistics = [self._statistic(measure, dealing) for measure in distinct]
-        shares = [
-            weight / len(value)
-            for weight, (value, *_) in zip(distinct.values(), statistics, strict=True)
-            for _ in value
-        ]
+        counts = np.array([len(statistic.value) for statistic in statistics])
+        shares = [part.weight for part in distinct.values()] / counts
+        is_coefficient = [isinstance(part, Neighbours) for part in distinct.values()]
         tests = stack(statistics)
+        weights = np.repeat(shares, counts)[:, None, None] * (tests.deviation > 0)
+        return weights, tests, np.repeat(is_coefficient, counts)[:, None, None]
+
+    def _log_tails(self, tests: Statistic) -> Floats:
         is_adaptive = self._recipe.options.criterion == "adaptive"
         log_p = (quick_log_tail if is_adaptive else log_tail)(*map(np.ravel, tests))
-        weights = np.reshape(shares, (-1, 1, 1)) * (tests.deviation > 0)
-        return weights, log_p.reshape(weights.shape)
+        return log_p.reshape(tests.value.shape)
+
+    def _without_ceilings(self, tests: Statistic, is_coefficient: Bools) -> Statistic:
+        """Let the adaptive test's tails end where its statistics must."""
+        recipe = self._recipe
+        if recipe.options.criterion != "adaptive" or recipe.is_studentized:
+            return tests
+        n, distinct_share = self._features.sample_size(recipe.block_starts)
+        if n.min() >= MANY_ROWS:
+            return tests
+        highest = tests.deviation * highest_z(n)
+        highest = np.where(is_coefficient, np.minimum(highest, 1), highest)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ceiling = np.maximum(highest, tests.value) / trust(n, distinct_share)
+        return Statistic(*stretched(*tests, ceiling))
 
     def _statistic(self, measure: Measure, dealing: Dealing | None) -> Statistic:
         if dealing is not None:

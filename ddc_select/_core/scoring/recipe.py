@@ -8,6 +8,7 @@ import numpy as np
 from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Adjustment, Untestable
 from ..options import Options
+from ..variables.variable import Distance
 from .parts import (
     Neighbours,
     Part,
@@ -42,6 +43,11 @@ class Recipe(NamedTuple):
     def roles(self) -> set[Role]:
         """The versions of the data that those parts need."""
         return {role for p in self.by_block for role in (p.predictor, p.response)}
+
+    @property
+    def is_studentized(self) -> bool:
+        """Whether variances are estimated, as under covariates and for survival."""
+        return any(part.distance is Distance.STUDENTIZED for part in self.parts)
 
     @property
     def n_unused(self) -> int:

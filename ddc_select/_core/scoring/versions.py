@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..compiled import Bools, Ints
+from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Adjustment, Untestable
 from ..design.survival import martingale_residuals
 from ..distances.transforms import standardize
@@ -55,6 +55,19 @@ class Versions:
     def untied(self, role: Role) -> Bools:
         """Tell which members have no tie within any block."""
         return np.logical_and.reduce([block[role].is_untied for block in self.blocks])
+
+    def sample_size(self, block_starts: Ints) -> tuple[Floats, Floats]:
+        """Return the features' rows, and the share of them with a value of their own.
+
+        Each block after the first uses up one row.
+        """
+        n = np.array([block_starts[-1] - len(block_starts) + 2.0])
+        sides = [block[Role.FEATURE] for block in self.blocks]
+        if not sides:  # Pairs are not sorted.
+            return n, np.array([1.0 - self.leading.is_joint])
+        n_rows = np.sum([side.n_rows for side in sides], axis=0, dtype=float)
+        n_values = np.sum([side.n_values for side in sides], axis=0)
+        return n_rows if len(block_starts) == 2 else n, n_values / n_rows
 
     def take(self, members: Ints) -> Self:
         """Return some members of the batch."""

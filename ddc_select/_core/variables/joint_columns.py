@@ -28,6 +28,7 @@ class JointColumns:
         self._is_labels = np.broadcast_to(is_labels, len(columns))
         self.is_constant = np.array([(columns == columns[:, :1]).all()])
         self.is_untied = np.array([False])
+        self.n_rows, self.n_values = np.array([columns.shape[1]]), np.array([0])
 
     def take(self, members: Ints) -> Self:
         return self

@@ -47,7 +47,8 @@ class SortedColumns:
         self.order = order = sort_batch(values) if order is None else order
         self._counted = self._count_rows(order)
         self.is_constant = order.n_groups == 1
-        self.is_untied = self._counted.n_groups == self._counted.size
+        self.n_rows, self.n_values = self._counted.size, self._counted.n_groups
+        self.is_untied = self.n_values == self.n_rows
         if (
             self.is_untied.all() and np.ptp(order.size) == 0
         ):  # All have the same weights.

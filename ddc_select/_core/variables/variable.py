@@ -67,6 +67,8 @@ class Side(Protocol):
 
     is_constant: Bools
     is_untied: Bools
+    n_rows: Ints
+    n_values: Ints  # distinct ones; a joint variable does not count them, and says 0
 
     def take(self, members: Ints) -> Self:
         """Return some members of the batch; a batch of one stays as it is."""

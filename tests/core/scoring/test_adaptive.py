@@ -1,5 +1,7 @@
 """The adaptive test against its definition, and the signals that it must not miss."""
 
+from functools import partial
+from math import comb
 from unittest.mock import patch
 
 import numpy as np
@@ -26,14 +28,14 @@ def with_exact_tails():
         yield
 
 
-def pvalue(W, D, joint=False, is_guarded=True):
+def tail(W, D, joint=False, is_trend=False, trust=0):
     """None if no permutation changes the statistic."""
     invariants = oracle.invariants(W)[None], oracle.invariants(D)[None]
     [deviation], [skewness] = null_moments(*invariants)
     if deviation < 1e-9:
         return None
     deviation *= oracle.narrowing(skewness) if joint else 1
-    if is_guarded:
+    if not is_trend:
         w, d = (
             stats.skew(oracle.split(M)[2][np.triu_indices(len(M), 1)]) for M in (W, D)
         )
@@ -41,16 +43,20 @@ def pvalue(W, D, joint=False, is_guarded=True):
         skewness += 3 * abs(w * d) / n_pairs**0.5 * min(skewness / 8**0.5, 1) ** 3
         kurtosis = (w * w + 3) * (d * d + 3) - (len(W) / 2 + 3) * 3
         skewness = np.sqrt(skewness**2 + max(kurtosis, 0) / n_pairs)
-    return oracle.tail(oracle.coefficient(W, D), deviation, skewness)
+    value = oracle.coefficient(W, D)
+    if trust <= 0:
+        return oracle.tail(value, deviation, skewness)
+    highest = min(deviation * comb(len(W), 2) ** 0.5, np.inf if is_trend else 1)
+    return oracle.bounded_tail(value, deviation, skewness, highest / trust)
 
 
-def trend(a, y):
+def trend(a, y, pvalue):
     """The squared correlation is sum(W * D) too."""
     a = (a - a.mean()) / (np.ptp(a) or np.inf)
     return pvalue(
         (1 + np.outer(a, a)) * (1 - np.eye(len(a))),
         (y[:, None] - y) ** 2,
-        is_guarded=False,
+        is_trend=True,
     )
 
 
@@ -66,6 +72,8 @@ def scale(x, power):
 def parts(x, y):
     """Yield each part's weight and p-value."""
     x_scores, x_joint, y_joint = oracle.normal_scores(x), x.ndim == 2, y.ndim == 2
+    distinct = 0 if x_joint else len(set(x)) / len(x)
+    pvalue = partial(tail, trust=0.9 * distinct * (1 - len(x) / 80))
     if is_labels(y):
         for power in 0, *POWERS:
             yield 0.25, pvalue(scale(x, power), oracle.distances(y, True), x_joint)
@@ -97,7 +105,10 @@ def parts(x, y):
     for weight, degree in (4, 1), (1, 2):
         for a in ranks:
             for column in columns:
-                yield weight / len(ranks) / len(columns), trend(a**degree, column)
+                yield (
+                    weight / len(ranks) / len(columns),
+                    trend(a**degree, column, pvalue),
+                )
 
 
 def definition(x, y):
@@ -111,15 +122,18 @@ def definition(x, y):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@settings(max_examples=8)
-@given(generators, st.integers(50, 70))
-def test_it_matches_its_definition(target, rng, n):
+@pytest.mark.parametrize(("least", "rtol"), [(24, 2e-3), (60, 2e-4)])
+@settings(max_examples=4)
+@given(generators, st.integers(0, 35))
+def test_it_matches_its_definition(target, least, rtol, rng, more):
+    """With few rows, the beta law's tail is itself approximated."""
+    n = least + more
     X, y = mixed_features(rng, n), TARGETS[target](rng, n)
     y[:4] = (
         np.ones_like(y[:4]) if target == "binary" else y[:4]
     )  # too many to enumerate
     scores, pvalues = adaptive_ddc_score(X, y)
-    assert_allclose(pvalues, [definition(x, y) for x in X.T], rtol=2e-4)
+    assert_allclose(pvalues, [definition(x, y) for x in X.T], rtol=rtol)
     assert_allclose(scores, -np.log10(pvalues), atol=1e-12)
 
 
@@ -141,6 +155,30 @@ def test_row_order_batch_mates_units_and_direction_leave_no_trace(rng, target):
     assert_array_equal(adaptive_ddc_score(X, y, given="target"), expected)
     y = y if is_labels(y) else 1e-9 * y + 1e-6
     assert_allclose(adaptive_ddc_score(-1e120 * X, y), expected, rtol=1e-6, atol=1e-9)
+
+
+@pytest.mark.parametrize("design", ["classes", "numbers", "pairs"])
+def test_with_few_rows_small_pvalues_come_closer_to_their_rate(
+    rng, monkeypatch, design
+):
+    n = 40 if design == "pairs" else 20
+    X, rows = rng.normal(size=(n, 200_000)), np.arange(n)
+    y = rows + 0.5 if design == "numbers" else rows % 2 == 0
+    blocks = rows // 2 if design == "pairs" else None
+
+    def rate():
+        return np.mean(adaptive_ddc_score(X, y, blocks=blocks)[1] <= 1e-3)
+
+    with_ceiling = rate()
+    monkeypatch.setattr(comparison, "MANY_ROWS", 0)
+    assert 1.15 * rate() < with_ceiling < 1.3e-3
+
+
+def test_a_perfect_split_of_few_rows_has_a_finite_score_and_ranks_first(rng):
+    y = np.arange(16) < 8
+    X = y[:, None] + rng.normal(size=(16, 3)) * [1e-9, 0.1, 1]
+    scores = adaptive_ddc_score(X, y)[0]
+    assert 8 > scores[0] > scores[1] > scores[2]
 
 
 def test_the_names_of_the_classes_leave_no_trace(rng):

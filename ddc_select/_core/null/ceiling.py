@@ -1,0 +1,48 @@
+"""Tails for few rows, where a statistic has a ceiling within its reach.
+
+A Pearson type III tail has no end, and so overstates small p-values: for ten against
+ten, fourfold at 1e-4. Type I, the beta law, has the same three moments and ends at the
+ceiling. For a squared correlation of normal data, it is the law of the F test.
+"""
+
+import numpy as np
+
+from ..compiled import Floats
+
+MANY_ROWS = 80
+
+
+def highest_z(n: Floats) -> Floats:
+    """Bound a standardised sum(W * D): over the pairs, a correlation is at most 1."""
+    return np.sqrt(n * (n - 1) / 2)
+
+
+def trust(n: Floats, distinct_share: Floats | float) -> Floats:
+    """Return what to divide a ceiling by, from 0.9 down to 0, which removes it.
+
+    Tied values pile up the permutations near the ceiling, where a beta law has none.
+    With many rows, the terms that three moments miss make up for the endless tail. The
+    form and its constants come from simulation of unrelated data.
+    """
+    return 0.9 * distinct_share * np.clip(1 - n / MANY_ROWS, 0, 1)
+
+
+def stretched(
+    value: Floats, deviation: Floats, skewness: Floats, ceiling: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Return a statistic and its moments on a scale where the ceiling is infinite.
+
+    If x follows the law beta(a, b), then -log(1 - x) is very nearly type III.
+    """
+    with np.errstate(all="ignore"):  # Whatever goes wrong here does not fit.
+        above, g = ceiling / deviation, skewness.clip(min=0)
+        total = 2 * (above * (above - g) - 1) / (g * above + 2)  # a + b
+        below = (total + 1) / above  # The law ends this far below its mean.
+        a = total * below / (above + below)
+        x = (value / deviation + below) / (above + below)
+        p, q = 1 / (total - a - 0.5), 1 / (total - 0.5)  # near trigamma(b), (a + b)
+        spread = np.sqrt(a * p * q)
+        moments = -np.log1p(-x) - np.log1p(a * p), spread, (p + q) / spread
+        fits = (total - a > 1) & (a > 0)
+    value, deviation, skewness = np.where(fits, moments, [value, deviation, skewness])
+    return value, deviation, skewness
