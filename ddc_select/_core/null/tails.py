@@ -7,6 +7,7 @@ from ..compiled import Floats
 
 # Below this the two tails agree to a part in a thousand as far out as z = 4.
 _LEAST_SKEWNESS = 1e-4
+_MOST_SKEWNESS_IN_BULK = 4
 
 
 def log_tail(
@@ -17,10 +18,14 @@ def log_tail(
     The tail is Pearson type III (Mielke's approach), or normal without positive
     skewness: a negative one would bound the tail and give p = 0. A statistic that
     cannot vary gets p = 1.
+
+    A great skewness comes from rare events, and says nothing of ordinary values. Taken
+    at its word, it would put the whole bulk on one point, and call anything above that
+    point significant. So it counts only as far as it raises the tail: up to 1.5 z.
     """
     z = np.full(len(statistic), -np.inf)
     np.divide(statistic, deviation, out=z, where=deviation > 0)
-    skewness = skewness + np.zeros(len(z))
+    skewness = np.minimum(skewness, np.maximum(1.5 * z, _MOST_SKEWNESS_IN_BULK))
     skewed = skewness > _LEAST_SKEWNESS
     out = np.empty_like(z)
     out[~skewed] = special.log_ndtr(-z[~skewed])
