@@ -157,11 +157,12 @@ def narrowing(skewness):
 
 def tail(statistic, deviation, skewness, joint=False):
     deviation *= narrowing(skewness) if joint else 1
-    return stats.pearson3.sf(statistic, max(skewness, 0), scale=deviation)
+    skewness = np.clip(skewness, 0, max(4, 1.5 * statistic / deviation))
+    return stats.pearson3.sf(statistic, skewness, scale=deviation)
 
 
 def bounded_tail(statistic, deviation, skewness, ceiling):
-    """The tail of the beta law that has these moments and ends at the ceiling."""
+    """Nearly the tail of the beta law with these moments that ends at the ceiling."""
 
     def shapes(low):  # of the law from -low that has the right mean and variance
         share = low / (low + ceiling)
@@ -172,7 +173,13 @@ def bounded_tail(statistic, deviation, skewness, ceiling):
         1.001 * deviation**2 / ceiling,
         2 * ceiling,
     )
-    return stats.beta.sf(statistic, *shapes(low), -low, low + ceiling)
+    a, b = shapes(low)
+    # On the scale -log(1 - x), with that scale's own cumulants
+    k1, k2, k3 = (
+        abs(special.polygamma(k, b) - special.polygamma(k, a + b)) for k in range(3)
+    )
+    stretched = -np.log((ceiling - statistic) / (ceiling + low))
+    return tail(stretched - k1, k2**0.5, k3 / k2**1.5)
 
 
 def exact_pvalue(W, D):

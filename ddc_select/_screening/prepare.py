@@ -56,6 +56,13 @@ def prepare(
             f"{n_unused} of the {used.sum()} samples are in blocks too small "
             "to compare rows within, and play no part in the scores.",
         )
+    if scorer.keeps_a_trace:
+        warn_caller(
+            f"{name} has outliers or many equal values, so removing the covariates "
+            "leaves a trace of them in it. Features that are mostly zero, or have "
+            "outliers too, can then look related when they are not. "
+            "criterion='adaptive' allows for this.",
+        )
     return PieceScorer(scorer, None if used.all() else used)
 
 

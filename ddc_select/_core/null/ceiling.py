@@ -7,7 +7,7 @@ ceiling. For a squared correlation of normal data, it is the law of the F test.
 
 import numpy as np
 
-from ..compiled import Floats
+from ..compiled import Bools, Floats
 
 MANY_ROWS = 80
 
@@ -17,25 +17,35 @@ def highest_z(n: Floats) -> Floats:
     return np.sqrt(n * (n - 1) / 2)
 
 
-def trust(n: Floats, distinct_share: Floats | float) -> Floats:
-    """Return what to divide a ceiling by, from 0.9 down to 0, which removes it.
+def ceiling(
+    value: Floats,
+    deviation: Floats,
+    is_coefficient: Bools,
+    n: Floats,
+    distinct_share: Floats,
+) -> Floats:
+    """Return where the tail ends: beyond the highest value, and for many rows nowhere.
 
-    Tied values pile up the permutations near the ceiling, where a beta law has none.
-    With many rows, the terms that three moments miss make up for the endless tail. The
-    form and its constants come from simulation of unrelated data.
+    Tied values pile up the permutations near the top, where a beta law has none. With
+    many rows, the terms that three moments miss make up for an endless tail. The rule
+    for both, and its constants, come from simulation of unrelated data.
     """
-    return 0.9 * distinct_share * np.clip(1 - n / MANY_ROWS, 0, 1)
+    highest = deviation * highest_z(n)
+    highest = np.where(is_coefficient, np.minimum(highest, 1), highest)
+    trust = 0.9 * distinct_share * np.clip(1 - n / MANY_ROWS, 0, 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.maximum(highest, value) / trust
 
 
 def stretched(
-    value: Floats, deviation: Floats, skewness: Floats, ceiling: Floats
+    value: Floats, deviation: Floats, skewness: Floats, end: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Return a statistic and its moments on a scale where the ceiling is infinite.
+    """Return a statistic and its moments on a scale where ``end`` is at infinity.
 
     If x follows the law beta(a, b), then -log(1 - x) is very nearly type III.
     """
     with np.errstate(all="ignore"):  # Whatever goes wrong here does not fit.
-        above, g = ceiling / deviation, skewness.clip(min=0)
+        above, g = end / deviation, skewness.clip(min=0)
         total = 2 * (above * (above - g) - 1) / (g * above + 2)  # a + b
         below = (total + 1) / above  # The law ends this far below its mean.
         a = total * below / (above + below)
@@ -46,3 +56,8 @@ def stretched(
         fits = (total - a > 1) & (a > 0)
     value, deviation, skewness = np.where(fits, moments, [value, deviation, skewness])
     return value, deviation, skewness
+
+
+def floored(log_p: Floats, log_arrangements: Floats) -> Floats:
+    """Keep p near or above the chance of one arrangement, but keep the order."""
+    return np.maximum(log_p, (log_p - 9 * log_arrangements) / 10)

@@ -11,28 +11,29 @@ from itertools import combinations, pairwise
 import numpy as np
 from scipy import special
 
-from ..compiled import Bools, Indices, Ints
+from ..compiled import Bools, Floats, Indices, Ints
 from ..sorting.order import Order
 
 MOST_ARRANGEMENTS = 1000  # Up to here they are all tried, and the p-value is exact.
-_MOST_VALUES = 6  # Seven distinct values already have 5,040 arrangements.
 _PERMUTED_CELLS = 2**17
 
 
-def are_few(block_sizes: Ints, tie_sizes: Ints | Indices) -> Bools:
-    """Tell whether all distinct arrangements can be tried, along the last axis."""
-    orders, repeats = (
-        special.gammaln(m + 1.0).sum(-1) for m in (block_sizes, tie_sizes)
-    )
-    return orders - repeats < np.log(MOST_ARRANGEMENTS + 0.5)
+def log_orders(sizes: Ints | Indices) -> Floats:
+    """Return the log of the ways to order the rows within groups of these sizes."""
+    log_factorials = special.gammaln(np.arange(sizes.max() + 1) + 1.0)
+    return np.asarray(log_factorials.take(sizes).sum(axis=-1))
 
 
-def have_few(order: Order) -> Bools:
-    """`are_few` for each variable of a batch that is not constant."""
-    sizes = np.diff(order.starts[:, : _MOST_VALUES + 1])
+def log_arrangements(order: Order) -> Floats:
+    """Return the log of each variable's count of distinct arrangements."""
+    sizes = np.diff(order.starts[:, : order.n_groups.max() + 1])
     sizes *= np.arange(sizes.shape[1]) < order.n_groups[:, None]
-    may_have = (order.n_groups > 1) & (order.n_groups <= _MOST_VALUES)
-    return may_have & are_few(order.size[:, None], sizes)
+    return log_orders(order.size[:, None]) - log_orders(sizes)
+
+
+def are_few(log_count: Floats) -> Bools:
+    """Tell whether there are other arrangements, and few enough to try them all."""
+    return (np.log(1.5) < log_count) & (log_count < np.log(MOST_ARRANGEMENTS + 0.5))
 
 
 def all_arrangements(ties: Ints, block_starts: Ints) -> Indices:

@@ -11,7 +11,7 @@ from ..measures.neighbours import NeighbourMeasure
 from ..measures.statistic import Measure, Several, Statistic, stack
 from ..measures.trends import ShiftMeasure, TrendMeasure
 from ..measures.unequal_spread import UnequalSpread
-from ..null.ceiling import MANY_ROWS, highest_z, stretched, trust
+from ..null.ceiling import MANY_ROWS, ceiling, floored, stretched
 from ..null.combination import cauchy_variates, log_cauchy_combination
 from ..null.tails import log_tail, quick_log_tail
 from ..variables.variable import Distance, Side
@@ -41,14 +41,17 @@ class Comparison:
 
     def log_p(self) -> Floats:
         """Return the log p-values from the moments."""
-        weights, tests, is_coefficient = self._tests(self._recipe.parts, None)
-        log_p = self._log_tails(self._without_ceilings(tests, is_coefficient))
-        if len(log_p) == 1:
-            return log_p[0, 0]
-        if self._recipe.options.criterion == "adaptive":
-            allowance = _ALLOWANCE_PER_PART * len(self._recipe.parts)
-            return log_cauchy_combination(log_p[:, 0], weights[:, 0], allowance)
-        return log_cauchy_combination(log_p[:, 0])
+        recipe, starts = self._recipe, self._recipe.block_starts
+        weights, tests, is_coefficient = self._tests(recipe.parts, None)
+        if recipe.options.criterion != "adaptive" or recipe.is_studentized:
+            return self._combine(weights, tests)
+        n, distinct_share = self._features.sample_size(starts)
+        if n.min() >= MANY_ROWS:
+            return self._combine(weights, tests)
+        ends = ceiling(tests.value, tests.deviation, is_coefficient, n, distinct_share)
+        log_p = self._combine(weights, Statistic(*stretched(*tests, ends)))
+        log_count = self._target.log_arrangements(starts)
+        return np.where(n < MANY_ROWS, floored(log_p, log_count), log_p)
 
     def main_effect(self) -> Floats:
         """Return the statistic of the weightiest part.
@@ -97,19 +100,14 @@ class Comparison:
         log_p = (quick_log_tail if is_adaptive else log_tail)(*map(np.ravel, tests))
         return log_p.reshape(tests.value.shape)
 
-    def _without_ceilings(self, tests: Statistic, is_coefficient: Bools) -> Statistic:
-        """Let the adaptive test's tails end where its statistics must."""
-        recipe = self._recipe
-        if recipe.options.criterion != "adaptive" or recipe.is_studentized:
-            return tests
-        n, distinct_share = self._features.sample_size(recipe.block_starts)
-        if n.min() >= MANY_ROWS:
-            return tests
-        highest = tests.deviation * highest_z(n)
-        highest = np.where(is_coefficient, np.minimum(highest, 1), highest)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ceiling = np.maximum(highest, tests.value) / trust(n, distinct_share)
-        return Statistic(*stretched(*tests, ceiling))
+    def _combine(self, weights: Floats, tests: Statistic) -> Floats:
+        log_p = self._log_tails(tests)[:, 0]
+        if len(log_p) == 1:
+            return log_p[0]
+        if self._recipe.options.criterion == "adaptive":
+            allowance = _ALLOWANCE_PER_PART * len(self._recipe.parts)
+            return log_cauchy_combination(log_p, weights[:, 0], allowance)
+        return log_cauchy_combination(log_p)
 
     def _statistic(self, measure: Measure, dealing: Dealing | None) -> Statistic:
         if dealing is not None:

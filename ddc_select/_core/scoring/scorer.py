@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..compiled import Bools, Floats, Ints
-from ..design.covariates import Untestable
+from ..design.covariates import Untestable, is_peaked
 from ..design.design import Design, gap_patterns
-from ..null.permutations import MOST_ARRANGEMENTS, are_few, have_few
+from ..null.permutations import MOST_ARRANGEMENTS, are_few, log_arrangements
 from ..options import Options
 from ..variables.limits import EACH, ONCE, Budget
 from ..variables.sorted_columns import SortedColumns
@@ -71,6 +71,17 @@ class Scorer:
     def least_pvalue(self) -> float:
         """The floor of a p-value that is a count, or else zero."""
         return 0.0 if self._resampler is None else 1 / self._resampler.size
+
+    @property
+    def keeps_a_trace(self) -> bool:
+        """Whether a plain criterion can see the covariates in the adjusted target."""
+        whole, options = self._target.whole, self.options
+        return (
+            options.criterion != "adaptive"
+            and options.target_type == "continuous"
+            and Role.RESIDUAL in whole
+            and is_peaked(whole[Role.TARGET].columns, whole[Role.RESIDUAL].columns)
+        )
 
     def score_joint(self, columns: Floats, is_labels: Bools | bool = False) -> Scores:
         """Score the columns together as one feature, on their complete rows."""
@@ -169,7 +180,8 @@ class Scorer:
         """Return the members that need no exact test, and the target on each."""
         side = cast(SortedColumns, self._target.blocks[0][Role.TARGET])
         restricted = side.restrict(present[members])
-        is_exact = have_few(restricted.order) & (self.options.method == "moments")
+        is_exact = are_few(log_arrangements(restricted.order))
+        is_exact &= self.options.method == "moments"
         if is_exact.any() and not is_exact.all():
             restricted = side.restrict(present[members[~is_exact]])
         target = Versions(self._target.whole, [{Role.TARGET: restricted}])
@@ -179,10 +191,7 @@ class Scorer:
         starts = self.recipe.block_starts
         if len(starts) == 2 and starts[1] > MOST_ARRANGEMENTS:  # Spare the sort.
             return False
-        [is_new] = self._target.in_order(starts)[1]
-        tie_sizes = np.diff(np.append(np.flatnonzero(is_new), len(is_new)))
-        can_move = len(tie_sizes) >= len(starts)
-        return can_move and bool(are_few(np.diff(starts), tie_sizes))
+        return bool(are_few(self._target.log_arrangements(starts)).all())
 
     def _do_the_targets_share(self) -> None:
         """Fill the target's caches now, before workers each get a copy."""

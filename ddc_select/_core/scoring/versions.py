@@ -10,6 +10,7 @@ from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Adjustment, Untestable
 from ..design.survival import martingale_residuals
 from ..distances.transforms import standardize
+from ..null.permutations import log_arrangements, log_orders
 from ..options import Options
 from ..variables.joint_columns import JointColumns
 from ..variables.limits import Budget
@@ -68,6 +69,16 @@ class Versions:
         n_rows = np.sum([side.n_rows for side in sides], axis=0, dtype=float)
         n_values = np.sum([side.n_values for side in sides], axis=0)
         return n_rows if len(block_starts) == 2 else n, n_values / n_rows
+
+    def log_arrangements(self, block_starts: Ints) -> Floats:
+        """Return the log of the target's count of distinct arrangements."""
+        if len(block_starts) == 2 and len(self.whole) == 1:
+            side = self.blocks[0][Role.TARGET]
+            if isinstance(side, SortedColumns):  # It may be on each feature's own rows.
+                return log_arrangements(side.order)
+        [is_new] = self.in_order(block_starts)[1]
+        tie_sizes = np.diff(np.append(np.flatnonzero(is_new), len(is_new)))
+        return log_orders(np.diff(block_starts)[None]) - log_orders(tie_sizes)
 
     def take(self, members: Ints) -> Self:
         """Return some members of the batch."""

@@ -35,6 +35,22 @@ def test_adjusting_is_least_squares_on_blocks_and_a_cubic(rng):
     assert_array_equal(np.isnan(adjusted), np.isnan(values))
 
 
+@pytest.mark.parametrize("size", [10, 1e3, 1e7])
+def test_an_outlier_of_any_size_hardly_bends_the_tamed_residuals(rng, size):
+    z, blocks, noise = (
+        rng.uniform(size=200),
+        np.arange(200) // 100,
+        rng.normal(size=200),
+    )
+    y = 5 * z**2 + 3 * blocks + noise + size * (np.arange(200) == 50)
+    adjustment = Design(blocks, z[None], np.array([False])).adjustment(200)
+    tamed, clean = (
+        adjustment.tamed_residuals(y[None]),
+        adjustment.residuals(noise[None]),
+    )
+    assert np.corrcoef(np.delete([*tamed, *clean], 50, axis=1))[0, 1] > 0.99
+
+
 @pytest.mark.parametrize("score", [multiscale_ddc_score, adaptive_ddc_score])
 @pytest.mark.parametrize("is_classes", [False, True])
 @pytest.mark.parametrize("blocks", [None, np.arange(200) % 2])

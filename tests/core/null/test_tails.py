@@ -12,7 +12,7 @@ def tail(z, skewness):
     return log_tail(z, np.ones(1), np.array([skewness]))
 
 
-@pytest.mark.parametrize("skewness", [0.001, 0.2, 1, 2.8, 9])
+@pytest.mark.parametrize("skewness", [0.001, 0.2, 1, 2.8, 4])
 def test_the_tail_is_pearson_type_three(skewness):
     z = np.linspace(-4, 20, 97)
     assert_allclose(
@@ -27,6 +27,17 @@ def test_the_quick_tail_is_close_in_the_bulk_and_exact_beyond(skewness):
     assert_allclose(quick, tail(z, skewness), atol=0.005)
     assert_allclose(quick[z > 2.3], tail(z[z > 2.3], skewness))
     assert not quick_log_tail(np.zeros(1), np.zeros(1), np.ones(1))
+
+
+@pytest.mark.parametrize("skewness", [5, 9, 100])
+def test_a_great_skewness_can_only_raise_the_tail(skewness):
+    z = np.append(np.linspace(0, 5, 51), np.geomspace(5.1, 300, 60))
+    ours = np.exp(tail(z, skewness))
+    lesser = np.geomspace(4, skewness, 200)[:, None]
+    assert_allclose(ours, stats.pearson3.sf(z, lesser).max(axis=0), rtol=0.05)
+    assert (np.diff(ours) <= 0).all()
+    far = z > skewness
+    assert_allclose(ours[far], stats.pearson3.sf(z[far], skewness), rtol=1e-7)
 
 
 def test_negative_skewness_falls_back_to_the_normal_tail():

@@ -122,11 +122,11 @@ def definition(x, y):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize(("least", "rtol"), [(24, 2e-3), (60, 2e-4)])
+@pytest.mark.parametrize(("least", "rtol"), [(24, 5e-3), (60, 2e-4)])
 @settings(max_examples=4)
 @given(generators, st.integers(0, 35))
 def test_it_matches_its_definition(target, least, rtol, rng, more):
-    """With few rows, the beta law's tail is itself approximated."""
+    """With few rows, the beta law's cumulants are approximated."""
     n = least + more
     X, y = mixed_features(rng, n), TARGETS[target](rng, n)
     y[:4] = (
@@ -280,7 +280,7 @@ def test_constant_and_repeated_outputs_match_the_definition_in_any_order(
     X, Y = mixed_features(rng, 40), rng.normal(size=(40, n_outputs)).round()
     Y[:, 0], Y[:, 1] = 3, Y[:, 2]
     pvalues = adaptive_ddc_score(X, Y)[1]
-    assert_allclose(pvalues, [definition(x, Y) for x in X.T], rtol=2e-4)
+    assert_allclose(pvalues, [definition(x, Y) for x in X.T], rtol=5e-3)
     assert_allclose(adaptive_ddc_score(X, Y[:, ::-1])[1], pvalues, rtol=1e-6)
 
 

@@ -1,0 +1,52 @@
+"""Rare classes, outliers and mostly-zero features must not make a list of genes."""
+
+import numpy as np
+import pytest
+
+from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
+
+N = 600
+RARE = {
+    "class": lambda rng: np.arange(N) < 4,
+    "non-zeros": lambda rng: rng.lognormal(size=N) * (np.arange(N) < 12),
+    "outlier": lambda rng: rng.normal(size=N) + 1e4 * (np.arange(N) < 1),
+}
+
+
+def counts(rng, share):
+    return (1 + rng.poisson(1, (N, 1000))) * (rng.random((N, 1000)) < share)
+
+
+@pytest.mark.parametrize("target", RARE)
+@pytest.mark.parametrize("criterion", ["ddc", "multiscale", "adaptive"])
+@pytest.mark.parametrize("given", ["feature", "target"])
+def test_unrelated_sparse_features_are_not_significant(rng, target, criterion, given):
+    selector = DDCSelector(criterion=criterion, given=given)
+    pvalues = selector.fit(counts(rng, 0.007), RARE[target](rng)).pvalues_
+    assert np.mean(pvalues < 0.05) < 0.09
+    assert np.mean(pvalues < 0.01) < 0.03
+
+
+def test_the_marker_of_a_rare_class_is_still_found(rng):
+    X, y = counts(rng, 0.02), RARE["class"](rng)
+    X[y, 5] = 9
+    selector = DDCSelector(k="all", fdr=0.05, criterion="adaptive").fit(X, y)
+    assert selector.get_support()[5]
+    assert selector.get_support().sum() <= 2
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("target", ["non-zeros", "outlier"])
+def test_with_covariates_the_adaptive_test_holds_and_the_others_warn(rng, target):
+    X, y, age = counts(rng, 0.03), RARE[target](rng), rng.uniform(size=N)
+    assert np.mean(adaptive_ddc_score(X, y, covariates=age)[1] < 0.01) < 0.02
+    with pytest.warns(UserWarning, match="outliers or many equal values.*adaptive"):
+        ddc_score(X, y, covariates=age)
+    ddc_score(X, age + rng.normal(size=N), covariates=age)
+
+
+def test_on_against_off_in_few_rows_stays_near_its_exact_pvalue(rng):
+    y = np.arange(15) < 5  # 3,003 arrangements
+    X = y[:, None] + rng.normal(size=(15, 2)) * [1e-6, 0.05]
+    best, second = adaptive_ddc_score(X, y)[1]
+    assert 0.5 / 3003 < best < second < 2 / 3003
