@@ -157,8 +157,9 @@ def narrowing(skewness):
 
 def tail(statistic, deviation, skewness, joint=False):
     deviation *= narrowing(skewness) if joint else 1
-    skewness = np.clip(skewness, 0, max(4, 1.5 * statistic / deviation))
-    return stats.pearson3.sf(statistic, skewness, scale=deviation)
+    if skewness > 8:
+        skewness = min(skewness, max(4, 1.5 * statistic / deviation))
+    return stats.pearson3.sf(statistic, max(skewness, 0), scale=deviation)
 
 
 def bounded_tail(statistic, deviation, skewness, ceiling):

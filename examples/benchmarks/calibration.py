@@ -31,6 +31,11 @@ FEATURES: dict[str, Draw] = {
     "80% zero": lambda shape: rng.lognormal(size=shape) * (rng.random(shape) < 0.2),
 }
 RARE = {"2% binary": lambda shape: (rng.random(shape) < 0.02).astype(float)}
+FEW = {"3 of a class": lambda n: np.arange(n) < 3}
+SPARSE = {
+    "99% zero": lambda shape: rng.lognormal(size=shape) * (rng.random(shape) < 0.01)
+}
+BOTH_RARE = {"n": 500, "targets": FEW | RARE, "features": SPARSE | RARE}
 WIDTH = 500
 TRIPLES = np.arange(WIDTH // 5 * 3) // 3
 
@@ -59,6 +64,9 @@ CASES = [
     ("default, n = 10", {"n": 10}, 1),
     ("default, 2% binary features", {"features": RARE}, 1),
     ("default, 2% binary target", {"targets": RARE}, 1),
+    ("default, both sides rare", BOTH_RARE, 0.5),
+    ("multiscale, both sides rare", BOTH_RARE | {"score": multiscale_ddc_score}, 0.5),
+    ("adaptive, both sides rare", BOTH_RARE | {"score": adaptive_ddc_score}, 0.5),
 ]
 
 

@@ -7,7 +7,7 @@ from ..compiled import Floats
 
 # Below this the two tails agree to a part in a thousand as far out as z = 4.
 _LEAST_SKEWNESS = 1e-4
-_MOST_SKEWNESS_IN_BULK = 4
+_GREAT_SKEWNESS = 8
 
 
 def log_tail(
@@ -21,11 +21,13 @@ def log_tail(
 
     A great skewness comes from rare events, and says nothing of ordinary values. Taken
     at its word, it would put the whole bulk on one point, and call anything above that
-    point significant. So it counts only as far as it raises the tail: up to 1.5 z.
+    point significant. So it counts only as far as it raises the tail, which is up to
+    1.5 z, or as 4 in the bulk.
     """
     z = np.full(len(statistic), -np.inf)
     np.divide(statistic, deviation, out=z, where=deviation > 0)
-    skewness = np.minimum(skewness, np.maximum(1.5 * z, _MOST_SKEWNESS_IN_BULK))
+    most = np.where(skewness > _GREAT_SKEWNESS, np.maximum(1.5 * z, 4), np.inf)
+    skewness = np.minimum(skewness, most)
     skewed = skewness > _LEAST_SKEWNESS
     out = np.empty_like(z)
     out[~skewed] = special.log_ndtr(-z[~skewed])

@@ -12,7 +12,7 @@ def tail(z, skewness):
     return log_tail(z, np.ones(1), np.array([skewness]))
 
 
-@pytest.mark.parametrize("skewness", [0.001, 0.2, 1, 2.8, 4])
+@pytest.mark.parametrize("skewness", [0.001, 0.2, 1, 2.8, 8])
 def test_the_tail_is_pearson_type_three(skewness):
     z = np.linspace(-4, 20, 97)
     assert_allclose(
@@ -29,7 +29,7 @@ def test_the_quick_tail_is_close_in_the_bulk_and_exact_beyond(skewness):
     assert not quick_log_tail(np.zeros(1), np.zeros(1), np.ones(1))
 
 
-@pytest.mark.parametrize("skewness", [5, 9, 100])
+@pytest.mark.parametrize("skewness", [8.5, 20, 100])
 def test_a_great_skewness_can_only_raise_the_tail(skewness):
     z = np.append(np.linspace(0, 5, 51), np.geomspace(5.1, 300, 60))
     ours = np.exp(tail(z, skewness))
