@@ -16,8 +16,9 @@ from report import LEGEND, compared, save, show, side_by_side
 from scipy.stats import rankdata
 
 # Replications. Ball costs 6 s for each screening, and HHG 70 ms for each statistic.
-SCREENED = dict.fromkeys(["DDC", "Multiscale", "Adaptive", "DC", "PCor", "HSIC"], 100)
-SCREENED |= {"Ball": 10}
+# Our two tests are so close that telling them apart takes more.
+SCREENED = {"DDC": 100, "Multiscale": 500, "Adaptive": 500}
+SCREENED |= {"DC": 100, "PCor": 100, "HSIC": 100, "Ball": 10}
 TESTED = dict.fromkeys(["DDC", "DDC moments", *SCREENED], 100) | {"HHG": 50}
 
 

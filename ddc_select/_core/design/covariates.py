@@ -10,10 +10,10 @@ from ..compiled import Bools, Floats, Ints
 from ..distances.transforms import standardize, unit_scale
 from ..variables.variable import indicators
 from .blocks import centre
+from .outliers import huber_residuals
 
 _MOST_SPLINE_TERMS = 20
 _ROWS_PER_TERM = 4
-_MOST_REFITS = 50
 # Rounding error follows the row order, so it must not set equal residuals apart.
 _GRID = 2.0**32
 
@@ -100,8 +100,13 @@ class Adjustment:
         yield less(fit)
 
     def tamed_residuals(self, values: Floats) -> Floats:
-        """Return the residuals of Huber's fit, with outliers pulled in to its limit."""
-        return self.residuals(np.array([self._huber(y) for y in values]))
+        """Return the residuals of Huber's fit, in no particular units."""
+        values = values * unit_scale(abs(values).max(axis=1, keepdims=True))
+        tamed = [
+            huber_residuals(y, left, self.basis, self.block_starts)
+            for y, left in zip(values, self.residuals(values), strict=True)
+        ]
+        return self.residuals(np.array(tamed))
 
     def class_residuals(self, classes: Floats) -> Floats:
         """Return residuals from a fit that may level off, as a probability must."""
@@ -128,31 +133,6 @@ class Adjustment:
         if not share < 0.15:
             return False
         return share < 1e-14 or any(_roughness(left, z) < 0.25 for z in self._numbers)
-
-    def _huber(self, y: Floats) -> Floats:
-        """Refit with less weight on outliers, until they no longer bend the fit."""
-        starts, sizes = self.block_starts[:-1], np.diff(self.block_starts)
-        stands_out = y != np.median(y)
-        y = y * unit_scale(abs(y).max())
-        terms, left = np.vstack([y, self.basis]), self.residuals(y[None])[0]
-        previous = np.inf
-        for _ in range(_MOST_REFITS):
-            limit = 2 * np.quantile(abs(left), 0.9)
-            if (
-                stands_out.any()
-            ):  # If nearly all values are one, the rest set the scale.
-                limit = max(limit, np.median(abs(left[stands_out])))
-            tamed = left.clip(-limit, limit)
-            if limit == 0 or abs(tamed - previous).max() < 1e-6 * limit:
-                break
-            weights, previous = limit / np.maximum(abs(left), limit), tamed
-            means = np.add.reduceat(terms * weights, starts, axis=1)
-            means /= np.add.reduceat(weights, starts)
-            centred = terms - np.repeat(means, sizes, axis=1)
-            products = centred[1:] * weights @ centred.T
-            slopes = np.linalg.lstsq(products[:, 1:], products[:, 0])[0]
-            left = centred[0] - slopes @ centred[1:]
-        return tamed if limit else left
 
     def _orthonormal(self, terms: list[np.ndarray]) -> Floats:
         """Keep the directions that vary within blocks."""
@@ -190,14 +170,3 @@ def _roughness(residuals: Floats, covariate: Floats) -> float:
     means = np.stack([np.bincount(group, r) / np.bincount(group) for r in residuals])
     steps = np.sum((residuals - means[:, group]) ** 2) + np.sum(np.diff(means) ** 2) / 2
     return float(steps / np.sum(residuals**2))
-
-
-def is_peaked(values: Floats, residuals: Floats) -> bool:
-    """Tell whether the error of a fit stands out against most rows' own noise.
-
-    That is so when a third of the values are equal, or when outliers hold the spread.
-    """
-    commonest = max(np.unique(y, return_counts=True)[1].max() for y in values)
-    typical = np.median(abs(residuals - np.median(residuals, 1, keepdims=True)), 1)
-    has_outliers = (typical < 0.45 * residuals.std(axis=1)).any()  # 0.67 if normal
-    return bool(3 * commonest > values.shape[1] or has_outliers)

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..compiled import Bools, Floats, Ints
-from ..design.covariates import Untestable, is_peaked
+from ..design.covariates import Untestable
 from ..design.design import Design, gap_patterns
+from ..design.outliers import is_peaked
 from ..null.permutations import MOST_ARRANGEMENTS, are_few, log_arrangements
 from ..options import Options
 from ..variables.limits import EACH, ONCE, Budget

@@ -1,0 +1,47 @@
+"""Outliers in a target bend a least-squares fit, and leave its error in every row."""
+
+import numpy as np
+
+from ..compiled import Floats, Ints
+
+_MOST_REFITS = 50
+
+
+def huber_residuals(
+    y: Floats, left: Floats, basis: Floats, block_starts: Ints
+) -> Floats:
+    """Refit with less weight on outliers, and pull them in to the limit that sets it.
+
+    ``left`` is what least squares on the basis and the blocks leaves of y.
+    """
+    starts, sizes = block_starts[:-1], np.diff(block_starts)
+    terms, tamed = np.vstack([y, basis]), np.full(len(y), np.inf)
+    stands_out = y != np.median(y)
+    for _ in range(_MOST_REFITS):
+        # If nearly all values are equal, the others set the scale.
+        least = np.median(abs(left[stands_out])) if stands_out.any() else 0
+        limit = max(2 * np.quantile(abs(left), 0.9), least)
+        if limit == 0:
+            return left
+        previous, tamed = tamed, left.clip(-limit, limit)
+        if abs(tamed - previous).max() < 1e-6 * limit:
+            break
+        weights = limit / np.maximum(abs(left), limit)
+        means = np.add.reduceat(terms * weights, starts, axis=1)
+        means /= np.add.reduceat(weights, starts)
+        centred = terms - np.repeat(means, sizes, axis=1)
+        products = centred[1:] * weights @ centred.T
+        slopes = np.linalg.lstsq(products[:, 1:], products[:, 0])[0]
+        left = centred[0] - slopes @ centred[1:]
+    return tamed
+
+
+def is_peaked(values: Floats, residuals: Floats) -> bool:
+    """Tell whether the error of a fit stands out against most rows' own noise.
+
+    That is so when a third of the values are equal, or when outliers hold the spread.
+    """
+    commonest = max(np.unique(y, return_counts=True)[1].max() for y in values)
+    typical = np.median(abs(residuals - np.median(residuals, 1, keepdims=True)), 1)
+    has_outliers = (typical < 0.45 * residuals.std(axis=1)).any()  # 0.67 if normal
+    return bool(3 * commonest > values.shape[1] or has_outliers)
