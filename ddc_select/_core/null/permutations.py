@@ -15,6 +15,7 @@ from ..compiled import Bools, Floats, Indices, Ints
 from ..sorting.order import Order
 
 MOST_ARRANGEMENTS = 1000  # Up to here they are all tried, and the p-value is exact.
+_MOST_VALUES = 6  # Seven distinct values already have 5,040 arrangements.
 _PERMUTED_CELLS = 2**17
 
 
@@ -34,6 +35,12 @@ def log_arrangements(order: Order) -> Floats:
 def are_few(log_count: Floats) -> Bools:
     """Tell whether there are other arrangements, and few enough to try them all."""
     return (np.log(1.5) < log_count) & (log_count < np.log(MOST_ARRANGEMENTS + 0.5))
+
+
+def have_few(order: Order) -> Bools:
+    """`are_few` for each variable of a batch."""
+    may_have = order.n_groups <= _MOST_VALUES
+    return are_few(log_arrangements(order)) if may_have.any() else may_have
 
 
 def all_arrangements(ties: Ints, block_starts: Ints) -> Indices:

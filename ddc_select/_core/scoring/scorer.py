@@ -11,7 +11,7 @@ from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Untestable
 from ..design.design import Design, gap_patterns
 from ..design.outliers import is_peaked
-from ..null.permutations import MOST_ARRANGEMENTS, are_few, log_arrangements
+from ..null.permutations import MOST_ARRANGEMENTS, are_few, have_few
 from ..options import Options
 from ..variables.limits import EACH, ONCE, Budget
 from ..variables.sorted_columns import SortedColumns
@@ -181,8 +181,7 @@ class Scorer:
         """Return the members that need no exact test, and the target on each."""
         side = cast(SortedColumns, self._target.blocks[0][Role.TARGET])
         restricted = side.restrict(present[members])
-        is_exact = are_few(log_arrangements(restricted.order))
-        is_exact &= self.options.method == "moments"
+        is_exact = have_few(restricted.order) & (self.options.method == "moments")
         if is_exact.any() and not is_exact.all():
             restricted = side.restrict(present[members[~is_exact]])
         target = Versions(self._target.whole, [{Role.TARGET: restricted}])
