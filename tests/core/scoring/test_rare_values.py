@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
 
@@ -50,3 +51,11 @@ def test_on_against_off_in_few_rows_stays_near_its_exact_pvalue(rng):
     X = y[:, None] + rng.normal(size=(15, 2)) * [1e-6, 0.05]
     best, second = adaptive_ddc_score(X, y)[1]
     assert 0.5 / 3003 < best < second < 2 / 3003
+
+
+def test_five_cells_picked_at_random_have_no_marker_genes(rng, data_dir):
+    anndata = pytest.importorskip("anndata")
+    X = anndata.read_h5ad(data_dir / "kang_ifnb.h5ad").X
+    pvalues = adaptive_ddc_score(X, rng.permutation(X.shape[0]) < 5)[1]
+    assert np.mean(pvalues < 0.01) < 0.02
+    assert np.sum(stats.false_discovery_control(pvalues) < 0.05) <= 2
