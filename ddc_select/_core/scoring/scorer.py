@@ -146,15 +146,16 @@ class Scorer:
         for members, some, paired in alike(features, target, predictors):
             comparison = Comparison(self.recipe, some, paired)
             scores["ddc"][members] = comparison.coefficient()
-            log_p = comparison.log_p()
-            if self._resampler is not None:
-                if self.options.criterion == "adaptive":
-                    # With few arrangements a tail says little about a feature.
-                    is_exact = self.route.pvalues == "exact"
-                    tie_break = comparison.main_effect() if is_exact else -log_p
-                    scores["tie_break"][members] = tie_break
-                log_p = self._resampler.log_p(some)
-            scores["log_p"][members] = log_p
+            if self._resampler is None:
+                scores["log_p"][members] = comparison.log_p()
+                continue
+            scores["log_p"][members] = self._resampler.log_p(some)
+            if self.options.criterion == "adaptive":
+                # With few arrangements a tail says little about a feature.
+                is_exact = self.route.pvalues == "exact"
+                scores["tie_break"][members] = (
+                    comparison.main_effect() if is_exact else -comparison.log_p()
+                )
         scores["log_p"][scores["constant"]] = 0
         return scores
 
