@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from calibration import FEATURES, TARGETS
+from calibration import FEATURES, TARGETS, Draw
 from scipy.stats import false_discovery_control
 from sklearn.feature_selection import f_classif, f_regression
 from timing import print_table
@@ -102,12 +102,20 @@ def rates(name: str, draw: Callable[[], Sample], count: int) -> list[str]:
     return [name, *map("{:.2f}{} / {:.2f}".format, ours, marks, theirs)]
 
 
+def grid(
+    targets: dict[str, Draw], features: dict[str, Draw], n: int, width: int, count: int
+) -> Iterator[list[str]]:
+    for (a, target), (b, feature) in product(targets.items(), features.items()):
+        yield rates(
+            f"n = {n}, {a}, {b}",
+            lambda t=target, f=feature: (f((n, width)), t(n)),
+            count,
+        )
+
+
 def simulated(count: int) -> Iterator[list[str]]:
     targets = TARGETS | {"15% class": lambda n: rng.random(n) < 0.15}
-    for (a, target), (b, feature) in product(targets.items(), FEATURES.items()):
-        yield rates(
-            f"{a}, {b}", lambda t=target, f=feature: (f((100, 5000)), t(100)), count
-        )
+    return grid(targets, FEATURES, 100, 5000, count)
 
 
 def few_rows(count: int) -> Iterator[list[str]]:
@@ -118,14 +126,8 @@ def few_rows(count: int) -> Iterator[list[str]]:
         "normal": TARGETS["normal"],
     }
     features = FEATURES | {"log-normal": lambda shape: rng.lognormal(size=shape)}
-    for n, (a, target), (b, feature) in product(
-        (20, 40), targets.items(), features.items()
-    ):
-        yield rates(
-            f"n = {n}, {a}, {b}",
-            lambda n=n, t=target, f=feature: (f((n, 20_000)), t(n)),
-            count,
-        )
+    for n in 20, 40:
+        yield from grid(targets, features, n, 20_000, count)
 
 
 def shuffled(sets: dict[str, Sample], count: int) -> Iterator[list[str]]:
