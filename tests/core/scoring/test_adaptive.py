@@ -122,8 +122,8 @@ def definition(x, y):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize(("least", "rtol"), [(24, 5e-3), (60, 2e-4)])
-@settings(max_examples=4)
+@pytest.mark.parametrize(("least", "rtol"), [(24, 5e-3), (50, 2e-4)])
+@settings(max_examples=8)
 @given(generators, st.integers(0, 35))
 def test_it_matches_its_definition(target, least, rtol, rng, more):
     """With few rows, the beta law's cumulants are approximated."""
