@@ -10,15 +10,17 @@ import numpy as np
 from ._base import BaseSelector
 from ._core.compiled import Floats, Ints
 from ._core.distances.transforms import standardize
-from ._core.scoring.scorer import Scorer, Scores
+from ._core.scoring.scorer import Scores
 from ._core.weights.graph import check_links
 from ._inputs.alignment import warn_if_misaligned
 from ._inputs.survival import is_survival
 from ._inputs.tables import Table, as_table
 from ._options import check_execution, check_options, is_count, is_word, require
+from ._screening.pieces import PieceScorer
 from ._screening.prepare import prepare
 from ._screening.screen import score_all
 from ._screening.spread import progress, run
+from ._screening.study import Study
 from ._types import Data, Transform
 
 _LEVEL = 0.05  # the chance that "auto" selects anything when y is independent of X
@@ -89,7 +91,7 @@ class DDCForwardSelector(BaseSelector):
 
     def fit(self, X: Data, y: Data, **design: Data) -> Self:
         """Select features of X that together explain y."""
-        _refuse_designs(y, design)
+        _refuse_designs(is_survival(y) or self.target_type == "survival", design)
         check_execution(self.n_jobs, self.verbose)
         options = check_options(
             n_neighbors=self.n_neighbors,
@@ -104,7 +106,8 @@ class DDCForwardSelector(BaseSelector):
         if wanted != 1:  # Later steps search for neighbours in several columns.
             n = table.shape[0]
             check_links(2 * n * min(n, options.n_neighbors + 2), options.n_neighbors)
-        score = prepare(table, y, options, np.arange(n_features), n_jobs=self.n_jobs)
+        samples = Study(X, y, options).samples
+        score = prepare(samples, options, np.arange(n_features), self.n_jobs)
         alone = score_all(
             score, table, np.arange(n_features), self.n_jobs, self.verbose
         )
@@ -118,7 +121,7 @@ class DDCForwardSelector(BaseSelector):
                 stacklevel=2,
             )
         else:
-            for column, value, is_new in self._steps(score.scorer, table, alone):
+            for column, value, is_new in self._steps(score, table, alone):
                 if wanted is None and path and not (is_new and value > path[-1]):
                     break
                 selected.append(column)
@@ -142,11 +145,11 @@ class DDCForwardSelector(BaseSelector):
         return int(wanted)
 
     def _steps(
-        self, scorer: Scorer, table: Table, scores: Scores
+        self, score: PieceScorer, table: Table, scores: Scores
     ) -> Iterator[tuple[int, float, bool]]:
         """Yield each step's column, the joint score, and whether the column is new."""
         candidates: Ints = np.arange(table.shape[1])
-        chosen = np.empty((0, table.shape[0]))
+        chosen = np.empty((0, score.scorer.target.columns.shape[1]))
         width = max(1, _TASK_CELLS // table.shape[0])
         while True:
             best = np.lexsort([-scores["ddc"], scores["constant"]])[0]
@@ -155,42 +158,43 @@ class DDCForwardSelector(BaseSelector):
                 float(scores["ddc"][best]),
                 not scores["constant"][best],
             )
-            chosen = np.vstack([chosen, _read(table.select(candidates[[best]]))])
+            chosen = np.vstack([chosen, _read(score, table.select(candidates[[best]]))])
             candidates = np.delete(candidates, best)
             if not candidates.size:
                 return
             pieces = np.split(candidates, range(width, len(candidates), width))
             tasks = (
-                partial(_score_added, scorer, chosen, table.select(p)) for p in pieces
+                partial(_score_added, score, chosen, table.select(p)) for p in pieces
             )
             with progress(len(candidates), self.verbose) as advance:
                 scores = np.concatenate(run(tasks, self.n_jobs, advance))
 
 
-def _refuse_designs(y: Data, design: dict[str, Data]) -> None:
-    if unknown := design.keys() - {"blocks", "covariates"}:
+def _refuse_designs(is_censored: bool, design: dict[str, Data]) -> None:
+    if unknown := design.keys() - {"blocks", "covariates", "subjects"}:
         raise TypeError(f"fit() got an unexpected keyword argument {min(unknown)!r}")
     given = [name for name, value in design.items() if value is not None]
-    if given := given + ["a survival target"] * is_survival(y):
+    if given := given + ["a survival target"] * is_censored:
         raise ValueError(
             f"DDCForwardSelector does not take {' or '.join(given)}. Use DDCSelector, "
             "whose redundancy parameter also passes over copies of a signal."
         )
 
 
-def _read(table: Table) -> Floats:
-    return table.read("differences", allow_missing=False).values
+def _read(score: PieceScorer, table: Table) -> Floats:
+    values = table.read("differences", allow_missing=False).values
+    return values if score.rows is None else values.compress(score.rows, axis=1)
 
 
-def _score_added(scorer: Scorer, chosen: Floats, candidates: Table) -> Scores:
+def _score_added(score: PieceScorer, chosen: Floats, candidates: Table) -> Scores:
     """Score each candidate together with the chosen columns.
 
     A candidate is marked constant if it is so, or is a linear copy of a chosen column.
     It tells nothing new, though it may move the score by stretching an axis.
     """
-    columns = _read(candidates)
+    columns = _read(score, candidates)
     joined = (np.vstack([chosen, column]) for column in columns)
-    scores = np.concatenate([scorer.score_joint(variable) for variable in joined])
+    scores = np.concatenate([score.scorer.score_joint(variable) for variable in joined])
     unit = standardize(columns)
     correlation = np.einsum("ji,ki->jk", unit, standardize(chosen)) / columns.shape[1]
     scores["constant"] = ~unit.any(axis=1) | (abs(correlation) > 1 - 1e-12).any(axis=1)

@@ -52,6 +52,15 @@ def check_execution(n_jobs: Any, verbose: Any) -> None:
     )
 
 
+def check_enough_rows(n: int, options: Options) -> None:
+    if n < options.min_samples:
+        reason = f" for n_neighbors={options.n_neighbors}" * (options.n_neighbors > 1)
+        raise ValueError(
+            f"Too few rows: found {n} sample(s) without missing values, while a "
+            f"minimum of {options.min_samples} is required{reason}."
+        )
+
+
 def refuse_asymptotic(options: Options, case: str) -> None:
     """Refuse the paper's p-value in a case that its Theorem 3 does not cover."""
     if options.method == "asymptotic":

@@ -8,7 +8,9 @@ from ._core.options import Options
 from ._core.variables.variable import complete_rows
 from ._inputs.alignment import warn_if_misaligned
 from ._inputs.tables import as_table
-from ._options import check_options, refuse_asymptotic
+from ._options import check_enough_rows, check_options, refuse_asymptotic
+from ._samples.samples import read_samples
+from ._screening.pieces import what_to_keep
 from ._screening.prepare import prepare
 from ._types import Data, RandomState, Transform
 
@@ -47,7 +49,7 @@ def ddc(
     given : array-like of shape (n_samples,) or (n_samples, n_columns)
         The predictor. One column is sorted. Several are standardised, and a row's
         neighbours are then its nearest rows.
-    target_type : {"auto", "continuous", "categorical"}, default="auto"
+    target_type : {"auto", "continuous", "categorical", "survival"}, default="auto"
         How to read ``response``. See `ddc_score` for this and the options below.
     n_neighbors : int, default=1
         Neighbours per row.
@@ -157,18 +159,13 @@ def _test(
     n_columns = table.shape[1]
     if n_columns > 1:
         refuse_asymptotic(options, "a predictor of several columns")
-    rows = None
+    keep = what_to_keep(options, True, covariates is not None)
+    design = {"blocks": blocks, "covariates": covariates}
+    samples = read_samples(table, response, options, keep, name="response", **design)
     if options.nan_policy == "omit":
-        rows = complete_rows(table.read("values", allow_missing=True).values)
-    score = prepare(
-        table,
-        response,
-        options,
-        np.zeros(n_columns, np.int64),
-        blocks=blocks,
-        covariates=covariates,
-        name="response",
-        rows=rows,
-    )
+        complete = complete_rows(table.read("values", allow_missing=True).values)
+        samples = samples.take(complete[samples.rows])
+    check_enough_rows(len(samples.origin), options)
+    score = prepare(samples, options, np.zeros(n_columns, np.int64), name="response")
     [result] = score(table, np.array([n_columns]))
     return DDCTestResult(float(result["ddc"]), float(np.exp(result["log_p"])))

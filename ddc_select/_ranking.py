@@ -7,6 +7,7 @@ import numpy as np
 from ._extras import require
 from ._inputs.alignment import check_same_samples, feature_names
 from ._options import require as require_valid
+from ._selection.artefacts import warn_of_artefacts
 from ._selection.cautions import warn_if_cut_in_tie, warn_if_too_small
 from ._selection.choice import Selection
 from ._selection.description import describe_features
@@ -23,6 +24,7 @@ def rank_features(
     *,
     blocks: Data = None,
     covariates: Data = None,
+    subjects: Data = None,
     describe: bool = False,
     **options: Any,
 ) -> "pandas.DataFrame":
@@ -30,8 +32,8 @@ def rank_features(
 
     Parameters
     ----------
-    X, y, blocks, covariates : array-like
-        As in `ddc_score`. Where they label their samples, the labels must agree.
+    X, y, blocks, covariates, subjects : array-like
+        As in `DDCSelector.fit`. Where they label their rows, the labels must agree.
     describe : bool, default=False
         Add the direction and size of each effect, and the p-value of a linear test.
     **options
@@ -63,13 +65,14 @@ def rank_features(
         These are all adjusted for ``blocks`` and ``covariates``; the means and the
         linear tests take a numeric covariate as a straight line.
 
-        ``attrs`` holds the ``target_type``, ``criterion`` and ``given`` used.
+        ``attrs`` holds the ``target_type``, ``criterion``, ``given`` and ``normalize``.
 
     Warns
     -----
     UserWarning
         If the cut after k features falls inside a tie, or the sample is too small for
-        a feature to pass ``fdr``.
+        a feature to pass ``fdr``. If rows are copies, or nearly so. If gaps, the share
+        of zeros or the number of a subject's rows follow the target.
 
     Examples
     --------
@@ -79,17 +82,27 @@ def rank_features(
     >>> table.feature[table.selected].tolist()
     ['flavanoids', 'color_intensity']
     """
-    pd = require("pandas", extra="tables")
+    require("pandas", extra="tables")
     selector = DDCSelector(**options)
     valid = isinstance(describe, bool | np.bool_)
     require_valid(valid, "describe", "True or False", describe)
-    check_same_samples(X=X, y=y, blocks=blocks, covariates=covariates)
-    selection = run_selector(selector, X, y, blocks, covariates)
+    design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
+    check_same_samples(X=X, y=y, **design)
+    selection = run_selector(selector, X, y, **design)
+    names = feature_names(X, len(selection.screening.group_of))
+    return ranking_table(selection, names, describe)
+
+
+def ranking_table(
+    selection: Selection, names: list[Any], describe: bool
+) -> "pandas.DataFrame":
+    """Return the table of `rank_features`, and warn of what is not as it seems."""
+    pd = require("pandas", extra="tables")
     warn_if_cut_in_tie(selection)
     warn_if_too_small(selection)
+    warn_of_artefacts(selection, names)
 
     screening, group_of = selection.screening, selection.screening.group_of
-    names = feature_names(X, len(group_of))
     columns = {
         "feature": names,
         "rank": selection.ranking[group_of],
@@ -105,8 +118,9 @@ def rank_features(
     table = pd.DataFrame(columns).sort_values("rank", kind="stable")
     table.attrs.update(
         target_type=screening.target_type,
-        criterion=selector.criterion,
-        given=selector.given,
+        criterion=selection.rule.criterion,
+        given=selection.study.options.given,
+        normalize=selection.study.normalize,
     )
     return table
 

@@ -6,6 +6,7 @@ from ._core.compiled import Floats
 from ._inputs.alignment import warn_if_misaligned
 from ._options import check_options
 from ._screening.screen import Screening, screen
+from ._screening.study import Study
 from ._types import Data, RandomState, Transform
 
 
@@ -39,6 +40,7 @@ def ddc_score(
     X : array-like of shape (n_samples, n_features)
         An array, memory map, sparse matrix, pandas or polars frame, or Dask array.
         Text and categorical columns enter by the sorted order of their labels.
+        Copied rows, as from oversampling, count once, with a warning.
     y : array-like of shape (n_samples,) or (n_samples, n_outputs)
         Numbers, class labels, or a survival outcome: a structured array of an event
         indicator and a time, as scikit-survival makes them.
@@ -48,12 +50,13 @@ def ddc_score(
     covariates : array-like of shape (n_samples, n_covariates), default=None
         One or more columns of numbers or labels, such as age and sex, whose smooth
         effect is removed first.
-    target_type : {"auto", "continuous", "categorical"}, default="auto"
+    target_type : {"auto", "continuous", "categorical", "survival"}, default="auto"
         Euclidean distance between targets, or 0/1 distance between labels. "auto"
         reads text, booleans and categoricals as labels, and integers too if they have
         at most 20 distinct values and at most ``n_samples / 2``. Floats and several
         columns are continuous. Several categorical columns form one class per
-        distinct row.
+        distinct row. "survival" reads two columns as an event and a time, in either
+        order.
     given : {"feature", "target"}, default="feature"
         The side that is sorted; distances are taken on the other, the *response*.
         "target" asks whether each feature is a function of y, as in a time course.
@@ -249,13 +252,5 @@ def _screen(
 ) -> Screening:
     warn_if_misaligned(X=X, y=y, blocks=blocks, covariates=covariates)
     options = check_options(**parameters)
-    return screen(
-        X,
-        y,
-        options,
-        feature_groups,
-        n_jobs,
-        verbose,
-        blocks=blocks,
-        covariates=covariates,
-    )
+    study = Study(X, y, options, blocks, covariates, feature_groups=feature_groups)
+    return screen(study, n_jobs, verbose)

@@ -6,11 +6,11 @@ from sklearn.utils import Tags
 
 from ._base import BaseSelector
 from ._inputs.alignment import warn_if_misaligned
-from ._options import check_options
+from ._options import check_choice, check_options
+from ._screening.study import Study
 from ._selection.cache import cached_screen
 from ._selection.cautions import warn_if_capped
 from ._selection.choice import Rule, Selection, choose
-from ._selection.study import Study
 from ._types import Data, RandomState, Transform
 
 
@@ -25,7 +25,7 @@ class DDCSelector(BaseSelector):
     ----------
     k : int, "all" or "auto", default="auto"
         How many features to keep; with ``feature_groups``, how many groups. "auto" is
-        the paper's ``floor(n / ln n)`` for the n rows fitted, if there are so many.
+        the paper's ``floor(n / ln n)`` for n independent samples, if there are so many.
     fdr : float, default=None
         Of those k, keep only the ones that pass Benjamini-Hochberg at this level,
         applied to all the features or groups that have a p-value. To keep every one
@@ -40,6 +40,10 @@ class DDCSelector(BaseSelector):
         ``score * (1 - likeness) ** redundancy``, where the likeness is the greatest
         absolute Spearman correlation with an earlier pick. Use 1 to predict classes.
         With ``fdr``, only passing features are candidates.
+    normalize : {"counts"}, default=None
+        X holds raw read counts, with all the genes. They are scored as
+        ``log2(count / size factor + 1)``. If the depth follows the target, the deeper
+        samples are first thinned until it does not. ``transform`` returns the counts.
     memory : str, path or joblib.Memory, default=None
         A folder in which to cache scores, so that a search over ``k``, ``fdr``,
         ``redundancy`` or later steps of a pipeline scores each fold once. It is not
@@ -80,7 +84,9 @@ class DDCSelector(BaseSelector):
     """
 
     # Whoever passes a design wants it used: unlike weights, it has no other consumer.
-    __metadata_request__fit: ClassVar = {"blocks": True, "covariates": True}
+    __metadata_request__fit: ClassVar = dict.fromkeys(
+        ["blocks", "covariates", "subjects"], True
+    )
 
     def __init__(
         self,
@@ -89,6 +95,7 @@ class DDCSelector(BaseSelector):
         fdr: float | None = None,
         criterion: str = "ddc",
         redundancy: float = 0.0,
+        normalize: str | None = None,
         target_type: str = "auto",
         given: str = "feature",
         method: str = "moments",
@@ -108,6 +115,7 @@ class DDCSelector(BaseSelector):
         self.fdr = fdr
         self.criterion = criterion
         self.redundancy = redundancy
+        self.normalize = normalize
         self.target_type = target_type
         self.given = given
         self.method = method
@@ -124,16 +132,28 @@ class DDCSelector(BaseSelector):
         self.verbose = verbose
 
     def fit(
-        self, X: Data, y: Data, *, blocks: Data = None, covariates: Data = None
+        self,
+        X: Data,
+        y: Data,
+        *,
+        blocks: Data = None,
+        covariates: Data = None,
+        subjects: Data = None,
     ) -> Self:
         """Score and rank the features of X against y.
 
-        ``blocks`` and ``covariates`` are those of `ddc_score`, and ``transform`` needs
-        neither. A Pipeline takes them as ``ddcselector__blocks=...``, or under metadata
-        routing as ``blocks=...``, for which they are requested by default.
+        ``blocks`` and ``covariates`` are those of `ddc_score`. ``subjects`` labels the
+        patient, animal or donor of each row. Rows that share the subject, the target
+        and the block become one: their mean, or their sum if they are counts. A subject
+        that then has several rows is a block.
+
+        ``transform`` needs none of the three. A Pipeline takes them as
+        ``ddcselector__blocks=...``, or under metadata routing as ``blocks=...``, for
+        which they are requested by default.
         """
-        warn_if_misaligned(X=X, y=y, blocks=blocks, covariates=covariates)
-        selection = run_selector(self, X, y, blocks, covariates)
+        design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
+        warn_if_misaligned(X=X, y=y, **design)
+        selection = run_selector(self, X, y, **design)
         self._record_columns(X, len(selection.screening.group_of))
         screening, group_of = selection.screening, selection.screening.group_of
         self.scores_ = selection.scores[group_of]
@@ -151,16 +171,16 @@ class DDCSelector(BaseSelector):
         return tags
 
 
-def run_selector(
-    selector: DDCSelector, X: Data, y: Data, blocks: Data, covariates: Data
-) -> Selection:
+def run_selector(selector: DDCSelector, X: Data, y: Data, **design: Data) -> Selection:
     """Return what the selector's parameters make of the data, through its cache."""
     parameters = {name: getattr(selector, name) for name in DDCSelector().get_params()}
     take = parameters.pop
     rule = Rule(take("k"), take("fdr"), selector.criterion, take("redundancy"))
     execution = take("memory"), take("n_jobs"), take("verbose")
-    groups = take("feature_groups")
-    study = Study(X, y, blocks, covariates, groups, check_options(**parameters))
+    of_features = {name: take(name) for name in ("feature_groups", "normalize")}
+    if selector.normalize is not None:
+        check_choice("normalize", selector.normalize, "None or ")
+    study = Study(X, y, check_options(**parameters), **design, **of_features)
     selection = choose(study, cached_screen(study, *execution), rule)
     warn_if_capped(selection)
     return selection

@@ -1,9 +1,14 @@
 import os
 from pathlib import Path
 
+import dask.array as da
 import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from hypothesis import settings
+from scipy import sparse
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None
@@ -13,6 +18,23 @@ settings.load_profile("seeded")
 DATA = Path(
     os.environ.get("DDC_SELECT_DATA", Path(__file__).parents[2] / "shared" / "data")
 )
+
+
+CONTAINERS = {
+    "array": np.asarray,
+    "masked": np.ma.masked_invalid,
+    "pandas": lambda X: pd.DataFrame(X).add_prefix("x"),
+    "polars": lambda X: pl.from_numpy(X, [f"x{j}" for j in range(X.shape[1])]),
+    "arrow": lambda X: pa.table({f"x{j}": x.copy() for j, x in enumerate(X.T)}),
+    "sparse": sparse.csr_array,
+    "dask": lambda X: da.from_array(X, chunks=(25, max(7, X.shape[1] // 4))),
+}
+
+
+@pytest.fixture(params=CONTAINERS)
+def container(request):
+    """Turns an array into each kind of input."""
+    return CONTAINERS[request.param]
 
 
 @pytest.fixture(scope="session")

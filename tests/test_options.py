@@ -43,7 +43,9 @@ def test_the_selector_and_the_score_function_offer_every_option():
 )
 def test_every_choice_works(name, choice):
     y = np.sign(Y) if name == "target_type" else Y
-    assert DDCSelector(1, **{name: choice}).fit(X, y).ranking_[0] == 1
+    y = np.column_stack([np.exp(Y), np.ones(20)]) if choice == "survival" else y
+    features = np.rint(1000 + X * [100, 5, 5]) if name == "normalize" else X
+    assert DDCSelector(1, **{name: choice}).fit(features, y).ranking_[0] == 1
 
 
 @pytest.mark.parametrize(
@@ -62,6 +64,7 @@ def test_every_choice_works(name, choice):
         "kernel": ["rbf"],
         "bandwidth": [0, np.inf, "mean", None],
         "nan_policy": ["propagate"],
+        "normalize": ["log", True],
         "n_jobs": [0, 1.5],
         "verbose": ["yes"],
     }.items(),

@@ -5,13 +5,23 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
 
 from ddc_select._cli import output
 from ddc_select._cli.arguments import READING, SCORING
 from ddc_select._cli.summary import summarize
-from ddc_select._ranking import rank_features
+from ddc_select._extras import require
+from ddc_select._inputs.survival import is_survival
+from ddc_select._ranking import ranking_table
+from ddc_select._samples.samples import Samples
+from ddc_select._selection.choice import Selection
+from ddc_select._selector import DDCSelector, run_selector
 from ddc_select.io import Dataset, read_dataset
+from ddc_select.io._dataset import as_frame
+from ddc_select.io._options import UNSCALED_COUNTS
 
 _PLOTTED_FEATURES = 6
 
@@ -25,9 +35,15 @@ def rank_file(flags: dict[str, Any]) -> None:
         output.prepare_drawing()
 
     reading = {name: flags[name] for name in [*READING, "target_type"] if name in flags}
+    if "normalize" in flags:
+        reading["normalize"] = UNSCALED_COUNTS
     data = read_dataset(flags["file"], **reading)
     with _cautions() as cautions:
-        table = _score(data, flags)
+        selection = _select(data, flags)
+        table = ranking_table(selection, list(data.X.columns), "describe" in flags)
+    if "describe" in flags:
+        _annotate(table, data)
+    samples = selection.study.samples
     listed = table.iloc[: flags.get("top")]
 
     files = {}
@@ -36,7 +52,7 @@ def rank_file(flags: dict[str, Any]) -> None:
     if figure_path:
         n_plotted = min(len(listed), _PLOTTED_FEATURES)
         files[figure_path] = output.format_figure(
-            data, table, n_plotted, figure_path.suffix
+            as_tested(data, samples), table, n_plotted, figure_path.suffix
         )
     output.replace_files(files)
     try:
@@ -44,7 +60,9 @@ def rank_file(flags: dict[str, Any]) -> None:
             sys.stdout.buffer.write(output.format_table(listed, ".tsv"))
             sys.stdout.flush()
     finally:  # last, where a long table cannot scroll it away
-        print(*summarize(data, table, flags, cautions), sep="\n", file=sys.stderr)
+        print(
+            *summarize(data, samples, table, flags, cautions), sep="\n", file=sys.stderr
+        )
 
 
 @contextmanager
@@ -54,7 +72,7 @@ def _cautions() -> Iterator[list[str]]:
     show = warnings.showwarning
 
     def sort(message: Any, category: Any, filename: str, *rest: Any) -> None:
-        if filename in (inspect.getfile(rank_features), __file__):
+        if filename == inspect.getfile(ranking_table):
             cautions.append(str(message))
         else:
             show(message, category, filename, *rest)
@@ -65,37 +83,52 @@ def _cautions() -> Iterator[list[str]]:
         yield cautions
 
 
-def _score(data: Dataset, flags: dict[str, Any]) -> Any:
+def _select(data: Dataset, flags: dict[str, Any]) -> Selection:
     k: int | str = "all" if "fdr" in flags else "auto"
     if "top" in flags:
         k = min(flags["top"], data.X.shape[1])
     options = {
-        name: flags[name] for name in [*SCORING, "fdr", "describe"] if name in flags
+        name: flags[name] for name in [*SCORING, "fdr", "normalize"] if name in flags
     }
     if "event" in flags:  # The reader has checked that the time is continuous.
         options.pop("target_type", None)
     # 50,000 columns are scored faster without their labels.
     is_sparse = hasattr(data.X.iloc[:, 0].dtype, "fill_value")
     X = data.X.sparse.to_coo().tocsc() if is_sparse else data.X.to_numpy()
-    table = rank_features(
-        X,
-        data.y,
-        k=k,
-        nan_policy="omit",
-        blocks=data.blocks,
-        covariates=data.covariates,
-        **options,
+    design = {
+        name: getattr(data, name) for name in ("blocks", "covariates", "subjects")
+    }
+    return run_selector(
+        DDCSelector(k, nan_policy="omit", **options), X, data.y, **design
     )
 
-    names = data.X.columns[table.index]
-    if "stand_in" in table:
-        table["stand_in"] = table["stand_in"].map(
-            dict(zip(table["feature"], names, strict=True))
-        )
-    table["feature"] = names
-    if "describe" in flags and data.annotation is not None:
+
+def as_tested(data: Dataset, samples: Samples) -> Dataset:
+    """Return the data with one row for each subject, to plot what was tested."""
+    if data.subjects is None:
+        return data
+    pd, (blocks, covariates, is_labels) = (
+        require("pandas", extra="tables"),
+        samples.design,
+    )
+    rows, y = np.flatnonzero(samples.rows), cast(Any, data.y)
+    if covariates is not None and is_labels is not None:
+        types = dict.fromkeys(np.flatnonzero(is_labels), "category")
+        covariates = pd.DataFrame(covariates.T).astype(types)
+    return replace(
+        data,
+        X=as_frame(samples.table.data[rows], list(range(len(rows))), data.X.columns),
+        y=y[samples.origin]
+        if is_survival(y)
+        else y.iloc[samples.origin].reset_index(drop=True),
+        blocks=blocks,
+        covariates=covariates,
+    )
+
+
+def _annotate(table: Any, data: Dataset) -> None:
+    if data.annotation is not None:
         for title, values in data.annotation.iloc[table.index].items():
             while title in table:
                 title = f"{title}_in_file"
             table[title] = values.array
-    return table

@@ -95,14 +95,19 @@ READING = {
         metavar="NAME",
         action="append",
     ),
+    "subjects": _flag(
+        "the patient, animal or donor, where several samples or cells come from one: "
+        "they are averaged, or added up if they are counts",
+        metavar="NAME",
+        action="append",
+    ),
     "classes": _flag(
         "compare only these classes of the target; give it once for each",
         metavar="LABEL",
         action="append",
     ),
     "normalize": _flag(
-        "scale raw read counts by sequencing depth, and take log2(count + 1)",
-        choices=reading.CHOICES["normalize"],
+        "FILE holds raw read counts: allow for each sample's sequencing depth"
     ),
     "features_in": _flag(
         "where FILE has its features (default: worked out from the target)",
@@ -191,7 +196,12 @@ RESULTS = {
     ),
 }
 
-_SINGULAR = {"classes": "class", "blocks": "block", "covariates": "covariate"}
+_SINGULAR = {
+    "classes": "class",
+    "blocks": "block",
+    "covariates": "covariate",
+    "subjects": "subject",
+}
 _QUOTES = "'\""
 _KEYWORD = re.compile(
     rf"""\b({"|".join([*READING, *SCORING, *RESULTS])})=('[^']*'|"[^"]*"|[\w.+-]*\w)"""

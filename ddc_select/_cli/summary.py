@@ -7,21 +7,29 @@ from typing import Any
 import numpy as np
 
 from ddc_select._cli.arguments import in_flags
+from ddc_select._inputs.survival import is_survival
+from ddc_select._samples.counts import Depths
+from ddc_select._samples.samples import Samples
 from ddc_select.io import Dataset
 from ddc_select.io._names import counted, listing, shown
+from ddc_select.io._study.counts import describe_scaling
 
 _MOST_CLASSES_LISTED = 8
 
 
 def summarize(
-    data: Dataset, table: Any, flags: dict[str, Any], cautions: list[str]
+    data: Dataset,
+    samples: Samples,
+    table: Any,
+    flags: dict[str, Any],
+    cautions: list[str],
 ) -> Iterator[str]:
     """Yield the lines of the summary."""
-    n_samples, n_features = data.X.shape
-    yield f"Samples:  {n_samples:,}"
+    n_samples, n_features = len(samples.origin), data.X.shape[1]
+    yield f"Samples:  {n_samples:,}{_describe_merging(data, samples)}"
     yield f"Features: {n_features:,}, in {data.features_in}"
-    yield f"Target:   {_describe_target(data.y, table.attrs['target_type'])}"
-    yield from _describe_design(data)
+    yield f"Target:   {_describe_target(data.y, samples)}"
+    yield from _describe_design(data, samples)
     n_missing = n_samples - table["n_samples"].to_numpy()
     if n_missing.any():
         yield (
@@ -38,20 +46,43 @@ def summarize(
         where = ", which --top does not list" if "top" in flags else ""
         others = counted(n_alike, "other feature")
         yield f"Alike:    stand_in names the nearest of these for {others}{where}"
-    for note in *data.notes, *cautions:
+    for note in *data.notes, *_describe_depths(samples.depths), *cautions:
         yield f"Note:     {in_flags(note)}"
     if "criterion" not in flags:
         yield "Tip:      --criterion adaptive is recommended, and misses fewer genes."
 
 
-def _describe_target(y: Any, target_type: str) -> str:
-    if target_type == "survival":
-        event, time = y.dtype.names
-        return (
-            f"{shown(time)}, survival, up to {y[time].max():g}, with "
-            f"{counted(int(y[event].sum()), 'event')} in {shown(event)}"
+def _describe_merging(data: Dataset, samples: Samples) -> str:
+    if data.subjects is not None:
+        how = "means" if samples.depths is None else "sums"
+        names = listing(list(_as_frame(data.subjects)))
+        return f", the {how} of {counted(len(data.X), 'row')} by {names}"
+    n_copies = len(data.X) - len(samples.origin)
+    return f", without {counted(n_copies, 'copied row')}" if n_copies else ""
+
+
+def _describe_depths(depths: Depths | None) -> Iterator[str]:
+    if depths is not None:
+        yield f"{describe_scaling(depths)}."
+    if depths is not None and depths.lowered is not None:
+        yield (
+            "the depth is not even across the target, so the test thins the deeper "
+            f"samples, and keeps {depths.lowered.sum() / depths.factors.sum():.0%} of "
+            "the reads."
         )
-    columns = _as_frame(y)
+
+
+def _describe_target(y: Any, samples: Samples) -> str:
+    target_type = samples.kind
+    if target_type == "survival":
+        event, time = (
+            y.dtype.names if is_survival(y) else sorted(y, key=y.nunique().get)
+        )
+        return (
+            f"{shown(time)}, survival, up to {samples.target[1].max():g}, with "
+            f"{counted(int(samples.target[0].sum()), 'event')} in {shown(event)}"
+        )
+    columns = _as_frame(y).iloc[samples.origin]
     names = listing(list(columns), most=5)
     is_numbers = all(dtype.kind in "if" for dtype in columns.dtypes)
     if target_type == "continuous":
@@ -69,7 +100,14 @@ def _describe_target(y: Any, target_type: str) -> str:
     )
 
 
-def _describe_design(data: Dataset) -> Iterator[str]:
+def _describe_design(data: Dataset, samples: Samples) -> Iterator[str]:
+    if data.subjects is not None:
+        subjects = _as_frame(data.subjects).iloc[samples.origin]
+        if n_repeated := int((subjects.value_counts() > 1).sum()):
+            yield (
+                f"Adjusted: for {listing(list(subjects))}, by comparing within each of "
+                f"{counted(n_repeated, 'subject')} with several samples"
+            )
     if data.blocks is not None:
         blocks = _as_frame(data.blocks)
         yield (

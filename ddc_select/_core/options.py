@@ -13,12 +13,13 @@ MIN_SAMPLES = 3  # With two rows the coefficient is 0 whatever the data.
 
 CHOICES: dict[str, tuple[str, ...]] = {
     "criterion": ("ddc", "significance", "multiscale", "adaptive"),
-    "target_type": ("auto", "continuous", "categorical"),
+    "target_type": ("auto", "continuous", "categorical", "survival"),
     "given": ("feature", "target"),
     "method": ("moments", "asymptotic", "permutation"),
     "response_transform": ("standardize", "rank", "arctan", "sigmoid"),
     "kernel": ("gaussian", "laplacian", "cauchy"),
     "nan_policy": ("raise", "omit"),
+    "normalize": ("counts",),
 }
 
 
@@ -28,7 +29,7 @@ class Options:
 
     Once checked, ``random_state`` is the integer that seeds the permutations, and
     ``criterion`` names the test: "significance" is the test of "ddc". Once the target
-    has been read, ``target_type`` is what it turned out to be, perhaps "survival".
+    has been read, ``target_type`` is what it turned out to be.
     """
 
     criterion: str = "ddc"

@@ -1,10 +1,10 @@
-"""Read ``blocks`` and ``covariates``."""
+"""Read ``blocks``, ``covariates`` and ``subjects``."""
 
 from typing import Any
 
 import numpy as np
 
-from .._core.compiled import Bools
+from .._core.compiled import Bools, Ints
 from .._core.design.design import Design
 from .._core.variables.variable import complete_rows
 from .numbers import check_finite
@@ -15,27 +15,30 @@ from .target import REMEDY, class_codes
 def read_design(
     blocks: Any, covariates: Any, n_samples: int, nan_policy: str = "raise"
 ) -> tuple[Design, Bools]:
-    """Return the design of all rows, and the rows in which nothing of it is missing.
-
-    Several columns of blocks make one block of each distinct row.
-    """
+    """Return the design of all rows, and the rows in which nothing of it is missing."""
     design, present = Design(), np.ones(n_samples, dtype=bool)
-    allow_missing = nan_policy == "omit"
     if blocks is not None:
-        table = _per_row(blocks, "blocks", n_samples)
-        labels = np.empty(table.shape[::-1])
-        for j, codes in enumerate(labels):
-            codes[:] = class_codes(table.cells(j), table.column_name(j))
-            check_finite(codes, table.column_name(j), allow_missing, REMEDY)
-        present &= complete_rows(labels)
-        block_of = np.unique(np.nan_to_num(labels), axis=1, return_inverse=True)[1]
-        design = design._replace(blocks=block_of.ravel())
+        block_of, present = read_labels(blocks, "blocks", n_samples, nan_policy)
+        design = Design(block_of)
     if covariates is not None:
         table = _per_row(covariates, "covariates", n_samples)
-        values, is_labels = table.read("differences", allow_missing, REMEDY)
+        values, is_labels = table.read("differences", nan_policy == "omit", REMEDY)
         present &= complete_rows(values)
         design = design._replace(covariates=values, is_labels=is_labels)
     return design, present
+
+
+def read_labels(
+    data: Any, name: str, n_samples: int, nan_policy: str
+) -> tuple[Ints, Bools]:
+    """Number each distinct row of labels, and tell which rows are complete."""
+    table = _per_row(data, name, n_samples)
+    labels = np.empty(table.shape[::-1])
+    for j, codes in enumerate(labels):
+        codes[:] = class_codes(table.cells(j), table.column_name(j))
+        check_finite(codes, table.column_name(j), nan_policy == "omit", REMEDY)
+    numbers = np.unique(np.nan_to_num(labels), axis=1, return_inverse=True)[1]
+    return numbers.ravel(), complete_rows(labels)
 
 
 def _per_row(data: Any, name: str, n_samples: int) -> Table:

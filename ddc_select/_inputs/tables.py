@@ -123,10 +123,13 @@ class SparseTable(Table):
 class RowSparseTable(Table):
     """A CSR array, made CSC a stripe at a time so as not to be copied whole."""
 
+    @property
+    def stripe_width(self) -> int:
+        return max(1, self.shape[1] * _STRIPE_ENTRIES // self.data.nnz)
+
     def stripes(self) -> Iterator[tuple[slice, Table]]:
-        width = max(1, self.shape[1] * _STRIPE_ENTRIES // self.data.nnz)
-        for start in range(0, self.shape[1], width):
-            columns = slice(start, start + width)
+        for start in range(0, self.shape[1], self.stripe_width):
+            columns = slice(start, start + self.stripe_width)
             yield columns, self.select(columns)
 
     def select(self, columns: Ints | slice) -> Any:
@@ -228,7 +231,7 @@ def as_table(
 ) -> Table:
     """Wrap a two-dimensional input, or if allowed one column, without reading it.
 
-    ``in_stripes`` says that it will be read once, through `Table.stripes`.
+    ``in_stripes`` says that it will be read in a few sweeps, as by `Table.stripes`.
     """
     labels, data = column_labels(data), unwrap(data, name)
     if is_from(data, "pandas", "Series") and allow_1d:

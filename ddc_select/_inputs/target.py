@@ -31,13 +31,17 @@ def read_target(
     nan_policy: str = "raise",
     keep: Keep = "differences",
     name: str = "y",
+    n_samples: int | None = None,
 ) -> Target:
-    """Return ``y`` as numbers, as one column of class codes, or as event and time."""
+    """Return ``y`` as numbers, as one column of class codes, or as event and time.
+
+    ``n_samples`` is how many independent samples its rows come to, if that is fewer.
+    """
     if y is None:
         raise ValueError(
             f"Scoring requires {name} to be passed, but the target {name} is None."
         )
-    if is_survival(y):
+    if is_survival(y) or target_type == "survival":
         if target_type not in ("auto", "survival"):
             raise ValueError(
                 f"{name} is a structured array, which is a survival outcome and cannot "
@@ -49,7 +53,9 @@ def read_target(
         names = [table.column_name(j) for j in range(table.shape[1])]
         cells = [table.cells(j) for j in range(table.shape[1])]
         if target_type == "auto":
-            is_classes = len(cells) == 1 and _looks_categorical(cells[0], name)
+            is_classes = len(cells) == 1 and _looks_categorical(
+                cells[0], name, n_samples
+            )
             target_type = "categorical" if is_classes else "continuous"
         if keep == "order" and len(cells) > 1:
             keep = "differences"
@@ -68,21 +74,24 @@ def read_target(
     return Target(columns, target_type, present)
 
 
-def _looks_categorical(cells: Cells, name: str) -> bool:
+def _looks_categorical(cells: Cells, name: str, n: int | None) -> bool:
     if cells.is_categorical:
         return True
     if cells.has_text:
         numbers = {parse_number(value) for value in cells.values}
-        if None in numbers and not _few(len(numbers) - 1, len(cells.values)):
+        if None in numbers and not are_few_classes(len(numbers) - 1, len(cells.values)):
             encode(cells, name, "order")  # Refuses measurements with stray text.
         return True
     values, kind = encode(cells, name, "order")
     if kind == "integer":
-        return _few(len(np.unique(values[cells.present])), len(cells.values))
+        return are_few_classes(
+            len(np.unique(values[cells.present])), n or len(cells.values)
+        )
     return kind == "boolean"
 
 
-def _few(n_distinct: int, n: int) -> bool:
+def are_few_classes(n_distinct: int, n: int) -> bool:
+    """Tell whether so many distinct values among n are few enough to be classes."""
     return n_distinct <= min(_MAX_CLASSES, n / 2)
 
 

@@ -11,6 +11,7 @@ from .._core.scoring.scorer import SCORE, Scorer, Scores
 from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import Block, SparseTable, Table
 from .._options import refuse_reshaped_labels
+from .._samples.counts import Depths
 
 # Enough that Python, which holds the GIL, is a small part; few enough to stay in cache.
 _BATCH_CELLS = 2**19
@@ -35,10 +36,11 @@ def what_to_keep(options: Options, is_response: bool, is_combined: bool) -> Keep
 
 @dataclass(frozen=True)
 class PieceScorer:
-    """Reads columns and hands them to the core. ``rows`` are those with a target."""
+    """Reads columns and hands them to the core. ``rows`` are those in use."""
 
     scorer: Scorer
     rows: Bools | None
+    depths: Depths | None
 
     def __call__(self, table: Table, group_sizes: Ints | None) -> Scores:
         """Score each column, or each group of so many adjacent columns."""
@@ -88,6 +90,9 @@ class PieceScorer:
         counts = np.diff(columns.indptr)
         is_dense = 2 * counts > columns.shape[0]
         is_dense[faulty] = True
+        if self.depths is not None:
+            columns = self.depths.thinned(columns.T).T
+            counts = np.diff(columns.indptr)
 
         scores = np.empty(table.shape[1], SCORE)
         scores[is_dense] = self._score_dense(table.select(np.flatnonzero(is_dense)))
@@ -106,16 +111,17 @@ class PieceScorer:
         is_response = options.given == "target"
         is_adjusted = self.scorer.design.covariates is not None
         keep = what_to_keep(options, is_response, is_joint or is_adjusted)
+        keep = keep if self.depths is None else "values"
         values, is_labels = table.read(keep, options.nan_policy == "omit")
         if is_response and is_labels.any():
             name = table.column_name(int(np.argmax(is_labels)))
             refuse_reshaped_labels(
                 options, name[0].lower() + name[1:], "Score it separately."
             )
-        return Block(
-            values if self.rows is None else values.compress(self.rows, axis=1),
-            is_labels,
-        )
+        values = values if self.rows is None else values.compress(self.rows, axis=1)
+        if self.depths is not None:
+            values = self.depths.thinned(values)
+        return Block(values, is_labels)
 
 
 def slices(length: int, step: int) -> Iterator[slice]:

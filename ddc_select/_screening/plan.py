@@ -9,6 +9,7 @@ import numpy as np
 
 from .._core.compiled import Ints
 from .._core.scoring.scorer import Scorer
+from .._inputs.batches import runs
 from .._inputs.tables import SparseTable, Table
 from .pieces import READ_COLUMNS
 
@@ -51,10 +52,3 @@ def plan(table: Table, group_of: Ints, scorer: Scorer) -> list[Piece]:
         columns = members[bounds[run.start] : bounds[run.stop]]
         pieces.append(Piece(joint[run], columns, sizes[joint[run]]))
     return pieces
-
-
-def runs(costs: Ints, budget: int) -> list[slice]:
-    """Split into runs of adjacent items that cost about ``budget`` each."""
-    spent = np.cumsum(costs) - costs
-    starts = np.flatnonzero(np.diff(spent // budget, prepend=-1))
-    return list(map(slice, starts, np.append(starts[1:], len(costs))))

@@ -1,21 +1,20 @@
-"""From X, y and the options to a score for each feature."""
+"""From a study to a score for each feature."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._core.compiled import Floats, Ints
-from .._core.options import Options
 from .._core.scoring.scorer import SCORE, Scores
-from .._inputs.groups import read_groups
-from .._inputs.tables import DaskTable, Table, as_table
+from .._inputs.tables import DaskTable, Table
 from .._options import check_execution, refuse_asymptotic
 from .chunks import score_chunks
 from .pieces import PieceScorer
 from .plan import Piece, plan
 from .prepare import prepare
 from .spread import Advance, progress, run
+from .study import Study
 
 
 class Screening(NamedTuple):
@@ -24,7 +23,7 @@ class Screening(NamedTuple):
     scores: Scores
     group_of: Ints
     target_type: str
-    n_samples: int  # the rows that have a target and a design
+    n_samples: int  # independent ones, with a target and a design
     least_pvalue: float  # that the design allows; 0 unless p-values are counts
 
     @property
@@ -46,28 +45,15 @@ class Screening(NamedTuple):
         return (0.0 - self.scores["log_p"] / np.log(10) * nudge)[self.group_of]
 
 
-def screen(
-    X: Any,
-    y: Any,
-    options: Options,
-    feature_groups: Any = None,
-    n_jobs: int | None = None,
-    verbose: bool = False,
-    *,
-    blocks: Any = None,
-    covariates: Any = None,
-) -> Screening:
+def screen(study: Study, n_jobs: int | None = None, verbose: bool = False) -> Screening:
     """Score each feature, or each group of features, against the target."""
     check_execution(n_jobs, verbose)
-    table = as_table(X, "X", in_stripes=feature_groups is None)
-    group_of = read_groups(feature_groups, table)
+    options, group_of = study.options, study.group_of
     has_groups = group_of.max() + 1 < len(group_of)
     if has_groups and options.given == "feature":
         refuse_asymptotic(options, "feature_groups")
-    score = prepare(
-        table, y, options, group_of, blocks=blocks, covariates=covariates, n_jobs=n_jobs
-    )
-    scores = score_all(score, table, group_of, n_jobs, verbose)
+    score = prepare(study.samples, options, group_of, n_jobs)
+    scores = score_all(score, study.samples.table, group_of, n_jobs, verbose)
     scorer = score.scorer
     kind, n = scorer.options.target_type, scorer.target.columns.shape[1]
     return Screening(scores, group_of, kind, n, scorer.least_pvalue)

@@ -15,15 +15,14 @@ from scipy import sparse, special
 from sklearn.utils.validation import check_memory
 
 from .._extras import require
-from .._inputs.groups import read_groups
 from .._inputs.libraries import is_arrow_table, is_from, is_lazy_array
 from .._inputs.survival import is_survival
 from .._inputs.tables import as_table
 from .._options import check_execution
 from .._screening.prepare import prepare
-from .._screening.screen import Screening
+from .._screening.screen import Screening, screen
+from .._screening.study import Study
 from .._version import __version__
-from .study import Study
 
 _BYTES_AT_ONCE = 2**24
 
@@ -40,36 +39,26 @@ def cached_screen(
         os.fspath(memory) if isinstance(memory, os.PathLike) else memory
     )
     if isinstance(memory, joblib.Memory) and memory.location is None:
-        return study.screen(n_jobs, verbose)
+        return screen(study, n_jobs, verbose)
     check_execution(n_jobs, verbose)
     try:
         key = _key(study)
     except _NoKeyError:
-        return study.screen(n_jobs, verbose)
+        return screen(study, n_jobs, verbose)
 
-    is_hit = True
+    samples, is_hit = study.samples, True
 
     def score() -> Screening:
         nonlocal is_hit
         is_hit = False
-        return study.screen(n_jobs, verbose)
+        return screen(study, n_jobs, verbose)
 
     screening = memory.cache(_scores, ignore=["score"])(key, score)
-    if is_hit:
-        _warn_again(study, screening)
+    # No way to catch warnings is safe among threads, so repeat the steps that warn.
+    # Only blocks need the target's share of the work, which may be most of a fit.
+    if is_hit and samples.design.blocks is not None:
+        prepare(samples, study.options, study.group_of)
     return screening
-
-
-def _warn_again(study: Study, screening: Screening) -> None:
-    """Repeat the steps that warn: no way to catch warnings is safe among threads.
-
-    Only blocks need the target's share of the work, which may be most of a fit.
-    """
-    if study.blocks is None:
-        _ = study.target
-    else:
-        design = {"blocks": study.blocks, "covariates": study.covariates}
-        prepare(study.table, study.y, study.options, screening.group_of, **design)
 
 
 def _scores(key: str, score: Callable[[], Screening]) -> Screening:
@@ -87,7 +76,9 @@ def _key(study: Study) -> str:
             _argument(study.y, "y"),
             _argument(study.blocks, "blocks"),
             _argument(study.covariates, "covariates"),
-            _content(read_groups(study.feature_groups, study.table)),
+            _argument(study.subjects, "subjects"),
+            study.normalize,
+            _content(study.group_of),
         ]
     )
 
@@ -119,8 +110,8 @@ def _content(data: Any) -> Any:
     if isinstance(data, np.ndarray) and not data.dtype.hasobject:
         return repr(data.dtype), data.shape, _digest(data)
     if sparse.issparse(data):
-        data = sparse.csc_array(data)
-        return data.shape, *map(_content, (data.data, data.indices, data.indptr))
+        arrays = data.data, data.indices, data.indptr
+        return data.format, data.shape, *map(_content, arrays)
     if is_lazy_array(data):
         dask = require("dask", extra="dask")
         chunks = map(dask.delayed(_content, pure=False), data.to_delayed().ravel())

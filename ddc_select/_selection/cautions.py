@@ -96,13 +96,14 @@ def _tied_with(selection: Selection, rank: int) -> Bools:
 
 
 def _design(selection: Selection) -> str:
-    target, blocks = selection.study.target, selection.study.design.blocks
+    known = selection.study.samples
+    blocks = known.design.blocks
     samples = f"{selection.screening.n_samples:,} samples"
     if blocks is not None:
         return f"{samples} in {len(np.unique(blocks)):,} blocks"
-    if target.kind != "categorical":
+    if known.kind != "categorical":
         return samples
-    sizes = np.unique(target.columns, return_counts=True)[1]
+    sizes = np.unique(known.target, return_counts=True)[1]
     return " against ".join(map(str, sizes)) if len(sizes) > 1 else "a single class"
 
 

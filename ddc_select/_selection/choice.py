@@ -9,10 +9,10 @@ import numpy as np
 from .._core.compiled import Bools, Floats, Ints
 from .._options import is_count, is_number, is_word, require
 from .._screening.screen import Screening
+from .._screening.study import Study
 from .likeness import ProfileReader
 from .ranking import benjamini_hochberg, best_first, group_scores
 from .redundancy import Picks, pick_unlike
-from .study import Study
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,10 @@ from scipy import sparse
 
 from .._core.compiled import Floats, Ints
 from .._inputs.tables import as_table
+from .._screening.study import Study
 from .cox_test import CoxModel
 from .f_test import LinearFit, LinearModel
 from .ranks import centred, midranks, sparse_midranks
-from .slabs import read_slabs
-from .study import Study
 
 Values: TypeAlias = Floats | sparse.csr_array  # features, one to a row
 
@@ -24,12 +23,12 @@ def describe_features(study: Study) -> dict[str, np.ndarray]:
     All are adjusted for the design: unadjusted, an effect may even point the other way.
     """
     by_kind = {"categorical": _by_class, "continuous": _by_number, "survival": _by_risk}
-    return by_kind[study.target.kind](study)
+    return by_kind[study.samples.kind](study)
 
 
 def _by_class(study: Study) -> dict[str, np.ndarray]:
     _, first_rows, codes = np.unique(
-        study.target.columns[0], return_index=True, return_inverse=True
+        study.samples.target[0], return_index=True, return_inverse=True
     )
     indicators = (codes == np.arange(len(first_rows))[:, None]).astype(float)
     model = LinearModel(indicators, *_linear_design(study))
@@ -44,14 +43,14 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
             counts, sums = indicators.sum(axis=1), values @ indicators.T
         means = sums / np.where(counts > 0, counts, np.nan)
         fit = model.fit(values)
-        if not study.design.is_empty:
+        if not study.samples.design.is_empty:
             means = _adjusted_means(sums * meets_another, counts * meets_another, fit)
         return [*means.T, fit.pvalues]
 
     *means, pvalues = _each_feature(
         study, summarise, len(indicators) + 1, may_be_sparse=True
     )
-    labels = _class_labels(study, np.flatnonzero(study.rows)[first_rows])
+    labels = _class_labels(study, study.samples.origin[first_rows])
     return {
         **dict(zip(_headings("mean", labels), means, strict=True)),
         "highest": _highest(np.array(means), labels),
@@ -60,7 +59,7 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
 
 
 def _by_number(study: Study) -> dict[str, np.ndarray]:
-    targets, design = study.target.columns, study.design
+    targets, design = study.samples.target, study.samples.design
     model = LinearModel(targets, *_linear_design(study))
     targets = targets if design.is_empty else design.adjust(targets)
 
@@ -80,7 +79,7 @@ def _by_number(study: Study) -> dict[str, np.ndarray]:
 
 
 def _by_risk(study: Study) -> dict[str, np.ndarray]:
-    event, time = study.target.columns
+    event, time = study.samples.target
     model = CoxModel(event, time, *_linear_design(study))
     pvalues, z = _each_feature(
         study, lambda values: list(model.test(values)), 2, may_be_sparse=False
@@ -91,8 +90,8 @@ def _by_risk(study: Study) -> dict[str, np.ndarray]:
 
 def _linear_design(study: Study) -> tuple[Floats, Ints]:
     """Return the covariates as straight lines or indicators, and the blocks from 0."""
-    blocks, covariates, is_labels = study.design
-    n = int(study.rows.sum())
+    blocks, covariates, is_labels = study.samples.design
+    n = len(study.samples.origin)
     terms = [np.empty((0, n))]
     if covariates is not None and is_labels is not None:
         terms.append(covariates[~is_labels])
@@ -110,9 +109,9 @@ def _each_feature(
     """Return some figures, one to a row, for each column of X."""
     columns = np.arange(study.table.shape[1])
     figures = np.empty((n_figures, len(columns)))
-    for slab in read_slabs(study.table, columns, study.rows, "values", may_be_sparse):
-        figures[:, slab.columns] = np.where(
-            slab.is_labels, np.nan, summarise(slab.values)
+    for batch in study.samples.read(columns, "values", may_be_sparse):
+        figures[:, batch.columns] = np.where(
+            batch.is_labels, np.nan, summarise(batch.values)
         )
     return figures
 

@@ -17,10 +17,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints, kernel
+from .._inputs.batches import Batch
 from .._inputs.numbers import Keep
+from .._screening.study import Study
 from .ranks import centred, midranks, sparse_midranks
-from .slabs import Slab, read_slabs
-from .study import Study
 
 # Longer columns are folded to this length. Copies stay copies, and other correlations
 # get a standard error of at most 1 / sqrt(4096) = 0.016.
@@ -83,8 +83,8 @@ class ProfileReader:
     """Reads the columns of some features and returns their `Profiles`."""
 
     def __init__(self, study: Study, group_of: Ints) -> None:
-        self.study, self.group_of = study, group_of
-        self.fold, sample = _folding(int(study.rows.sum()))
+        self.samples, self.group_of = study.samples, group_of
+        self.fold, sample = _folding(len(self.samples.origin))
         # Pairs with gaps are ranked anew, so for them a sample of the rows must do.
         self.sample = sample if study.options.nan_policy == "omit" else sample[:0]
 
@@ -92,31 +92,31 @@ class ProfileReader:
         place = np.full(self.group_of.max() + 1, -1)
         place[features] = np.arange(len(features))
         columns = np.flatnonzero(place[self.group_of] >= 0)
-        study, is_plain = self.study, self.study.design.is_empty
+        is_plain = self.samples.design.is_empty
         keep: Keep = "order" if is_plain else "differences"
-        slabs = read_slabs(study.table, columns, study.rows, keep, is_plain)
+        batches = self.samples.read(columns, keep, is_plain)
         nothing = np.empty((0, self.fold.shape[0]))
         profiles = Profiles.join(
             [self._profiles(nothing, columns[:0])]
-            + [part for slab in slabs for part in self._read(slab)]
+            + [part for batch in batches for part in self._read(batch)]
         )
         order = np.lexsort([profiles.share, profiles.column, place[profiles.feature]])
         return Profiles._make(part[order] for part in profiles)
 
-    def _read(self, slab: Slab) -> Iterator[Profiles]:
-        yield self._profiles(slab.values, slab.columns)
-        for j in np.flatnonzero(slab.is_labels):
-            indicators = _indicators(slab.values[j])
+    def _read(self, batch: Batch) -> Iterator[Profiles]:
+        yield self._profiles(batch.values, batch.columns)
+        for j in np.flatnonzero(batch.is_labels):
+            indicators = _indicators(batch.values[j])
             counts = np.nansum(indicators, axis=1)
-            columns = np.full(len(counts), slab.columns[j])
+            columns = np.full(len(counts), batch.columns[j])
             yield self._profiles(indicators, columns)._replace(
                 share=counts / counts.sum()
             )
 
     def _profiles(self, values: Floats | sparse.csr_array, columns: Ints) -> Profiles:
         n, signatures = values.shape[1], np.full(len(columns), np.nan)
-        if not self.study.design.is_empty:
-            signatures, values = _signatures(values), self.study.design.adjust(values)
+        if not self.samples.design.is_empty:
+            signatures, values = _signatures(values), self.samples.design.adjust(values)
         if isinstance(values, np.ndarray):
             ranks = midranks(values)
             unit = centred(ranks) @ self.fold if n > MAX_LENGTH else centred(ranks)

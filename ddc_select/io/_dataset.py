@@ -13,12 +13,13 @@ from scipy.sparse import issparse
 from ddc_select._extras import require
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import listing
-from ddc_select.io._options import MAX_GB, check_options
+from ddc_select.io._options import MAX_GB, UNSCALED_COUNTS, check_options
 from ddc_select.io._study.assembly import Reading, from_one_file, with_sample_sheet
-from ddc_select.io._study.counts import normalize_counts, note_raw_counts
+from ddc_select.io._study.counts import check_counts, normalize_counts, note_raw_counts
 from ddc_select.io._study.design import read_design
 from ddc_select.io._study.features import read_features
 from ddc_select.io._study.request import Request
+from ddc_select.io._study.subjects import note_unused_subjects
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,6 +49,8 @@ class Dataset:
     annotation : pandas.DataFrame or None
         What the file says of its features, such as gene symbols: one row for each
         column of ``X``, in that order.
+    subjects : pandas.Series, pandas.DataFrame or None
+        Each row's subject. The rows are not merged yet: ``rank_features`` does that.
 
     Examples
     --------
@@ -68,6 +71,7 @@ class Dataset:
     blocks: pd.Series | pd.DataFrame | None = None
     covariates: pd.DataFrame | None = None
     annotation: pd.DataFrame | None = None
+    subjects: pd.Series | pd.DataFrame | None = None
 
 
 def read_dataset(
@@ -78,6 +82,7 @@ def read_dataset(
     event: str | None = None,
     blocks: str | Sequence[str] | None = None,
     covariates: str | Sequence[str] | None = None,
+    subjects: str | Sequence[str] | None = None,
     classes: Sequence[str | float] | None = None,
     normalize: str | None = None,
     features_in: str | None = None,
@@ -113,17 +118,21 @@ def read_dataset(
         The names of labels, such as the batch or patient, within which to compare.
     covariates : str or sequence of str, optional
         The names of numbers or labels, such as age, to adjust for.
+    subjects : str or sequence of str, optional
+        The name of the patient, animal or donor, where several rows come from one.
     classes : sequence, optional
         Keep only the samples whose target is one of these classes.
     normalize : {"counts"}, optional
         Divide each sample's counts by its median-of-ratios size factor, or by its
         relative total if few genes are without a zero, and take log2(count + 1).
+        That suits plots. To rank, pass raw counts to ``rank_features`` with its own
+        ``normalize="counts"``, which also allows for the depth in the test.
     features_in : {"rows", "columns"}, optional
         Where the features are. By default this follows from the format, or from where
         the target or the sheet's sample names are found.
-    target_type : {"auto", "continuous", "categorical"}, default="auto"
+    target_type : {"auto", "continuous", "categorical", "survival"}, default="auto"
         Text among the numbers of a target is an error, unless this is "categorical".
-        With "continuous", any text is.
+        With "continuous" or "survival", any text is.
     exclude : str or sequence of str, default=()
         Rows or columns to leave out, such as an annotation that is a number.
     drop_unmatched : bool, default=False
@@ -171,12 +180,15 @@ def read_dataset(
         decimal=decimal,
         normalize=normalize,
     )
+    if target_type == "survival":
+        target_type = "continuous"
     if event is not None and not (isinstance(event, str) and event.strip(" =")):
         raise ValueError(f"event must be a NAME or NAME=VALUE, got {event!r}.")
     request = Request(
         _as_names("target", target),
         _as_names("blocks", blocks),
         _as_names("covariates", covariates),
+        _as_names("subjects", subjects),
         event,
         [] if classes is None else [str(label) for label in _as_list(classes)],
         target_type,
@@ -194,28 +206,33 @@ def read_dataset(
 
     design = read_design(*study)
     study = study.keeping(design.is_kept)
+    if not request.subjects:
+        note_unused_subjects(study.measured, list(study.variables.values()))
     features = read_features(study.measured, list(study.variables.values()))
     sample_names = study.measured.names()
+    values = features.values
     if normalize:
-        values = normalize_counts(source, features.values, sample_names)
+        check_counts(source, values, sample_names)
+        if normalize is not UNSCALED_COUNTS:
+            values = normalize_counts(source, values)
         if unscaled := study.named_features():
             source.note(f"did not scale {listing(unscaled)}: only features are.")
     else:
-        values = features.values
         note_raw_counts(source, values)
     annotation = features.annotation.set_axis(features.names)
     return Dataset(
-        _as_frame(values, sample_names, features.names),
+        as_frame(values, sample_names, features.names),
         design.y,
         study.measured.layout.features_in,
         tuple(source.notes),
         design.blocks,
         design.covariates,
         annotation if annotation.shape[1] else None,
+        design.subjects,
     )
 
 
-def _as_frame(values: Any, index: list[str], columns: list[str]) -> pd.DataFrame:
+def as_frame(values: Any, index: Sequence[Any], columns: Sequence[Any]) -> pd.DataFrame:
     pd = require("pandas", extra="tables")
     if not issparse(values):
         return pd.DataFrame(values, index, columns, copy=False)

@@ -7,7 +7,7 @@ CHOICES = {
     "features_in": ("rows", "columns"),
     "target_type": options.CHOICES["target_type"],
     "decimal": (".", ","),
-    "normalize": ("counts",),
+    "normalize": options.CHOICES["normalize"],
 }
 
 
@@ -19,3 +19,10 @@ def check_options(max_gb: float, **chosen: str | None) -> None:
         allowed = CHOICES[name] if name == "target_type" else (None, *CHOICES[name])
         if value not in allowed:
             raise ValueError(f"{name} must be one of {allowed}, got {value!r}.")
+
+
+class _Unscaled(str):
+    """Counts that are checked and noted as for scaling, but are left to the test."""
+
+
+UNSCALED_COUNTS = _Unscaled("counts")

@@ -14,6 +14,7 @@ from ddc_select._inputs.design import read_design
 from ddc_select._inputs.survival import is_survival, read_survival
 from ddc_select._inputs.tables import Table, as_table
 from ddc_select._inputs.target import read_target
+from ddc_select._samples.counts import measure_depths
 from ddc_select.plot._smooth import smooth
 
 _LONGEST_NAME = 32
@@ -54,9 +55,14 @@ def pairs(
         )
     design, is_usable = read_design(blocks, covariates, features.shape[0], "omit")
     is_usable &= ~np.isnan([target.values for target in targets]).any(axis=0)
+    depths = None
+    if table.attrs.get("normalize"):
+        depths = measure_depths(features, is_usable, allow_missing=True)
     result = []
     for position, name in table["feature"].items():
         feature = _column(features, position, _short(name))
+        if depths is not None:
+            feature.values[is_usable] = depths.scaled(feature.values[is_usable])
         rows = _compared(is_usable & ~np.isnan(feature.values), design)
         feature, *others = (
             each.where(rows).adjusted(design.on_rows(rows))
@@ -107,9 +113,14 @@ def _column(table: Table, position: int, name: str) -> Variable:
 
 
 def _targets(y: Any, target_type: str) -> list[Variable]:
-    if is_survival(y):
+    if is_survival(y) or target_type == "survival":
         events, times = read_survival(y, "y")
-        name = max(y.dtype.names, key=lambda field: np.sum(y[field] == times))
+        if is_survival(y):
+            name = max(y.dtype.names, key=lambda field: np.sum(y[field] == times))
+        else:
+            name = max(
+                _targets(y, "continuous"), key=lambda v: np.sum(v.values == times)
+            ).name
         times[np.isnan(events)] = np.nan
         return [Variable(_short(name), times, events=events == 1)]
     table = as_table(y, "y", allow_1d=True)

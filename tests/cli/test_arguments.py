@@ -15,7 +15,7 @@ def test_the_flags_are_the_keywords_of_the_library():
         *inspect.signature(read_dataset).parameters
     }
     left_to_python = {"k", "fdr", "nan_policy", "feature_groups", "memory"}
-    assert {*SCORING} == {*DDCSelector().get_params()} - left_to_python
+    assert {*SCORING, "normalize"} == {*DDCSelector().get_params()} - left_to_python
 
 
 def test_the_help_has_the_defaults_and_choices_of_the_library(rank):

@@ -119,3 +119,19 @@ def test_three_against_three_passes_nothing_and_says_why(case):
     assert re.search("inside a tie.*use --criterion adaptive", notes)
     adaptive = case("three-replicates", f"{arguments} --criterion adaptive")
     assert adaptive.table["feature"][0] == "on_off"
+
+
+def test_replicates_get_a_note_and_count_once_by_subject(case, tmp_path):
+    arguments = "runs.csv --target group --fdr 0.05 --criterion adaptive"
+    assert "'subject' repeats: 12 values in 36" in case("replicates", arguments).err
+    merged = case(
+        "replicates", f"{arguments} --subject subject --plot {tmp_path}/a.png"
+    )
+    assert "Samples:  12, the means of 36 rows by 'subject'" in merged.err
+    assert "'a' (6), 'b' (6)" in merged.err and "repeats" not in merged.err
+    assert not merged.table["selected"].any()
+
+
+def test_a_protein_of_one_class_alone_is_named(case):
+    result = case("on-off", f"proteins.tsv {SHEET} --criterion adaptive")
+    assert "follow the target: 'ONOFF'." in result.err

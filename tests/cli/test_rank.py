@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from ddc_select import rank_features
+from ddc_select._selector import run_selector
 
 
 @pytest.mark.parametrize(
@@ -126,11 +127,11 @@ def test_compiling_is_announced_once_and_only_when_it_happens(rank, path, monkey
     def compile_twice(*arguments, **options):
         for _ in range(2):
             numba.njit(lambda: 1)()
-        return rank_features(*arguments, **options)
+        return run_selector(*arguments, **options)
 
     rank(path, "--target", "y")
     assert rank(path, "--target", "y").n_announcements == 0
-    monkeypatch.setattr("ddc_select._cli.analysis.rank_features", compile_twice)
+    monkeypatch.setattr("ddc_select._cli.analysis.run_selector", compile_twice)
     assert rank(path, "--target", "y").n_announcements == 1
 
 

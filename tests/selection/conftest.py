@@ -1,26 +1,5 @@
-import dask.array as da
 import numpy as np
-import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
-from scipy import sparse
-
-CONTAINERS = {
-    "array": np.asarray,
-    "masked": np.ma.masked_invalid,
-    "pandas": lambda X: pd.DataFrame(X).add_prefix("x"),
-    "polars": lambda X: pl.from_numpy(X, [f"x{j}" for j in range(X.shape[1])]),
-    "arrow": lambda X: pa.table({f"x{j}": x.copy() for j, x in enumerate(X.T)}),
-    "sparse": sparse.csr_array,
-    "dask": lambda X: da.from_array(X, chunks=(25, 7)),
-}
-
-
-@pytest.fixture(params=CONTAINERS)
-def container(request):
-    """Turns an array into each kind of input."""
-    return CONTAINERS[request.param]
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 
 from ddc_select import DDCSelector
-from ddc_select._selection import study
+from ddc_select._selection import cache
 
 
 @pytest.fixture
@@ -21,9 +21,9 @@ def data(rng):
 @pytest.fixture
 def screens(monkeypatch):
     """The calls that the cache did not answer."""
-    calls, screen = [], study.screen
+    calls, screen = [], cache.screen
     monkeypatch.setattr(
-        study, "screen", lambda *a, **k: calls.append(a) or screen(*a, **k)
+        cache, "screen", lambda *a, **k: calls.append(a) or screen(*a, **k)
     )
     return calls
 

@@ -11,7 +11,7 @@ from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
 
 from ddc_select import DDCSelector, ddc_score, rank_features
-from ddc_select._selection import study
+from ddc_select._selection import cache
 
 
 @pytest.fixture
@@ -40,9 +40,9 @@ def test_fit_transform_returns_the_original_values(batches):
 @pytest.mark.parametrize("routing", [False, True])
 def test_a_search_slices_the_design_for_each_fold(batches, routing, monkeypatch):
     X, y, design = batches
-    seen, screen = [], study.screen
+    seen, screen = [], cache.screen
     monkeypatch.setattr(
-        study, "screen", lambda *a, **k: seen.append(k) or screen(*a, **k)
+        cache, "screen", lambda *a: seen.append(vars(a[0])) or screen(*a)
     )
     prefix = "" if routing else "ddcselector__"
     pipeline = make_pipeline(DDCSelector(), Ridge())

@@ -116,8 +116,9 @@ def test_only_a_shortlist_is_read(rng, monkeypatch):
     monkeypatch.setattr(
         Table, "read", lambda t, *a, **k: widths.append(t.shape[1]) or read(t, *a, **k)
     )
-    table = rank_features(X, y, k=10, redundancy=1)
+    DDCSelector(10, redundancy=1).fit(X, y)
     assert sum(widths) == 3000 + 1000
+    table = rank_features(X, y, k=10, redundancy=1)
     assert table.stand_in.notna().tolist() == [0] * 10 + [1] * 990 + [0] * 2000
 
 
@@ -182,6 +183,7 @@ def test_long_columns_are_folded_with_little_error(messy, rng, monkeypatch):
     monkeypatch.setattr(likeness, "MAX_LENGTH", 1000)
     rows = rng.integers(3, 60, size=5000)
     X, y = messy[0][rows], messy[1][rows]
+    y = y + 1e-6 * rng.normal(size=5000)  # or the rows would be copies
     options = {"k": 1, "redundancy": 1, "nan_policy": "omit"}
     table = rank_features(X, y, **options)
     alike = pd.DataFrame(X).corr("spearman").abs()[table.index[0]]

@@ -10,10 +10,11 @@ from ..compiled import Bools, Floats, Ints
 from ..distances.transforms import standardize, unit_scale
 from ..variables.variable import indicators
 from .blocks import centre
-from .outliers import huber_residuals
+from .outliers import fenced, huber_residuals
 
 _MOST_SPLINE_TERMS = 20
 _ROWS_PER_TERM = 4
+_BENT = 1.2  # times the typical residual of the better fit
 # Rounding error follows the row order, so it must not set equal residuals apart.
 _GRID = 2.0**32
 
@@ -102,11 +103,19 @@ class Adjustment:
     def tamed_residuals(self, values: Floats) -> Floats:
         """Return the residuals of Huber's fit, in no particular units."""
         values = values * unit_scale(abs(values).max(axis=1, keepdims=True))
-        tamed = [
-            huber_residuals(y, left, self.basis, self.block_starts)
-            for y, left in zip(values, self.residuals(values), strict=True)
-        ]
-        return self.residuals(np.array(tamed))
+        return self.residuals(np.array([self._huber(y[None]) for y in values]))
+
+    def _huber(self, y: Floats) -> Floats:
+        """An outlier at the end of a covariate's range bends even Huber's fit.
+
+        The fit to the fenced values is then far closer to the other rows.
+        """
+        plain, of_fenced = (
+            huber_residuals(v[0], self.residuals(v)[0], self.basis, self.block_starts)
+            for v in (y, fenced(y))
+        )
+        is_bent = np.median(abs(plain)) > _BENT * np.median(abs(of_fenced))
+        return of_fenced if is_bent else plain
 
     def class_residuals(self, classes: Floats) -> Floats:
         """Return residuals from a fit that may level off, as a probability must."""

@@ -5,6 +5,8 @@ import numpy as np
 from ..compiled import Floats, Ints
 
 _MOST_REFITS = 50
+_MOST_TIED_PAIRS = 0.04  # as when a fifth of the values are zero
+_LEAST_TYPICAL = 0.45  # median absolute over standard deviation: 0.67 if normal
 
 
 def huber_residuals(
@@ -36,12 +38,22 @@ def huber_residuals(
     return tamed
 
 
+def fenced(values: Floats) -> Floats:
+    """Pull in the few values that lie further out than all the others are wide."""
+    n_out, ordered = 1 + values.shape[1] // 50, np.sort(values, axis=1)
+    low, high = ordered[:, n_out, None], ordered[:, -1 - n_out, None]
+    width = np.where(high > low, high - low, np.inf)
+    return values.clip(low - width, high + width)
+
+
 def is_peaked(values: Floats, residuals: Floats) -> bool:
     """Tell whether the error of a fit stands out against most rows' own noise.
 
-    That is so when a third of the values are equal, or when outliers hold the spread.
+    That is so when many values are equal, or when outliers hold the spread.
     """
-    commonest = max(np.unique(y, return_counts=True)[1].max() for y in values)
+    n = values.shape[1]
+    tie_sizes = (np.unique(y, return_counts=True)[1] for y in values)
+    tied_pairs = max(sizes @ (sizes - 1) for sizes in tie_sizes) / (n * (n - 1))
     typical = np.median(abs(residuals - np.median(residuals, 1, keepdims=True)), 1)
-    has_outliers = (typical < 0.45 * residuals.std(axis=1)).any()  # 0.67 if normal
-    return bool(3 * commonest > values.shape[1] or has_outliers)
+    has_outliers = (typical < _LEAST_TYPICAL * residuals.std(axis=1)).any()
+    return bool(tied_pairs > _MOST_TIED_PAIRS or has_outliers)

@@ -138,13 +138,21 @@ def coefficient_part(options: Options, has_covariates: bool) -> Neighbours:
 
 
 def criterion_parts(
-    options: Options, n_outputs: int, has_covariates: bool, small_share: float | None
+    options: Options,
+    n_outputs: int,
+    has_covariates: bool,
+    small_share: float | None,
+    is_mean_only: bool,
 ) -> list[Part]:
     """Return the parts whose p-values make up the criterion's.
 
     ``small_share`` is the share of the rows in small blocks; None without blocks.
+    ``is_mean_only`` says that a numeric target's residuals give the covariates away.
     """
     finest = coefficient_part(options, has_covariates)
+    if is_mean_only:
+        sides = (TAMED, ADJUSTED) if options.given == "target" else (ADJUSTED, TAMED)
+        finest = Neighbours(1, sides[0], 0, sides[1], STUDENTIZED)
     if options.criterion == "ddc":
         return [finest]
     if options.criterion == "multiscale":

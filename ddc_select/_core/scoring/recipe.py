@@ -7,8 +7,9 @@ import numpy as np
 
 from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Adjustment, Untestable
+from ..design.outliers import is_peaked
 from ..options import Options
-from ..variables.variable import Distance
+from ..variables.variable import Distance, Variable
 from .parts import (
     Neighbours,
     Part,
@@ -57,7 +58,17 @@ class Recipe(NamedTuple):
         return int(sizes[sizes < least].sum())
 
 
-def make_recipe(target: Floats, options: Options, adjustment: Adjustment) -> Recipe:
+def make_recipe(
+    whole: dict[Role, Variable], options: Options, adjustment: Adjustment
+) -> Recipe:
+    """``whole`` holds the versions of the target."""
+    kind = options.target_type
+    target = whole[Role.RESIDUAL if kind == "survival" else Role.TARGET].columns
+    is_mean_only = (
+        kind == "continuous"
+        and adjustment.has_covariates
+        and is_peaked(target, whole[Role.RESIDUAL].columns)
+    )
     starts, least_rows, small_share = adjustment.block_starts, 0, None
     sizes = np.diff(starts)
     if len(sizes) > 1:
@@ -72,7 +83,9 @@ def make_recipe(target: Floats, options: Options, adjustment: Adjustment) -> Rec
     return Recipe(
         options,
         coefficient_part(options, adjustment.has_covariates),
-        criterion_parts(options, len(target), adjustment.has_covariates, small_share),
+        criterion_parts(
+            options, len(target), adjustment.has_covariates, small_share, is_mean_only
+        ),
         starts,
         [
             slice(a, b)
@@ -91,8 +104,9 @@ def _varies_within(target: Floats, starts: Ints) -> Bools:
         raise Untestable(
             "The target is constant within every block, and rows are compared only "
             "within a block, so its effect cannot be told from theirs. If the blocks "
-            "are subjects with repeated samples, average each subject's rows and leave "
-            "out blocks; if they are batches, no test can part them from the target."
+            "are subjects with repeated samples, pass them as subjects instead, to "
+            "average each one's rows; if they are batches, no test can part them from "
+            "the target."
         )
     return varies
 

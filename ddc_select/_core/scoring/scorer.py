@@ -10,7 +10,6 @@ from scipy import sparse
 from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Untestable
 from ..design.design import Design, gap_patterns
-from ..design.outliers import is_peaked
 from ..null.permutations import MOST_ARRANGEMENTS, are_few, have_few
 from ..options import Options
 from ..variables.limits import EACH, ONCE, Budget
@@ -56,8 +55,7 @@ class Scorer:
         self._adjustment = adjustment if adjustment.has_covariates else None
 
         whole = target_versions(self._by_block(target), kind, adjustment)
-        compared = whole[Role.RESIDUAL if kind == "survival" else Role.TARGET]
-        self.recipe = recipe = make_recipe(compared.columns, options, adjustment)
+        self.recipe = recipe = make_recipe(whole, options, adjustment)
         self._target = Versions.of(whole, recipe.roles, recipe.spans, options, budget)
 
         self.route = choose_route(target, design, options, self._has_few_arrangements())
@@ -72,17 +70,6 @@ class Scorer:
     def least_pvalue(self) -> float:
         """The floor of a p-value that is a count, or else zero."""
         return 0.0 if self._resampler is None else 1 / self._resampler.size
-
-    @property
-    def keeps_a_trace(self) -> bool:
-        """Whether a plain criterion can see the covariates in the adjusted target."""
-        whole, options = self._target.whole, self.options
-        return (
-            options.criterion != "adaptive"
-            and options.target_type == "continuous"
-            and Role.RESIDUAL in whole
-            and is_peaked(whole[Role.TARGET].columns, whole[Role.RESIDUAL].columns)
-        )
 
     def score_joint(self, columns: Floats, is_labels: Bools | bool = False) -> Scores:
         """Score the columns together as one feature, on their complete rows."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Adjustment, Untestable
+from ..design.outliers import fenced
 from ..design.survival import martingale_residuals
 from ..distances.transforms import standardize
 from ..null.permutations import log_arrangements, log_orders
@@ -160,7 +161,9 @@ def target_versions(
             residual = adjustment.residuals(numbers)
             tamed = standardize(adjustment.tamed_residuals(numbers))
         versions[Role.VARIANCE] = Variable.of(adjustment.variances(tamed))
-        is_determined = adjustment.determines(standardize(numbers))
+        is_determined = all(
+            adjustment.determines(standardize(y)) for y in (numbers, fenced(numbers))
+        )
     else:
         return versions
     if is_determined:

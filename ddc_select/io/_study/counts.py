@@ -6,20 +6,26 @@ import numpy as np
 from scipy import sparse
 
 from ddc_select._core.compiled import Floats
+from ddc_select._inputs.tables import as_table
+from ddc_select._samples.counts import (
+    LARGEST_LOGARITHM,
+    LIKE_LOGARITHMS,
+    Depths,
+    enough_for_ratios,
+    measure_depths,
+    median_of_ratios,
+)
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, listing
 
-# The median of ratios needs this many genes without a zero, or this share of all.
-_ENOUGH_GENES, _ENOUGH_SHARE = 100, 0.25
 _PROBED_CELLS = 2**17
-_LARGEST_LOGARITHM = 30
 _MANY_FEATURES = 100
 # The largest total over the smallest. Fractions may be intensities, so they need more.
 _UNEQUAL_COUNTS, _UNEQUAL_FRACTIONS = 1.2, 1.5
 
 
-def normalize_counts(source: Source, counts: Any, samples: list[str]) -> Any:
-    """Return log2(count / size factor + 1), which is sparse if the counts are."""
+def check_counts(source: Source, counts: Any, samples: list[str]) -> None:
+    """Refuse what cannot be scaled as counts."""
     if np.any(_stored(counts) < 0):
         raise source.error(
             "it has negative values, so they are not counts. Leave out "
@@ -31,27 +37,34 @@ def normalize_counts(source: Source, counts: Any, samples: list[str]) -> Any:
             f"{counted(len(empty), 'sample')} without a single count cannot be scaled: "
             f"{listing(empty)}. Leave such samples out: exclude={empty[0]!r}."
         )
-    probe = _probe(counts)
-    if not _is_mostly_whole(probe) and probe.max() <= _LARGEST_LOGARITHM:
-        source.note(
-            "its values are small fractions, like logarithms. If they are normalised "
-            "already, leave out normalize='counts'."
-        )
-    factors, method = _median_of_ratios(counts), "median-of-ratios size factors"
-    if factors is None:
-        factors = totals / np.exp(np.log(totals).mean())
+
+
+def normalize_counts(source: Source, counts: Any) -> Any:
+    """Return log2(count / size factor + 1), which is sparse if the counts are."""
+    genes = _by_gene(counts)
+    depths = measure_depths(as_table(counts, "X"), np.ones(counts.shape[0], bool), True)
+    if depths.are_logarithms:
+        source.note(LIKE_LOGARITHMS.format("its values"))
+    source.note(f"{describe_scaling(depths)}.")
+    return depths.scaled(genes).T
+
+
+def describe_scaling(depths: Depths) -> str:
+    method = "median-of-ratios size factors"
+    if depths.are_totals:
         method = "size factors from their totals, as few genes are in every sample"
-    source.note(
-        f"scaled the counts by {method} ({factors.min():.3g} to {factors.max():.3g}), "
-        f"and took log2(count + 1)."
+    return (
+        f"scaled the counts by {method} ({depths.factors.min():.3g} to "
+        f"{depths.factors.max():.3g}), and took log2(count + 1)"
     )
-    if sparse.issparse(counts):
-        logs = sparse.csc_array(counts, copy=True)
-        logs.sum_duplicates()
-        logs.data = np.log2(logs.data / factors[logs.indices] + 1)
-        return logs
-    logs = counts / factors[:, None]
-    return np.log2(np.add(logs, 1, out=logs), out=logs)
+
+
+def _by_gene(counts: Any) -> Any:
+    if not sparse.issparse(counts):
+        return counts.T
+    genes = sparse.csr_array(counts.T, copy=True)
+    genes.sum_duplicates()
+    return genes
 
 
 def note_raw_counts(source: Source, values: Any) -> None:
@@ -74,22 +87,11 @@ def note_raw_counts(source: Source, values: Any) -> None:
         )
 
 
-def _median_of_ratios(counts: Any) -> Floats | None:
-    """Return the size factors of Anders and Huber (2010), if enough genes give them."""
-    n_positive = np.asarray((counts > 0).sum(axis=0)).ravel()
-    complete = np.flatnonzero(n_positive == counts.shape[0])
-    needed = min(_ENOUGH_GENES, _ENOUGH_SHARE * np.count_nonzero(n_positive))
-    if len(complete) < needed:
-        return None
-    logs = np.log(_dense(counts[:, complete]))
-    return np.exp(np.median(logs - logs.mean(axis=0), axis=1))
-
-
 def _could_be_counts(probe: Floats) -> bool:
     """Rule out signed values, logarithms, and genotypes with any code for missing."""
     if probe.shape[1] < 3 or probe.min() < 0:
         return False
-    if np.any(probe % 1) and probe.max() <= _LARGEST_LOGARITHM:
+    if np.any(probe % 1) and probe.max() <= LARGEST_LOGARITHM:
         return False
     n_beyond_genotypes = int(np.count_nonzero(probe.max(axis=0) > 2))
     n_expressed = int(np.count_nonzero(probe.max(axis=0)))
@@ -104,15 +106,16 @@ def _is_mostly_whole(probe: Floats) -> bool:
 
 def _shares_a_scale(probe: Floats) -> bool:
     """Tell whether most features rise and fall together, as they do with depth."""
-    factors = _median_of_ratios(probe)
-    if factors is None:
+    complete = probe[:, probe.min(axis=0) > 0]
+    if not enough_for_ratios(complete.shape[1], int(probe.any(axis=0).sum())):
         return probe.shape[1] >= _MANY_FEATURES
+    factors = median_of_ratios(complete.T)
     if factors.max() < _UNEQUAL_FRACTIONS * factors.min():
         return False
     if probe.shape[1] >= _MANY_FEATURES:
         return True
     # A few measurements of any kind have unequal factors, but those explain little.
-    logs = np.log(probe[:, probe.min(axis=0) > 0])
+    logs = np.log(complete)
     rest = logs - np.log(factors)[:, None]
     return logs.shape[1] >= 10 and bool(np.median(2 * rest.var(0) - logs.var(0)) < 0)
 

@@ -25,6 +25,7 @@ class Design(NamedTuple):
     y: Any
     blocks: Any
     covariates: Any
+    subjects: Any
 
 
 def read_design(
@@ -56,7 +57,8 @@ def read_design(
     named = (variables[name] for name in request.covariates)
     types = {each.name: "category" for each in named if each.is_declared_classes}
     covariates = part(request.covariates).astype(types) if request.covariates else None
-    return Design(is_kept, y, blocks, covariates)
+    subjects = _series_if_one(_with_integers(part(request.subjects)))
+    return Design(is_kept, y, blocks, covariates, subjects)
 
 
 def _readings(request: Request) -> list[tuple[str, tuple[str, str]]]:
@@ -71,6 +73,7 @@ def _readings(request: Request) -> list[tuple[str, tuple[str, str]]]:
     return [
         *((name, target) for name in request.targets),
         *((name, ("categorical", "")) for name in request.events + request.blocks),
+        *((name, ("categorical", "")) for name in request.subjects),
         *((name, ("auto", _CORRECT)) for name in request.covariates),
     ]
 

@@ -14,6 +14,7 @@ class Request:
     targets: list[str]
     blocks: list[str]
     covariates: list[str]
+    subjects: list[str]
     event: str | None  # NAME or NAME=VALUE
     classes: list[str]
     target_type: str
@@ -57,7 +58,13 @@ class Request:
 
     @property
     def names(self) -> list[str]:
-        return [*self.targets, *self.events, *self.blocks, *self.covariates]
+        return [
+            *self.targets,
+            *self.events,
+            *self.blocks,
+            *self.covariates,
+            *self.subjects,
+        ]
 
     @property
     def possible_names(self) -> list[str]:

@@ -37,6 +37,10 @@ class Variable(NamedTuple):
         in_columns = layout.features_in == "columns"
         return in_columns and self.position in layout.grid.table.class_columns
 
+    def typed(self) -> list[str]:
+        cells = self.samples.layout.typed(self.position)
+        return [cells[position] for position in self.samples.positions]
+
     def read(self, kind: str, advice: str = "") -> NDArray[Any]:
         """Return numbers, NaN where missing, or labels, None where missing.
 
@@ -45,8 +49,7 @@ class Variable(NamedTuple):
         """
         layout, positions, _ = self.samples
         values, kinds = (cells[positions, self.position] for cells in layout.cells)
-        cells = layout.typed(self.position)
-        typed = [cells[position] for position in positions]
+        typed = self.typed()
         if marks := sorted(TCGA_MISSING.intersection(typed)):
             self.source.note(f"read {listing(marks)} in {self.name!r} as missing.")
         formulas = positions[[bool(_FORMULA.match(cell)) for cell in typed]]

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize
@@ -130,3 +131,21 @@ def test_what_cannot_be_tested_is_refused(rng):
         ddc_regression(X, y)
     with pytest.raises(ValueError, match="does not take a survival target"):
         DDCForwardSelector().fit(X, y)
+
+
+@pytest.mark.parametrize("order", [["time", "event"], ["event", "time"]])
+@pytest.mark.parametrize("kind", [bool, int, float])
+def test_two_columns_are_the_same_outcome(rng, order, kind):
+    X, time, event = rng.normal(size=(80, 5)), rng.random(80), rng.random(80) < 0.7
+    frame = pd.DataFrame({"time": time, "event": event.astype(kind)})[order]
+    expected = adaptive_ddc_score(X, np.rec.fromarrays([event, time]))
+    for y in frame, frame.to_numpy(float):
+        assert_array_equal(adaptive_ddc_score(X, y, target_type="survival"), expected)
+        with pytest.warns(UserWarning, match="look like an event and a time"):
+            adaptive_ddc_score(X, y)
+
+
+@pytest.mark.parametrize("shape", [(30,), (30, 2), (30, 3)])
+def test_other_columns_are_no_outcome(rng, shape):
+    with pytest.raises(ValueError, match="needs two columns of numbers, an event"):
+        adaptive_ddc_score(np.eye(30), rng.random(shape), target_type="survival")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
+from ddc_select import DDCSelector, adaptive_ddc_score
 
 N = 600
 RARE = {
@@ -37,13 +37,24 @@ def test_the_marker_of_a_rare_class_is_still_found(rng):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("target", ["non-zeros", "outlier"])
-def test_with_covariates_the_adaptive_test_holds_and_the_others_warn(rng, target):
-    X, y, age = counts(rng, 0.03), RARE[target](rng), rng.uniform(size=N)
-    assert np.mean(adaptive_ddc_score(X, y, covariates=age)[1] < 0.01) < 0.02
-    with pytest.warns(UserWarning, match="outliers or many equal values.*adaptive"):
-        ddc_score(X, y, covariates=age)
-    ddc_score(X, age + rng.normal(size=N), covariates=age)
+@pytest.mark.parametrize("target", ["non-zeros", "outlier", "scores"])
+@pytest.mark.parametrize("criterion", ["ddc", "multiscale", "adaptive"])
+@pytest.mark.parametrize("given", ["feature", "target"])
+def test_covariates_leave_no_trace_in_a_peaked_target(rng, target, criterion, given):
+    y = rng.integers(5, size=N) * 1.0 if target == "scores" else RARE[target](rng)
+    selector = DDCSelector(criterion=criterion, given=given)
+    selector.fit(counts(rng, 0.03), y, covariates=rng.uniform(size=N))
+    assert np.mean(selector.pvalues_ < 0.01) < 0.02
+
+
+@pytest.mark.parametrize("criterion", ["ddc", "multiscale", "adaptive"])
+def test_nor_does_an_outlier_at_the_end_of_their_range(rng, criterion):
+    X, age = counts(rng, 0.1)[:100], np.sort(rng.normal(size=100))
+    X[:, 0] = rng.permutation(100)
+    y = np.sin(X[:, 0] / 16) + 0.3 * rng.normal(size=100) + 1e3 * (age == age[0])
+    pvalues = DDCSelector(criterion=criterion).fit(X, y, covariates=age).pvalues_
+    assert pvalues[0] < 1e-3
+    assert np.mean(pvalues < 0.01) < 0.02
 
 
 def test_on_against_off_in_few_rows_stays_near_its_exact_pvalue(rng):

@@ -1,0 +1,1 @@
+"""From the rows of X to independent, comparable samples: copies, subjects, depth."""

@@ -1,0 +1,183 @@
+"""Find the rows that are copies of others, as oversampling and the bootstrap make.
+
+A copy is its own nearest neighbour in every feature, so noise looks like a function of
+the target. But rows of a few discrete columns also repeat by chance, and must all
+count. Chance leaves *near misses*: rows that agree in half of the columns, and differ
+in the other half or in the target. Copying leaves none.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._core.compiled import Bools, Floats, Ints
+from .._inputs.numbers import fits_float
+from .._inputs.tables import DaskTable, RowSparseTable, SparseTable, Table
+from .hashing import Hashes, hashed, salts_for
+
+_FIRST_COLUMNS, _GROWTH = 2, 8
+_CELLS, _DASK_CELLS = 2**19, 2**23  # read at once
+
+_LEAST_CELLS = 50  # Fewer distinct cells may just be the table of a function.
+_NEARLY_ALL = 0.9  # of the rows, for half of the columns to identify them
+_REPEATS_PER_NEAR_MISS = 3
+_REPEATS_BY_LUCK = 20  # times the chance that two rows agree in all the rest
+
+
+def find_copies(table: Table, rows: Ints, known: Floats, allow_missing: bool) -> Bools:
+    """Tell which of the rows repeat an earlier one, and not by chance.
+
+    ``known`` is their target and design, one variable to a row.
+    """
+    reader = _Reader(table, allow_missing)
+    width, is_copy = table.shape[1], np.zeros(len(rows), dtype=bool)
+    if not (reader.has_ties(rows) and _has_ties(known[0])):
+        return is_copy
+    of_known = hashed(known, salts_for(np.arange(len(known)) + width)[:, None]).sum(0)
+    keys = reader.tell_apart(rows, of_known, 0, width)
+    if keys is None:
+        return is_copy
+    _, first, sizes = np.unique(keys, return_index=True, return_counts=True)
+    if len(first) * width < _LEAST_CELLS or _is_one_factor(reader, rows):
+        return is_copy
+
+    halves = [
+        _Half.of(reader.tell_apart(rows[first], None, start, stop), len(first))
+        for start, stop in ((0, width // 2), (width // 2, width))
+    ]
+    repeats = sizes > 1
+    repeats[repeats] = reader.have_values(rows[first[repeats]])
+    if _beyond_chance(repeats, of_known[first], *halves):
+        repeats &= np.minimum(*(half.n_alike for half in halves)) <= 2
+        is_copy = np.isin(keys, keys[first[repeats]])
+        is_copy[first] = False
+    return is_copy
+
+
+class _Half(NamedTuple):
+    """The distinct rows, as half of the columns see them."""
+
+    keys: Hashes
+    n_alike: Ints  # counting the row itself
+
+    @classmethod
+    def of(cls, keys: Hashes | None, n: int) -> "_Half":
+        keys = salts_for(np.arange(n)) if keys is None else keys
+        _, which, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+        return cls(keys, sizes[which])
+
+
+def _beyond_chance(repeats: Bools, of_known: Hashes, a: _Half, b: _Half) -> bool:
+    """Tell whether rows that one half singles out repeat more than they nearly do."""
+    same = _chance_of_agreeing(of_known)
+    odds = max(same / max(1 - same, 0.01), 1)  # A rare class hides near misses.
+    for half, other in (a, b), (b, a):
+        witnesses = repeats & (half.n_alike == 1)
+        if np.mean(half.n_alike == 1) < _NEARLY_ALL:
+            witnesses &= other.n_alike == 1
+        near_misses = np.count_nonzero(half.n_alike == 2) / 2
+        luck = _REPEATS_BY_LUCK * _chance_of_agreeing(other.keys + of_known)
+        if witnesses.sum() > _REPEATS_PER_NEAR_MISS * near_misses * odds + luck:
+            return True
+    return False
+
+
+def _has_ties(values: np.ndarray) -> bool:
+    ordered = np.sort(values)
+    return not np.all(ordered[1:] > ordered[:-1])
+
+
+def _chance_of_agreeing(keys: Hashes) -> float:
+    sizes = np.unique(keys, return_counts=True)[1]
+    return float(sizes @ (sizes - 1) / max(len(keys) * (len(keys) - 1), 1))
+
+
+def _is_one_factor(reader: "_Reader", rows: Ints) -> bool:
+    """A lone column of whole numbers may be levels that determine the target."""
+    if reader.table.shape[1] > 1:
+        return False
+    values = reader.table.read("values", allow_missing=True).values[0, rows]
+    return not np.any(values % 1 > 0)
+
+
+class _Reader(NamedTuple):
+    """Reads ever more columns, of ever fewer rows."""
+
+    table: Table
+    allow_missing: bool
+
+    def has_ties(self, rows: Ints) -> bool:
+        """A short cut: one untied column rules out copies."""
+        if sparse.issparse(self.table.data):
+            return True
+        return _has_ties(self._read(rows, slice(0, 1))[:, 0])
+
+    def tell_apart(
+        self, rows: Ints, keys: Hashes | None, start: int, stop: int
+    ) -> Hashes | None:
+        """Return keys that are equal for rows equal in these columns; None if none are.
+
+        Rows that differ in the given ``keys`` stay apart.
+        """
+        keys = np.zeros(len(rows), np.uint64) if keys is None else keys.copy()
+        tied, partners = np.arange(len(rows)), None
+        for columns in self._runs(start, stop):
+            if partners is not None and self._agree(rows[tied], partners, columns):
+                continue
+            keys[tied] += self._hashes(rows[tied], columns)
+            if not _has_ties(keys[tied]):
+                return None
+            _, first, which, sizes = np.unique(keys[tied], True, True, True)
+            is_tied = sizes[which] > 1
+            tied, partners = tied[is_tied], rows[tied[first[which[is_tied]]]]
+        return keys
+
+    def have_values(self, rows: Ints) -> Bools:
+        """Blank rows are alike without being copies."""
+        is_blank = np.ones(len(rows), dtype=bool)
+        for columns in self._runs(0, self.table.shape[1]):
+            if not is_blank.any():
+                break
+            values = self._read(rows[is_blank], columns)
+            is_blank[is_blank] = (abs(values) > 0).sum(axis=1) == 0
+        return ~is_blank
+
+    def _runs(self, start: int, stop: int) -> Iterator[slice]:
+        (n, width), step = self.table.shape, _FIRST_COLUMNS
+        if isinstance(self.table, SparseTable | RowSparseTable):
+            n = self.table.data.nnz // width + 1  # A column costs its non-zeros.
+            step *= _GROWTH * (self.table.shape[0] // n + 1)
+        is_scanned = isinstance(self.table, DaskTable | RowSparseTable)  # by each read
+        most = max((_DASK_CELLS if is_scanned else _CELLS) // n, _GROWTH)
+        while start < stop:
+            step = min(step, most, stop - start)
+            yield slice(start, start + step)
+            start, step = start + step, step * _GROWTH
+
+    def _agree(self, rows: Ints, partners: Ints, columns: slice) -> bool:
+        """A short cut for true copies: comparing is cheaper than hashing."""
+        data, is_later = self.table.data, rows != partners
+        if type(data) is not np.ndarray or data.dtype.kind not in "biuf":
+            return False
+        return np.array_equal(
+            data[rows[is_later], columns], data[partners[is_later], columns]
+        )
+
+    def _hashes(self, rows: Ints, columns: slice) -> Hashes:
+        values = self._read(rows, columns)
+        salts = salts_for(np.arange(columns.start, columns.stop))
+        if isinstance(values, np.ndarray):
+            return hashed(values, salts).sum(axis=1)
+        entries, out = values.tocoo(), np.zeros(len(rows), np.uint64)
+        np.add.at(out, entries.row, hashed(entries.data, salts[entries.col]))
+        return out
+
+    def _read(self, rows: Ints, columns: slice) -> np.ndarray | sparse.csc_array:
+        some = self.table.select(columns)
+        if isinstance(some, SparseTable) and fits_float(some.data.data):
+            return some.canonical()[rows]
+        if type(some.data) is np.ndarray and fits_float(some.data):
+            return some.data[rows]
+        return some.read("order", self.allow_missing).values.take(rows, axis=1).T

@@ -1,0 +1,139 @@
+"""Put read counts on one scale, whatever each sample's sequencing depth."""
+
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from .._core.compiled import Bools, Floats, Ints
+from .._core.design.thinning import thin
+from .._inputs.batches import Batch, read_batches
+from .._inputs.tables import Table
+from .hashing import Hashes, hashed, mixed
+
+Values = TypeVar("Values", Floats, sparse.csr_array)  # genes, one to a row
+
+# The median of ratios needs this many genes without a zero, or this share of all.
+_ENOUGH_GENES, _ENOUGH_SHARE = 100, 0.25
+_MOST_RATIOS = 2**25  # Past this many counts, it takes a sample of those genes.
+LARGEST_LOGARITHM = 30
+LIKE_LOGARITHMS = (
+    "{} are small fractions, like logarithms. If they are normalised already, leave "
+    "out normalize='counts'."
+)
+
+
+class Depths(NamedTuple):
+    """Each sample's size factor, and the one to which the test thins it."""
+
+    factors: Floats
+    keys: Hashes  # of the samples' counts, which seed the thinning in any row order
+    are_totals: bool  # for want of genes without a zero
+    are_logarithms: bool  # by their looks, and so no counts
+    lowered: Floats | None = None
+
+    def scaled(self, counts: Values) -> Values:
+        """Return log2(count / size factor + 1)."""
+        return _log_scaled(counts, self.factors)
+
+    def thinned(self, counts: Values) -> Values:
+        """`scaled`, after each sample has been thinned to its lowered depth."""
+        if self.lowered is None:
+            return self.scaled(counts)
+        left = sparse.csr_array(counts).astype(float)  # a copy
+        keys = self.keys[left.indices]
+        of_gene = _gene_sums(left, hashed(left.data, keys))
+        seeds = mixed(keys + np.repeat(of_gene, np.diff(left.indptr)))
+        thin(left.data, (self.lowered / self.factors).clip(max=1)[left.indices], seeds)
+        left.eliminate_zeros()
+        logs = _log_scaled(left, _around_one(self.lowered))
+        return logs.toarray() if isinstance(counts, np.ndarray) else logs
+
+
+def _log_scaled(counts: Values, factors: Floats) -> Values:
+    if isinstance(counts, np.ndarray):
+        logs = counts / factors
+        return np.log2(np.add(logs, 1, out=logs), out=logs)
+    logs = np.log2(counts.data / factors[counts.indices] + 1)
+    return sparse.csr_array((logs, counts.indices, counts.indptr), counts.shape)
+
+
+def measure_depths(table: Table, rows: Bools, allow_missing: bool) -> Depths:
+    """Read all the counts once, a batch at a time."""
+    n = int(rows.sum())
+    totals, keys = np.zeros(n), np.zeros(n, np.uint64)
+    complete, complete_keys = np.empty((0, n)), np.empty(0, np.uint64)
+    n_expressed = n_complete = n_fractions = n_positive = largest = 0
+    most = max(_MOST_RATIOS // n, _ENOUGH_GENES)
+    every = np.arange(table.shape[1])
+    for batch in read_batches(table, every, rows, "values", True, allow_missing):
+        check_counts(table, batch)
+        counts = batch.values
+        if isinstance(counts, np.ndarray):
+            counts = sparse.csr_array(np.nan_to_num(counts))
+        sizes, of_counts = np.diff(counts.indptr), hashed(counts.data)
+        of_gene = _gene_sums(counts, of_counts)
+        np.add.at(keys, counts.indices, mixed(of_counts + np.repeat(of_gene, sizes)))
+        totals += np.bincount(counts.indices, counts.data, n)
+        n_expressed += int(np.count_nonzero(sizes))
+        n_fractions += int(np.count_nonzero(counts.data != np.rint(counts.data)))
+        n_positive, largest = n_positive + counts.nnz, counts.data.max(initial=largest)
+        if (found := np.flatnonzero(sizes == n)).size:
+            n_complete += len(found)
+            complete = np.vstack([complete, counts[found].toarray()])
+            complete_keys = np.append(complete_keys, of_gene[found])
+            if len(complete) > most:
+                some = np.argsort(complete_keys)[:most]
+                complete, complete_keys = complete[some], complete_keys[some]
+
+    _check_totals(totals, np.flatnonzero(rows), table.name)
+    are_totals = not enough_for_ratios(n_complete, n_expressed)
+    factors = _around_one(totals) if are_totals else median_of_ratios(complete)
+    # Estimated counts are whole for the many genes whose reads are not shared.
+    are_logarithms = 3 * n_fractions > 2 * n_positive and largest <= LARGEST_LOGARITHM
+    return Depths(factors, keys, are_totals, are_logarithms)
+
+
+def enough_for_ratios(n_complete: int, n_expressed: int) -> bool:
+    """Tell whether enough of the genes with any count have one in every sample."""
+    return n_complete >= min(_ENOUGH_GENES, _ENOUGH_SHARE * n_expressed)
+
+
+def median_of_ratios(complete: Floats) -> Floats:
+    """Return the size factors of Anders and Huber (2010), from genes without a zero."""
+    logs = np.log(complete)
+    return np.exp(np.median(logs - _mean(logs), axis=0))
+
+
+def check_counts(table: Table, batch: Batch) -> None:
+    is_wrong = batch.is_labels | ((batch.values < 0).sum(axis=1) > 0)
+    if is_wrong.any():
+        j = int(np.argmax(is_wrong))
+        raise ValueError(
+            f"{table.column_name(batch.columns[j])} holds "
+            f"{'labels' if batch.is_labels[j] else 'negative values'}, so it is not "
+            "counts. Leave out normalize='counts', or pass only the raw counts."
+        )
+
+
+def _check_totals(totals: Floats, rows: Ints, name: str) -> None:
+    if (empty := rows[totals == 0]).size:
+        raise ValueError(
+            f"{len(empty):,} sample(s) of {name} have no count at all, and so no depth "
+            f"to allow for; the first is number {empty[0]} (counting from 0). Leave "
+            "such samples out."
+        )
+
+
+def _around_one(depths: Floats) -> Floats:
+    return depths / np.exp(_mean(np.log(depths)))
+
+
+def _mean(values: Floats) -> Floats:
+    """Add in sorted order, so that the order of the samples leaves no trace."""
+    return np.sort(values, axis=-1).mean(axis=-1, keepdims=True)
+
+
+def _gene_sums(counts: sparse.csr_array, hashes: Hashes) -> Hashes:
+    running = np.append(np.uint64(0), hashes.cumsum())
+    return np.diff(running[counts.indptr])

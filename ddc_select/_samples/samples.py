@@ -1,0 +1,153 @@
+"""Read the target and the design, and reduce the rows to independent samples."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.stats import rankdata
+
+from .._core.compiled import Bools, Floats, Ints
+from .._core.design.design import Design
+from .._core.options import Options
+from .._core.scoring.scorer import Scorer
+from .._core.variables.caching import cached
+from .._core.variables.variable import Variable
+from .._inputs.alignment import warn_caller
+from .._inputs.batches import Batch, read_batches
+from .._inputs.design import read_design, read_labels
+from .._inputs.numbers import Keep
+from .._inputs.tables import Table
+from .._inputs.target import are_few_classes, read_target
+from .copies import find_copies
+from .counts import Depths
+from .subjects import Merging
+
+_SLICES = 5
+
+
+@dataclass(frozen=True)
+class Samples:
+    """What is known of the samples in use. The features stay in their table."""
+
+    table: Table
+    rows: Bools  # of the table
+    target: Floats  # one variable to a row
+    kind: str  # of the target
+    design: Design
+    origin: Ints  # for each sample, a row of the input that it stands for
+    n_merged: Floats | None = None  # rows in each sample, if subjects were given
+    depths: Depths | None = None  # if the features are counts
+
+    def take(self, which: Bools) -> "Samples":
+        rows = self.rows.copy()
+        rows[rows] = which
+        return replace(
+            self,
+            rows=rows,
+            target=self.target.compress(which, axis=1),
+            design=self.design.on_rows(which),
+            origin=self.origin[which],
+            n_merged=None if self.n_merged is None else self.n_merged[which],
+        )
+
+    def read(self, columns: Ints, keep: Keep, may_be_sparse: bool) -> Iterator[Batch]:
+        """Yield the features in batches. Counts are scaled, but not thinned."""
+        keep = keep if self.depths is None else "values"
+        for batch in read_batches(self.table, columns, self.rows, keep, may_be_sparse):
+            if self.depths is not None:
+                batch = batch._replace(values=self.depths.scaled(batch.values))
+            yield batch
+
+    def strata(self, target: Floats) -> Floats:
+        """Return the classes of a target, or slices of a numeric one."""
+        if self.kind == "categorical":
+            return target
+        return (rankdata(target) - 0.5) * _SLICES // len(target)
+
+    def pvalues(self, properties: Floats) -> Floats:
+        """Test some properties of the samples, such as their depth, as features."""
+        return np.exp(self._scorer().score_batch(properties, False)["log_p"])
+
+    @cached
+    def _scorer(self) -> Scorer:
+        target = Variable.of(self.target, self.kind == "categorical")
+        return Scorer(target, self.design, Options("adaptive", self.kind))
+
+
+def read_samples(
+    table: Table,
+    y: Any,
+    options: Options,
+    keep: Keep,
+    *,
+    blocks: Any = None,
+    covariates: Any = None,
+    name: str = "y",
+) -> Samples:
+    """Return a sample for each row that has a target, a block and all covariates."""
+    n, policy = table.shape[0], options.nan_policy
+    target = read_target(y, options.target_type, policy, keep, name)
+    if len(target.present) != n:
+        raise ValueError(
+            f"{table.name} and {name} have inconsistent numbers of samples: their "
+            f"lengths are {n} and {len(target.present)}."
+        )
+    design, has_design = read_design(blocks, covariates, n, policy)
+    rows = target.present
+    samples = Samples(
+        table,
+        rows,
+        target.columns,
+        target.kind,
+        design.on_rows(rows),
+        rows.nonzero()[0],
+    )
+    return samples if has_design.all() else samples.take(has_design[rows])
+
+
+def by_subject(
+    samples: Samples, subjects: Any, is_counts: bool, policy: str
+) -> Samples:
+    """Return one sample for the rows that share a subject, a target and a block."""
+    codes, present = read_labels(subjects, "subjects", len(samples.rows), policy)
+    samples = samples.take(present[samples.rows])
+    if not samples.rows.any():
+        return samples
+    codes = codes[samples.rows]
+    merging = Merging.of(codes, samples.target, samples.design)
+    return Samples(
+        merging.table(samples.table, samples.rows, is_counts, policy == "omit"),
+        np.ones(len(merging.first), dtype=bool),
+        samples.target.take(merging.first, axis=1),
+        samples.kind,
+        merging.design(codes, samples.target, samples.design),
+        samples.origin[merging.first],
+        merging.sizes,
+    )
+
+
+def without_copies(samples: Samples, policy: str) -> Samples:
+    """Count each copied row once, and say so."""
+    blocks, covariates, _ = samples.design
+    known = [part for part in (samples.target, blocks, covariates) if part is not None]
+    rows = np.flatnonzero(samples.rows)
+    is_copy = find_copies(samples.table, rows, np.vstack(known), policy == "omit")
+    if not is_copy.any():
+        return samples
+    warn_caller(
+        f"{is_copy.sum():,} of the {len(rows):,} rows are copies of other rows, as "
+        "after oversampling or in a bootstrap sample. Copies would make noise look "
+        "like signal, so each distinct row counts once."
+    )
+    return samples.take(~is_copy)
+
+
+def with_guess_renewed(samples: Samples, y: Any, policy: str, keep: Keep) -> Samples:
+    """Whole numbers that were few among the rows may be many among the samples."""
+    n = len(samples.origin)
+    if samples.kind != "categorical" or are_few_classes(len(set(samples.target[0])), n):
+        return samples
+    target = read_target(y, "auto", policy, keep, n_samples=n)
+    columns = target.columns.take(target.present.cumsum()[samples.origin] - 1, axis=1)
+    return replace(samples, target=columns, kind=target.kind)

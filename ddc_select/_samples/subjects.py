@@ -1,0 +1,138 @@
+"""Merge the rows of a subject, which are no independent evidence, into one."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._core.compiled import Bools, Floats, Ints
+from .._core.design.design import Design
+from .._core.distances.transforms import unit_scale
+from .._core.variables.variable import indicators
+from .._inputs.alignment import warn_caller
+from .._inputs.batches import read_batches
+from .._inputs.columns import Cells
+from .._inputs.tables import CellsTable, SparseTable, Table
+from .counts import check_counts
+
+
+class Merging(NamedTuple):
+    """Which rows become one: those that share the subject, the target and the block."""
+
+    first: Ints  # row of each sample
+    members: sparse.csr_array  # rows by samples
+
+    @classmethod
+    def of(cls, subjects: Ints, target: Floats, design: Design) -> "Merging":
+        blocks = np.zeros(len(subjects)) if design.blocks is None else design.blocks
+        keys = np.vstack([subjects, blocks, target])
+        _, first, sample_of = np.unique(keys, True, True, axis=1)
+        rows = np.arange(len(subjects))
+        return cls(first, sparse.csr_array((1.0 + 0 * rows, (rows, sample_of.ravel()))))
+
+    @property
+    def sizes(self) -> Floats:
+        return self.members.sum(axis=0)
+
+    def table(self, table: Table, rows: Bools, is_counts: bool, omit: bool) -> Table:
+        """Return the means, or the sums of counts. Sparse columns stay sparse."""
+        is_sparse, merged, columns = sparse.issparse(table.data), [], []
+        labelled: set[int] = set()
+        every = np.arange(table.shape[1])
+        for batch in read_batches(table, every, rows, "values", True, omit):
+            if is_counts:
+                check_counts(table, batch)
+            for j in np.flatnonzero(batch.is_labels):
+                self._check_labels(batch.values[j], table.column_name(batch.columns[j]))
+            values = self._merge(batch.values, is_counts)
+            merged.append(sparse.csr_array(values) if is_sparse else values)
+            columns.append(batch.columns)
+            labelled.update(batch.columns[batch.is_labels])
+        order = np.argsort(np.concatenate(columns))
+        if is_sparse:
+            data = sparse.csc_array(sparse.vstack(merged, format="csr")[order].T)
+            return SparseTable(data, table.name, table.labels)
+        data = np.vstack(merged)
+        if not labelled:
+            return Table(data.T, table.name, table.labels)
+        cells = (Cells(x[x == x], x == x, j in labelled) for j, x in enumerate(data))
+        return CellsTable(np.fromiter(cells, object)[None], table.name, table.labels)
+
+    def design(self, subjects: Ints, target: Floats, design: Design) -> Design:
+        """Average the covariates, and make a block of a subject with several samples.
+
+        Subjects with one sample each are compared with each other, in their blocks.
+        """
+        columns: list[tuple[Floats, bool]] = []
+        if design.covariates is not None and design.is_labels is not None:
+            for values, is_labels in zip(
+                design.covariates, design.is_labels, strict=True
+            ):
+                if is_labels and not self._agrees(values):
+                    shares = self._merge(indicators(values)[1:], False)
+                    columns += [(share, False) for share in shares]
+                else:
+                    columns.append((self._merge(values[None], False)[0], is_labels))
+
+        blocks = None if design.blocks is None else design.blocks[self.first]
+        subjects = subjects[self.first]
+        is_repeated = np.bincount(subjects)[subjects] > 1
+        if is_repeated.any():
+            own = np.zeros(len(subjects), np.int64) if blocks is None else blocks
+            if _count(subjects, own) > _count(subjects):
+                _check_crossing(subjects, target[:, self.first], is_repeated)
+                columns.append((own.astype(float), True))
+            blocks = np.where(is_repeated, own.max() + 1 + subjects, own)
+        if not columns:
+            return Design(blocks)
+        covariates, are_labels = map(np.array, zip(*columns, strict=True))
+        return Design(blocks, covariates, are_labels)
+
+    def _merge(self, values: Floats | sparse.csr_array, is_sum: bool) -> Floats:
+        """Add on a grid, where sums are exact and so ignore the order of the rows."""
+        bits = 2.0 ** (52 - np.ceil(np.log2(self.sizes.max())))
+        if not isinstance(values, np.ndarray):
+            scale = unit_scale(abs(values).max(axis=1).toarray().ravel())
+            values.data *= np.repeat(scale, np.diff(values.indptr))
+            values.data = np.rint(values.data * bits)
+            sums = values @ self.members
+            sums.data /= bits * (1 if is_sum else self.sizes[sums.indices])
+            sums.data /= np.repeat(scale, np.diff(sums.indptr))
+            return sums
+        counts, values = ~np.isnan(values) @ self.members, np.nan_to_num(values)
+        scale = unit_scale(abs(values).max(axis=1, keepdims=True))
+        sums = np.rint(values * scale * bits) @ self.members / bits
+        if is_sum:  # With a row missing, a sum would be too small.
+            return np.where(counts == self.sizes, sums / scale, np.nan)
+        return sums / np.where(counts > 0, counts, np.nan) / scale
+
+    def _agrees(self, codes: Floats) -> bool:
+        means = self._merge(codes[None], False)[0, self.members.indices]
+        return not np.any(abs(codes - means) > 0)
+
+    def _check_labels(self, codes: Floats, name: str) -> None:
+        if not self._agrees(codes):
+            raise ValueError(
+                f"{name} holds labels that differ between the rows of one subject, and "
+                "labels have no mean. Leave it out, or give it as columns of 0 and 1."
+            )
+
+
+def _count(*variables: np.ndarray) -> int:
+    """Return the number of distinct combinations."""
+    return np.unique(np.vstack(variables), axis=1).shape[1]
+
+
+def _check_crossing(subjects: Ints, target: Floats, is_repeated: Bools) -> None:
+    """A subject that is measured in several blocks, at one target, tells nothing."""
+    distinct = np.unique(np.vstack([subjects, target]), axis=1)[0].astype(np.int64)
+    is_idle = is_repeated & (np.bincount(distinct)[subjects] == 1)
+    problem = (
+        f"{_count(subjects[is_idle])} of the {_count(subjects)} subjects have rows in "
+        "several blocks, all with one target, and so cannot be compared with others. "
+        "To use them, pass the blocks as a covariate of labels instead."
+    )
+    if is_idle.all():
+        raise ValueError(problem)
+    if is_idle.any():
+        warn_caller(problem)

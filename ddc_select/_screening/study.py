@@ -1,0 +1,80 @@
+"""The data of one fit, as given and as read."""
+
+from dataclasses import dataclass, replace
+
+from .._core.compiled import Ints
+from .._core.options import Options
+from .._core.variables.caching import cached
+from .._inputs.alignment import warn_caller
+from .._inputs.groups import read_groups
+from .._inputs.survival import looks_like_survival
+from .._inputs.tables import Table, as_table
+from .._options import check_enough_rows
+from .._samples.balance import balanced
+from .._samples.counts import LIKE_LOGARITHMS, measure_depths
+from .._samples.samples import (
+    Samples,
+    by_subject,
+    read_samples,
+    with_guess_renewed,
+    without_copies,
+)
+from .._types import Data
+from .pieces import what_to_keep
+
+
+@dataclass(frozen=True)
+class Study:
+    """All that decides the scores. Each part is read once, when it is first needed."""
+
+    X: Data
+    y: Data
+    options: Options
+    blocks: Data = None
+    covariates: Data = None
+    subjects: Data = None
+    feature_groups: Data = None
+    normalize: str | None = None
+
+    @property
+    @cached
+    def table(self) -> Table:
+        return as_table(self.X, "X", in_stripes=self.feature_groups is None)
+
+    @property
+    @cached
+    def group_of(self) -> Ints:
+        return read_groups(self.feature_groups, self.table)
+
+    @property
+    @cached
+    def samples(self) -> Samples:
+        """The independent samples among the rows."""
+        options, policy = self.options, self.options.nan_policy
+        is_counts = self.normalize == "counts"
+        keep = what_to_keep(options, options.given == "feature", True)
+        design = {"blocks": self.blocks, "covariates": self.covariates}
+        samples = read_samples(self.table, self.y, options, keep, **design)
+        if options.target_type == "auto" and looks_like_survival(
+            samples.target, self.y
+        ):
+            warn_caller(
+                "The two columns of y look like an event and a time, but are read as "
+                "two numeric outputs, so a feature that only drives the censoring is "
+                "selected too. Pass target_type='survival', or else "
+                "target_type='continuous'."
+            )
+        n_rows = len(samples.origin)
+        if self.subjects is not None:
+            samples = by_subject(samples, self.subjects, is_counts, policy)
+        check_enough_rows(len(samples.origin), options)
+        samples = without_copies(samples, policy)
+        if options.target_type == "auto" and len(samples.origin) < n_rows:
+            samples = with_guess_renewed(samples, self.y, policy, keep)
+        check_enough_rows(len(samples.origin), options)
+        if not is_counts:
+            return samples
+        depths = measure_depths(samples.table, samples.rows, policy == "omit")
+        if depths.are_logarithms:
+            warn_caller(LIKE_LOGARITHMS.format("The values of X"))
+        return replace(samples, depths=balanced(depths, samples))
