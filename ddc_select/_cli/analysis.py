@@ -28,7 +28,7 @@ _PLOTTED_FEATURES = 6
 
 def rank_file(flags: dict[str, Any]) -> None:
     table_path, figure_path = flags.get("output"), flags.get("plot")
-    inputs = [flags[name] for name in ("file", "samples") if name in flags]
+    inputs = [flags["file"], *flags.get("samples", [])]
     for path in filter(None, (table_path, figure_path)):
         output.check_destination(path, inputs)
     if figure_path:

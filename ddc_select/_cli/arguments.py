@@ -76,9 +76,20 @@ READING = {
     ),
     "samples": _flag(
         "take the target, blocks and covariates from this file, matching samples "
-        "by name",
+        "by name; may repeat",
         metavar="SHEET",
         type=Path,
+        action="append",
+    ),
+    "sample_id": _flag(
+        "the column or row that names the samples, in FILE, SHEET or both",
+        metavar="NAME",
+    ),
+    "feature_id": _flag("the column or row that names the features", metavar="NAME"),
+    "values": _flag(
+        "which measurement to rank: a set of columns such as 'LFQ intensity', the "
+        "value column of a long table, or raw or a layer of an h5ad file",
+        metavar="NAME",
     ),
     "event": _flag(
         "for survival: the status, with the target as the time; VALUE is the one "
@@ -102,7 +113,8 @@ READING = {
         action="append",
     ),
     "classes": _flag(
-        "compare only these classes of the target; give it once for each",
+        "compare only these classes of the target; give it once for each, or once to "
+        "compare that class with the rest",
         metavar="LABEL",
         action="append",
     ),

@@ -14,16 +14,18 @@ from ddc_select._extras import require
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import listing
 from ddc_select.io._options import MAX_GB, UNSCALED_COUNTS, check_options
-from ddc_select.io._study.assembly import Reading, from_one_file, with_sample_sheet
+from ddc_select.io._study.assembly import from_one_file, with_sample_sheets
 from ddc_select.io._study.counts import check_counts, normalize_counts, note_raw_counts
 from ddc_select.io._study.design import read_design
 from ddc_select.io._study.features import read_features
-from ddc_select.io._study.request import Request
+from ddc_select.io._study.request import Reading, Request
 from ddc_select.io._study.subjects import note_unused_subjects
 
 if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import NDArray
+
+_Path = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +77,13 @@ class Dataset:
 
 
 def read_dataset(
-    path: str | os.PathLike[str],
+    path: _Path,
     *,
     target: str | Sequence[str] | None = None,
-    samples: str | os.PathLike[str] | None = None,
+    samples: _Path | Sequence[_Path] | None = None,
+    sample_id: str | None = None,
+    feature_id: str | None = None,
+    values: str | None = None,
     event: str | None = None,
     blocks: str | Sequence[str] | None = None,
     covariates: str | Sequence[str] | None = None,
@@ -107,9 +112,19 @@ def read_dataset(
     target : str or sequence of str, optional
         The name of the target's row or column, or the key of a GEO characteristic.
         Case and spacing do not matter. Without it only the features are read.
-    samples : str or path-like, optional
+    samples : str or path-like, or a sequence of them, optional
         A sample sheet, in any of the formats, that holds the target, event, blocks or
         covariates. Its samples are matched by name; those of a CLS file by order.
+        Several sheets are joined.
+    sample_id : str, optional
+        The row or column that names the samples, in the file, the sheets or both. By
+        default it is found, unless two would pair the samples differently.
+    feature_id : str, optional
+        The row or column that names the features, such as one of gene symbols.
+    values : str, optional
+        Which measurement to read: one of several sets of columns, such as "LFQ
+        intensity"; "raw" or a layer of an h5ad file; or, with ``sample_id`` and
+        ``feature_id``, the column of values of a long table.
     event : str, optional
         For survival, the name of the status; the target is then the time. 0/1,
         true/false, ``1:DECEASED``, dead/alive and event/censored are understood.
@@ -121,7 +136,8 @@ def read_dataset(
     subjects : str or sequence of str, optional
         The name of the patient, animal or donor, where several rows come from one.
     classes : sequence, optional
-        Keep only the samples whose target is one of these classes.
+        Keep only the samples whose target is one of these classes. A single class is
+        compared with all the others, which become "rest".
     normalize : {"counts"}, optional
         Divide each sample's counts by its median-of-ratios size factor, or by its
         relative total if few genes are without a zero, and take log2(count + 1).
@@ -194,37 +210,45 @@ def read_dataset(
         target_type,
     )
     excluded = _as_names("exclude", exclude)
-    reading = Reading(features_in, excluded, drop_unmatched, worksheet, decimal)
+    ids = {"sample_id": sample_id, "feature_id": feature_id, "values": values}
+    for option, name in ids.items():
+        if not isinstance(name, str | None):
+            raise TypeError(f"{option} must be one name, got {name!r}.")
+        _as_names(option, name)
+    reading = Reading(features_in, excluded, drop_unmatched, worksheet, decimal, **ids)
     source = Source(Path(path).expanduser(), max_gb)
-    if samples is None:
+    paths = [] if samples is None else _as_list(samples)
+    if not paths:
         study = from_one_file(source, request, reading)
     elif request.names:
-        sheet = Source(Path(samples).expanduser(), max_gb, source.notes)
-        study = with_sample_sheet(source, sheet, request, reading)
+        sheets = [
+            Source(Path(each).expanduser(), max_gb, source.notes) for each in paths
+        ]
+        study = with_sample_sheets(source, sheets, request, reading)
     else:
         raise ValueError("A sample sheet needs a target to take from it.")
 
-    design = read_design(*study)
+    design = read_design(study.measured, study.variables, study.request)
     study = study.keeping(design.is_kept)
     if not request.subjects:
         note_unused_subjects(study.measured, list(study.variables.values()))
-    features = read_features(study.measured, list(study.variables.values()))
+    features = read_features(study.measured, list(study.variables.values()), feature_id)
     sample_names = study.measured.names()
-    values = features.values
+    X = features.values
     if normalize:
-        check_counts(source, values, sample_names)
+        check_counts(source, X, sample_names)
         if normalize is not UNSCALED_COUNTS:
-            values = normalize_counts(source, values)
+            X = normalize_counts(source, X)
         if unscaled := study.named_features():
             source.note(f"did not scale {listing(unscaled)}: only features are.")
     else:
-        note_raw_counts(source, values)
+        note_raw_counts(source, X, sample_names)
     annotation = features.annotation.set_axis(features.names)
     return Dataset(
-        as_frame(values, sample_names, features.names),
+        as_frame(X, sample_names, features.names),
         design.y,
         study.measured.layout.features_in,
-        tuple(source.notes),
+        (*source.notes, *study.matches),
         design.blocks,
         design.covariates,
         annotation if annotation.shape[1] else None,

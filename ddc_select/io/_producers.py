@@ -6,7 +6,7 @@ What needs a reader of its own is a format, and has a file in ``_formats``.
 import re
 from collections.abc import Callable, Sequence
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ddc_select.io._names import fold
 
@@ -16,10 +16,13 @@ TCGA_MISSING = frozenset(
     spell(f"[{reason}]")
     for reason in (
         *("Not Available", "Not Applicable", "Not Evaluated", "Not Reported"),
-        *("Unknown", "Discrepancy", "Pending", "Completed"),
+        *("Unknown", "Discrepancy", "Pending", "Completed", "null"),
     )
     for spell in (str, str.lower, str.upper)
 ) | {"'--"}
+_INSDC_MISSING = frozenset(
+    {"not applicable", "missing", "not collected", "not provided", "restricted access"}
+)
 GCT_MISSING = re.compile(r"-666(\.0*)?")  # in annotation; a measurement may be -666
 
 # Features that count the reads which belong to no gene
@@ -37,6 +40,22 @@ SUMMARY_FEATURES = {
     "HTSeq": {start + name for name in _HTSEQ for start in ("__", "", "X__")},
     "STAR": set(_STAR),
 }
+
+_MAXQUANT_FLAGS = {"reverse", "potential contaminant", "contaminant"}
+
+
+def maxquant_artefacts(names: Sequence[str], annotation: Any) -> list[int]:
+    """Return the decoys and contaminants, by their flags or else by their IDs."""
+    is_flag = [
+        fold(str(title).replace(".", " ")) in _MAXQUANT_FLAGS for title in annotation
+    ]
+    is_flagged = (annotation.loc[:, is_flag] == "+").any(axis=1).tolist()
+    return [
+        at
+        for at, name in enumerate(names)
+        if is_flagged[at] or name.startswith(("REV__", "CON__"))
+    ]
+
 
 # Columns that describe the genes, though they may hold numbers or nothing
 
@@ -67,6 +86,9 @@ class ColumnNotes(NamedTuple):
     rows: Sequence[int]
     other_names: Sequence[str] = ()
     class_columns: Sequence[int] = ()
+    missing: Sequence[
+        tuple[int, frozenset[str]]
+    ] = ()  # a column, and its words for that
 
 
 def _cbioportal(lines: Lines) -> ColumnNotes | None:
@@ -89,7 +111,7 @@ def _cbioportal(lines: Lines) -> ColumnNotes | None:
 
 
 def _qiime(lines: Lines) -> ColumnNotes | None:
-    """Directives below the header, of which one says which columns are categorical."""
+    """Directives below the header, which give each column's type and missing values."""
     rows = [
         at
         for at, line in enumerate(lines)
@@ -97,9 +119,10 @@ def _qiime(lines: Lines) -> ColumnNotes | None:
     ]
     if not rows:
         return None
-    types = (each for row in rows for each in enumerate(lines[row]))
-    classes = [at for at, kind in types if fold(kind) == "categorical"]
-    return ColumnNotes(rows, class_columns=classes)
+    cells = [(at, fold(cell)) for row in rows for at, cell in enumerate(lines[row])]
+    classes = [at for at, cell in cells if cell == "categorical"]
+    missing = [(at, _INSDC_MISSING) for at, cell in cells if cell == "insdc:missing"]
+    return ColumnNotes(rows, class_columns=classes, missing=missing)
 
 
 def _tcga(lines: Lines) -> ColumnNotes | None:

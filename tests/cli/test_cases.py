@@ -135,3 +135,78 @@ def test_replicates_get_a_note_and_count_once_by_subject(case, tmp_path):
 def test_a_protein_of_one_class_alone_is_named(case):
     result = case("on-off", f"proteins.tsv {SHEET} --criterion adaptive")
     assert "follow the target: 'ONOFF'." in result.err
+
+
+SURVIVAL = "--samples survival.tsv --target OS.time --event OS"
+LONG = "npx.csv --target group"
+
+
+@pytest.mark.parametrize(
+    ("folder", "arguments", "first", "said"),
+    [
+        (
+            "row-index",
+            f"genes.csv {SHEET}",
+            "GA",
+            ["'patient_id' of genes.csv with the column 'patient_id' of sheet.csv"],
+        ),
+        ("row-numbers", f"betas.csv {SHEET}", "cg90000000", ["Features: 3"]),
+        ("wrong-name-column", f"proteins.tsv {SHEET}", "PA", ["column 'sample' of"]),
+        ("lanes", f"counts.tsv {SHEET}", "GA", ["of a sample once"]),
+        ("barcodes", f"genes.tsv {SURVIVAL}", "GA", ["with 'TCGA-ZZ-9000-01A'"]),
+        (
+            "two-sheets",
+            f"genes.tsv --samples phenotype.tsv {SURVIVAL} --covariate age",
+            "GA",
+            ["of phenotype.tsv", "of survival.tsv", "Adjusted: for 'age'"],
+        ),
+        (
+            "maxquant",
+            f"proteinGroups.txt {SHEET} --values 'LFQ intensity'",
+            "PA",
+            ["Features: 3", "contaminant: 'REV__PD', 'CON__PE'"],
+        ),
+        (
+            "long-table",
+            f"{LONG} --sample-id SampleID --feature-id Assay --values NPX",
+            "PROTA",
+            ["Features: 3", "'control' (8)"],
+        ),
+    ],
+    ids=lambda value: value.split()[0] if isinstance(value, str) else "",
+)
+def test_every_sample_gets_its_own_label(case, folder, arguments, first, said):
+    result = case(folder, f"{arguments} --criterion adaptive")
+    assert result.table["feature"][0] == first
+    assert result.table["pvalue"][0] < (0.05 if "--event" in arguments else 0.001)
+    assert [words for words in ["Samples:  16", *said] if words not in result.err] == []
+    assert folder == "lanes" or "--normalize" not in result.err
+
+
+@pytest.mark.parametrize(
+    ("folder", "arguments", "status", "said"),
+    [
+        (
+            "maxquant",
+            f"proteinGroups.txt {SHEET}",
+            1,
+            "3 sets.*'Peptides', 'Intensity', 'LFQ intensity'.*--values",
+        ),
+        ("maxquant", f"proteinGroups.txt {SHEET} --values iBAQ", 1, "has 'Peptides'"),
+        ("long-table", LONG, 0, "--sample-id SampleID --feature-id Assay --values NPX"),
+        ("long-table", f"{LONG} --values NPX", 1, "--sample-id NAME and --feature-id"),
+        (
+            "declared-missing",
+            "otu.tsv --samples meta.tsv --target site",
+            0,
+            "(?s)2 classes.*4 samples without a target: 's8', 's9', 's10', 's11'",
+        ),
+        ("censor-flag", "trial.csv --target AVAL --event CNSR", 1, "--event CNSR=0"),
+        ("censor-flag", "trial.csv --target AVAL --event CNSR=0", 0, "12 events"),
+        ("arff", "toy.arff --target class", 1, "an ARFF file.*Convert it"),
+    ],
+)
+def test_what_is_unclear_is_said_with_the_flag(case, folder, arguments, status, said):
+    result = case(folder, arguments)
+    assert result.status == status
+    assert re.search(said, result.err)

@@ -52,7 +52,7 @@ class FrameTable(Table):
         """Move features that are named, say as the target, among the columns."""
         if self.features is None:
             return self
-        header, (values, known, _) = self.row(0), self.features
+        header, (values, known, *_) = self.row(0), self.features
         lacking = (name for name in names if not find(name, header))
         moved = sorted({at for name in lacking for at in find(name, known)})
         if not moved:
@@ -69,6 +69,16 @@ class FrameTable(Table):
 
 def categorical_columns(frame: Any) -> list[int]:
     return [at for at, dtype in enumerate(frame.dtypes) if dtype.name == "category"]
+
+
+def repeated_text(frame: Any) -> int:
+    """Return the characters that the categorical columns take once spelled out."""
+    total = 0
+    for at in categorical_columns(frame):
+        column = frame.iloc[:, at].cat
+        lengths = np.array([*(len(str(label)) for label in column.categories), 0])
+        total += int(lengths[column.codes.to_numpy()].sum())
+    return total
 
 
 def _typed(values: Any) -> list[str]:

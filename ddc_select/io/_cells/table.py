@@ -17,13 +17,18 @@ class Features(NamedTuple):
     values: Any
     names: list[str]
     annotation: Any  # a data frame with a row for each feature
+    named_by: str | None = None  # the annotation that replaced their first names
 
     def without(self, positions: Sequence[int]) -> "Features":
         if not positions:
             return self
         kept = sorted(set(range(len(self.names))).difference(positions))
         names = [self.names[position] for position in kept]
-        return Features(self.values[:, kept], names, self.annotation.iloc[kept])
+        return self._replace(
+            values=self.values[:, kept],
+            names=names,
+            annotation=self.annotation.iloc[kept],
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,6 +42,7 @@ class Table(ABC):
     knows_all_labels: bool = False  # if not, rows and columns of text are labels too
     class_columns: Sequence[int] = ()  # label columns of classes, even if numbered
     names_samples: bool = True
+    stores_nulls: bool = False  # and so needs no word, such as NA, for them
     features: Features | None = None  # where a format keeps them apart from the cells
     why_no_features: str | None = None  # in a file that can only be a sample sheet
 
@@ -57,6 +63,9 @@ class Table(ABC):
     @abstractmethod
     def exposing(self, names: Sequence[str]) -> Self:
         """Return the table with ``names`` in its header, if it has them elsewhere."""
+
+    def with_features(self, features: Features) -> Self:
+        return replace(self, features=features)
 
     def row_place(self, row: int) -> str:
         return f"row {row}"

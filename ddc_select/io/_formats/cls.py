@@ -75,15 +75,17 @@ def _classes(
 def _name_labels(source: Source, used: list[str], names: list[str]) -> dict[str, str]:
     """Numbers count the names; other labels take them in order of appearance."""
     name_of = in_order = dict(zip(used, names, strict=False))
-    for start in (1, 0):
+    for start in (0, 1):
         by_number = {str(number): name for number, name in enumerate(names, start)}
         if {*used} <= by_number.keys():
             name_of = {label: by_number[label] for label in used}
-    if any(label != name and label in names for label, name in name_of.items()):
-        raise source.error(
-            f"its labels, {listing(used)}, are only in part its classes, "
-            f"{listing(names)}."
-        )
+            break
+    else:
+        if any(label != name and label in names for label, name in name_of.items()):
+            raise source.error(
+                f"its labels, {listing(used)}, are only in part its classes, "
+                f"{listing(names)}."
+            )
     pairs = ", ".join(f"{label!r} as {name!r}" for label, name in name_of.items())
     doubt = f" GSEA would call the first sample {names[0]!r}: check which is meant."
     source.note(f"read {pairs}.{doubt if name_of != in_order else ''}")

@@ -1,4 +1,4 @@
-"""Read an AnnData file: its matrix X, with obs as the table of the samples."""
+"""Read an AnnData file: one of its matrices, with obs as the table of the samples."""
 
 import warnings
 from typing import Any, BinaryIO
@@ -7,21 +7,20 @@ import numpy as np
 from scipy import sparse
 
 from ddc_select._extras import require
-from ddc_select.io._cells.frame import FrameTable, categorical_columns
+from ddc_select.io._cells.frame import FrameTable, categorical_columns, repeated_text
 from ddc_select.io._cells.table import Features, Table
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.unsupported import other_hdf5
-from ddc_select.io._names import listing
+from ddc_select.io._names import find, listing
 
 SIGNATURE = b"\x89HDF\r\n"
-_PARTS = ("X", "obs", "var")
 
 
-def read_h5ad(source: Source, stream: BinaryIO) -> Table:
+def read_h5ad(source: Source, stream: BinaryIO, matrix: str | None) -> Table:
     """Return the table of obs, with the features beside it, sparse if they were."""
     pd = require("pandas", extra="tables")
     try:
-        X, obs, var = _read_parts(source, stream)
+        X, obs, var = _read_parts(source, stream, matrix)
     except (MemoryError, ImportError):
         raise
     except Exception as error:  # h5py and anndata raise many kinds, and their own
@@ -35,41 +34,58 @@ def read_h5ad(source: Source, stream: BinaryIO) -> Table:
     values = (
         sparse.csc_array(X, dtype=float) if sparse.issparse(X) else np.asarray(X, float)
     )
-    names = pd.DataFrame({"": obs.index})
+    names = pd.DataFrame({_index_title(obs): obs.index})
     frame = pd.concat([names, obs.reset_index(drop=True)], axis=1)
+    source.check_size(repeated_text(frame) + repeated_text(var))
     return FrameTable(
         source=source,
         frame=frame,
         features_in="columns",
         label_columns=range(frame.shape[1]),
         knows_all_labels=True,
+        stores_nulls=True,
         class_columns=categorical_columns(frame),
         features=Features(values, list(map(str, var.index)), var),
     )
 
 
-def _read_parts(source: Source, stream: BinaryIO) -> list[Any]:
+def _index_title(obs: Any) -> str:
+    return "" if obs.index.name in (None, *obs.columns) else str(obs.index.name)
+
+
+def _read_parts(source: Source, stream: BinaryIO, matrix: str | None) -> list[Any]:
     h5py = require("h5py", extra="h5ad")
     with h5py.File(stream, "r") as file, warnings.catch_warnings():
         if "obs" not in file or "var" not in file:
             raise other_hdf5(source, list(file))
-        others = [f"layers/{name}" for name in file.get("layers", ())]
-        others += ["raw"] if "raw/X" in file or "raw.X" in file else []
-        if "X" not in file:
-            raise source.error(
-                f"it has no matrix X. Save it with one as X{': ' * bool(others)}"
-                f"{listing(others)}."
-            )
-        if others:
-            source.note(f"read the matrix X, and not {listing(others)}.")
+        chosen = _choose_matrix(source, file, matrix)
         anndata = require("anndata", extra="h5ad")
         warnings.simplefilter("ignore")  # about old layouts and repeated names
-        if "encoding-type" in file.attrs:  # so layers and embeddings can stay unread
-            source.check_size(sum(_size(file[part]) for part in _PARTS))
-            return [anndata.io.read_elem(file[part]) for part in _PARTS]
+        if "encoding-type" in file.attrs:  # so the other matrices can stay unread
+            is_raw = chosen == "raw"
+            parts = ("raw/X", "obs", "raw/var") if is_raw else (chosen, "obs", "var")
+            source.check_size(sum(_size(file[part]) for part in parts))
+            return [anndata.io.read_elem(file[part]) for part in parts]
         source.check_size(_size(file))
         data = anndata.read_h5ad(stream)
-        return [getattr(data, part) for part in _PARTS]
+        if chosen == "raw":
+            return [data.raw.X, data.obs, data.raw.var]
+        X = data.X if chosen == "X" else data.layers[chosen.removeprefix("layers/")]
+        return [X, data.obs, data.var]
+
+
+def _choose_matrix(source: Source, file: Any, name: str | None) -> str:
+    known = ["X"] * ("X" in file) + ["raw"] * ("raw/X" in file or "raw.X" in file)
+    known += [f"layers/{layer}" for layer in file.get("layers", ())]
+    found = find(name or "X", known) or find(f"layers/{name}", known)
+    if not found:
+        choice = f" It has {listing(known)}: say values={known[-1]!r}." if known else ""
+        raise source.error(f"it has no matrix {repr(name) if name else 'X'}.{choice}")
+    chosen = known.pop(found[0])
+    if known:
+        advice = "" if name else " To choose another, say values=NAME."
+        source.note(f"read the matrix {chosen}, and not {listing(known)}.{advice}")
+    return chosen
 
 
 def _size(node: Any) -> int:

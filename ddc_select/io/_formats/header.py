@@ -45,6 +45,8 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextT
     header = _with_corner(header, body)
     offset = min(row.indent for row in [header, *body]) if header.indent else 0
     rows = rectangular(source, [header, *body])
+    for column, words in described.missing:
+        rows = _blanked(source, rows, column, words)
     if offset:
         rows = [row.shifted(-offset) for row in rows]
     return TextTable(
@@ -55,6 +57,22 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextT
         other_names=described.other_names[offset:],
         class_columns=[at for at in described.class_columns if at < rows[0].width],
     )
+
+
+def _blanked(
+    source: Source, rows: list[Row], column: int, words: frozenset[str]
+) -> list[Row]:
+    """Empty the cells of a column that the file declares to mean missing."""
+    header, *body = [row.cells() for row in rows]
+    found = set()
+    for cells in body if column < len(header) else ():
+        if cells[column].lower().partition(":")[0] in words:  # A reason may follow.
+            found.add(cells[column])
+            cells[column] = ""
+    if found:
+        source.note(f"read {listing(sorted(found))} in {header[column]!r} as missing.")
+    lines = zip(rows, [header, *body], strict=True)
+    return [Row.from_cells(row.number, cells) for row, cells in lines]
 
 
 def _without_column_notes(
@@ -102,7 +120,7 @@ def _find_header(rows: list[Row], targets: Sequence[str]) -> int:
         cells = row.cells()
         # A header may lack the cell above the row names; a comment gets no such leeway.
         reaches_edge = row.extent >= extent - (not row.text.startswith("#"))
-        is_full = 2 * sum(map(bool, cells)) > span
+        is_full = 2 * sum(map(bool, cells)) > span or all(cells[1:] or [""])
         return reaches_edge and (is_full or _has_target(cells, targets))
 
     top = next((top for top, row in enumerate(rows) if is_header(row)), 0)

@@ -1,6 +1,7 @@
 """Read a Parquet file."""
 
-from typing import BinaryIO
+from collections.abc import Iterator
+from typing import Any, BinaryIO
 
 from ddc_select._extras import require
 from ddc_select.io._cells.frame import FrameTable, categorical_columns
@@ -9,6 +10,7 @@ from ddc_select.io._files.source import Source
 from ddc_select.io._producers import annotation_columns
 
 SIGNATURE = b"PAR1"
+_BATCH_BYTES, _BATCH_ROWS = 2**25, 2**16
 
 
 def read_parquet(source: Source, stream: BinaryIO) -> Table:
@@ -18,10 +20,7 @@ def read_parquet(source: Source, stream: BinaryIO) -> Table:
     parquet = require("pyarrow.parquet", extra="parquet")
     try:
         file = parquet.ParquetFile(stream)
-        about = file.metadata
-        groups = map(about.row_group, range(about.num_row_groups))
-        source.check_size(sum(group.total_byte_size for group in groups))
-        source.check_cells(about.num_rows, about.num_rows * about.num_columns)
+        _check_size(source, stream, file)
         frame = file.read().to_pandas()
     except MemoryError:
         raise
@@ -47,5 +46,57 @@ def read_parquet(source: Source, stream: BinaryIO) -> Table:
         source=source,
         frame=frame,
         label_columns=[*annotation_columns(list(map(str, frame))), *range(len(names))],
+        stores_nulls=True,
         class_columns=categorical_columns(frame) + declared,
     )
+
+
+def _check_size(source: Source, stream: BinaryIO, file: Any) -> None:
+    """Measure the table without expanding it: a file stores each repeat only once."""
+    about = file.metadata
+    groups = [about.row_group(at) for at in range(about.num_row_groups)]
+    source.check_size(sum(group.total_byte_size for group in groups))
+    source.check_cells(about.num_rows, about.num_rows * about.num_columns)
+    size, texts = 0, []
+    for at, column in enumerate(file.schema):
+        is_text = column.physical_type.endswith("BYTE_ARRAY")
+        if not (is_text or column.max_repetition_level):
+            size += 8 * about.num_rows
+            continue
+        chunks = [group.column(at) for group in groups]
+        size += max(8, column.length) * sum(chunk.num_values for chunk in chunks)
+        if column.physical_type == "BYTE_ARRAY" and chunks:
+            texts.append((column, chunks))
+    source.check_size(size)
+    for column, chunks in texts:
+        for n_bytes in _text_sizes(stream, about, column, chunks):
+            size += n_bytes
+            source.check_size(size)
+
+
+def _text_sizes(
+    stream: BinaryIO, about: Any, column: Any, chunks: list[Any]
+) -> Iterator[int]:
+    """Yield the bytes of a column's text, a batch at a time."""
+    parquet = require("pyarrow.parquet", extra="parquet")
+    longest = max(chunk.total_uncompressed_size for chunk in chunks)  # of one value
+    step, coded = _BATCH_ROWS, [column.path]
+    if any("DELTA" in name for chunk in chunks for name in chunk.encodings):
+        if column.max_repetition_level:  # One row may hold any number of values.
+            yield longest * sum(chunk.num_values for chunk in chunks)
+            return
+        step, coded = 1 + _BATCH_BYTES // longest, []  # These cannot be read as codes.
+    file = parquet.ParquetFile(stream, metadata=about, read_dictionary=coded)
+    for batch in file.iter_batches(step, columns=[column.path], use_threads=False):
+        yield sum(map(_spelled_out, batch.columns))
+
+
+def _spelled_out(array: Any) -> int:
+    arrow = require("pyarrow", extra="parquet")
+    compute = require("pyarrow.compute", extra="parquet")
+    if arrow.types.is_dictionary(array.type):
+        lengths = compute.binary_length(array.dictionary).take(array.indices)
+        return compute.sum(lengths).as_py() or 0
+    if arrow.types.is_struct(array.type):
+        return sum(map(_spelled_out, array.flatten()))
+    return _spelled_out(array.values) if hasattr(array, "values") else array.nbytes

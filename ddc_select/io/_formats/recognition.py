@@ -23,10 +23,6 @@ from ddc_select.io._formats import (
 from ddc_select.io._formats.delimited import find_delimiter, first_lines, read_delimited
 from ddc_select.io._formats.header import find_table, note_titles
 
-_BY_FIRST_BYTES = {
-    parquet.SIGNATURE: parquet.read_parquet,
-    h5ad.SIGNATURE: h5ad.read_h5ad,
-}
 _BY_FIRST_LINES = {
     cls.starts_cls: cls.read_cls,
     geo_dataset.starts_gds: geo_dataset.read_gds,
@@ -40,9 +36,16 @@ _MOST_TITLE_ROWS = 10
 
 
 def read_table(
-    source: Source, wanted: Sequence[str], worksheet: str | None = None
+    source: Source,
+    wanted: Sequence[str],
+    worksheet: str | None = None,
+    values: str | None = None,
 ) -> Table:
-    """Return the table of a file. Names that are ``wanted`` of it help to find it."""
+    """Return the table of a file. Names that are ``wanted`` of it help to find it.
+
+    ``values`` names the matrix, in a format that has several.
+    """
+    unsupported.refuse_folder(source)
     with open_bytes(source, find_delimiter) as stream:
         start = peek(stream)
         unsupported.refuse_by_bytes(source, start)
@@ -51,9 +54,10 @@ def read_table(
             return _from_rows(source, rows, wanted)
         if worksheet is not None:
             raise source.error(f"worksheet={worksheet!r} needs an xlsx workbook.")
-        for signature, read_bytes in _BY_FIRST_BYTES.items():
-            if start.startswith(signature):
-                return read_bytes(source, stream)
+        if start.startswith(parquet.SIGNATURE):
+            return parquet.read_parquet(source, stream)
+        if start.startswith(h5ad.SIGNATURE):
+            return h5ad.read_h5ad(source, stream, values)
         with open_text(source, stream) as text:
             lines = first_lines(text)
             unsupported.refuse_by_lines(source, lines)

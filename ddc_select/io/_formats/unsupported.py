@@ -17,6 +17,10 @@ _BY_BYTES: dict[bytes | tuple[bytes, ...], str] = {
     ),
 }
 _BY_TEXT = {
+    r"(\s*%(?!%Matrix).*\n)*\s*@relation\s": (
+        "an ARFF file, as Weka and OpenML write. Convert it to CSV, as with "
+        "pandas.DataFrame(scipy.io.arff.loadarff(path)[0]).to_csv."
+    ),
     r"%%MatrixMarket": (
         "a Matrix Market file, which has no names of genes or samples. Join it with "
         "its names into an h5ad file, as with scanpy.read_10x_mtx and write_h5ad."
@@ -43,6 +47,16 @@ _BY_HDF5_GROUP = {
 }
 
 
+def refuse_folder(source: Source) -> None:
+    if not source.path.is_dir():
+        return
+    if any(source.path.glob("*matrix.mtx*")) or any(source.path.glob("*/*matrix.mtx*")):
+        raise source.error(
+            "it is a 10x Genomics folder. Convert it to h5ad, as with "
+            "scanpy.read_10x_mtx and write_h5ad."
+        )
+
+
 def refuse_by_bytes(source: Source, start: bytes) -> None:
     for signature, kind in _BY_BYTES.items():
         if start.startswith(signature):
@@ -53,6 +67,8 @@ def refuse_by_bytes(source: Source, start: bytes) -> None:
 
 def refuse_by_lines(source: Source, lines: list[str]) -> None:
     start = "".join(lines)
+    if ".arff" in source.path.suffixes and start.lstrip().startswith("%"):
+        start = "@relation "  # Its opening comment may run to many pages.
     for pattern, kind in _BY_TEXT.items():
         if re.match(pattern, start, re.IGNORECASE):
             raise source.error(f"it is {kind}")

@@ -52,7 +52,7 @@ def read_workbook(
             # Where values may be lacking, the formulas show which cells are filled.
             book = load(data_only=unsaved is None)
             sheet = _choose(source, book.worksheets, worksheet, targets)
-            rows = collect(source, _rows(sheet))
+            rows = collect(source, _rows(source, sheet))
             if unsaved is not None:
                 rows = with_saved_values(
                     source, rows, sheet, load(True)[sheet.title], unsaved
@@ -78,7 +78,7 @@ def _choose(
                 return sheet
         raise source.error(f"there is no worksheet {name!r}. It has {titles}.")
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    promise = {sheet: _promise(sheet, targets) for sheet in visible or sheets}
+    promise = {sheet: _promise(source, sheet, targets) for sheet in visible or sheets}
     best, *tied = [
         sheet for sheet in promise if promise[sheet] == max(promise.values())
     ]
@@ -90,15 +90,19 @@ def _choose(
     return best
 
 
-def _promise(sheet: Any, targets: Sequence[str]) -> tuple[bool, int]:
+def _promise(source: Source, sheet: Any, targets: Sequence[str]) -> tuple[bool, int]:
     """Tell whether a worksheet starts with a table, and with how many targets."""
-    rows = list(islice(_rows(sheet), _PROBED_ROWS))
+    rows = list(islice(_rows(source, sheet), _PROBED_ROWS))
     cells = {fold(cell) for row in rows for cell in row.cells()}
     is_table = sum(row.extent - row.indent > 1 for row in rows) > 1
     return is_table, sum(fold(target) in cells for target in targets)
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(source: Source, sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # the declared ones are often wrong
+    size = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        yield Row.from_cells(number, [as_text(value) for value in values])
+        cells = [as_text(value) for value in values]
+        size += sum(map(len, cells))  # A workbook stores a repeated text only once.
+        source.check_size(size)
+        yield Row.from_cells(number, cells)

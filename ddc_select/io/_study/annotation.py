@@ -13,9 +13,15 @@ from ddc_select.io._cells.numbers import NUMBER, Cells, Kind
 from ddc_select.io._cells.table import Table
 from ddc_select.io._names import find, fold, shown, suggestion
 
-_IDENTIFIER = re.compile(
-    r"(.*[ .])?id|(sample|patient|subject)[ .]?(id|name|no|number)?|index|unnamed: 0"
+# What pandas and R call their row index, also after it was saved and read again.
+INDEX_NAME = re.compile(
+    r"|index|level 0|index level 0|unnamed: [\d.]+|\.\.\.1|rownames"
 )
+_IDENTIFIER = re.compile(
+    r"(.*[ .])?id|(sample|patient|subject)[ .]?(id|name|no|number)?|"
+    + INDEX_NAME.pattern
+)
+_ROWS_PER_KEPT_ROW = 10  # The numbers of filtered rows have gaps, but Entrez IDs more.
 _TEXT_PER_NUMBER = 4  # with less text than this, a line is numbers with stray text
 _MOST_CLASSES = 20
 _MOST_NAME_COLUMNS = 40
@@ -39,6 +45,20 @@ def likeness(cells: list[str]) -> Likeness:
     return Likeness.NAMES
 
 
+def are_row_numbers(cells: list[str]) -> bool:
+    """Tell whether these could count rows, even if those were sorted or filtered."""
+    numbers = [cell.removeprefix("V") for cell in cells]
+    if not all(cell.isdecimal() and str(int(cell)) == cell for cell in numbers):
+        return False
+    return max(map(int, numbers), default=0) <= _ROWS_PER_KEPT_ROW * len(cells)
+
+
+def are_real_names(title: str, cells: list[str]) -> bool:
+    """Tell whether a line names the features, by text or under the title of an ID."""
+    is_id = _IDENTIFIER.fullmatch(fold(title)) and not INDEX_NAME.fullmatch(fold(title))
+    return likeness(cells) >= (Likeness.UNCLEAR if is_id else Likeness.NAMES)
+
+
 @dataclass(frozen=True)
 class Grid:
     """A table with its cells parsed. Row 0 is the header."""
@@ -60,7 +80,9 @@ class Grid:
         )
         if not table.knows_all_labels:
             header = table.row(0)
-            columns |= [bool(_IDENTIFIER.fullmatch(fold(name))) for name in header]
+            columns |= [
+                bool(name and _IDENTIFIER.fullmatch(fold(name))) for name in header
+            ]
             columns |= ~np.logical_or.accumulate([bool(name) for name in header])
             columns |= _is_text(cells.kinds[1:].T, at_least=1)
             rows |= _is_text(
@@ -69,6 +91,17 @@ class Grid:
         return cls(table, cells, rows, columns)
 
     def excluding(self, names: Sequence[str]) -> Self:
+        """Return the grid with the named rows and columns left out, as labels are."""
+        grid = self.labelling(names, must_exist=True)
+        return replace(
+            grid,
+            excluded_rows=np.flatnonzero(grid.label_rows & ~self.label_rows).tolist(),
+            excluded_columns=np.flatnonzero(
+                grid.label_columns & ~self.label_columns
+            ).tolist(),
+        )
+
+    def labelling(self, names: Sequence[str], must_exist: bool = False) -> Self:
         """Return the grid with the named rows and columns counted among the labels."""
         if not names:
             return self
@@ -82,40 +115,34 @@ class Grid:
                 if positions := find(name, line):
                     is_label[positions] = True
                     break
-            else:
+            if must_exist and not positions:
                 raise self.table.source.error(
                     f"there is no row or column {name!r} to exclude. "
                     f"{suggestion(name, known)}".strip()
                 )
-        return replace(
-            self,
-            label_rows=rows,
-            label_columns=columns,
-            excluded_rows=np.flatnonzero(rows & ~self.label_rows).tolist(),
-            excluded_columns=np.flatnonzero(columns & ~self.label_columns).tolist(),
-        )
+        return replace(self, label_rows=rows, label_columns=columns)
 
     def name_columns(self) -> list[int]:
         """Return the columns that could hold the names of the rows, likeliest first."""
         if self.table.knows_all_labels:
             return [0]
-        labels = (1 + np.flatnonzero(self.label_columns[1:]))[
-            :_MOST_NAME_COLUMNS
-        ].tolist()
+        labels = np.setdiff1d(
+            np.flatnonzero(self.label_columns), [0, *self.excluded_columns]
+        )[:_MOST_NAME_COLUMNS].tolist()
         if self.table.label_columns and (first := self.table.label_columns[0]):
             return list(dict.fromkeys([first, 0, *labels]))
-        return labels if self._is_numbered(labels) else [0, *labels]
+        if self.counts_rows(0):  # R and pandas put their row numbers before the names.
+            lines = [at for at in labels if not self.counts_rows(at)]
+            for at in lines:
+                title, *cells = self.table.column(at)
+                if are_real_names(title, cells):
+                    return list(dict.fromkeys([at, *lines]))
+        return [0, *labels]
 
-    def _is_numbered(self, labels: list[int]) -> bool:
-        """Tell whether column 0 is the row count that R and pandas put before names."""
-        count = self.cells.values[1:, 0]
-        return (
-            not self.table.row(0)[0]
-            and bool(np.all(np.diff(count) == 1) and count[0] in (0, 1))
-            and any(
-                likeness(self.table.column(c)[1:]) >= Likeness.NAMES for c in labels
-            )
-        )
+    def counts_rows(self, column: int) -> bool:
+        if not INDEX_NAME.fullmatch(fold(self.table.row(0)[column])):
+            return False
+        return are_row_numbers(self.table.column(column)[1:])
 
     def describe(self, row: int, column: int, name_column: int | None) -> str:
         """Say where a cell is, by the file's numbering and by name."""

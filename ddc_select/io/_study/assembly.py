@@ -1,4 +1,4 @@
-"""Find the named variables in a file and its sample sheet, and match their samples."""
+"""Find the named variables in a file and its sample sheets, and match their samples."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,43 +6,40 @@ from typing import NamedTuple
 from ddc_select._core.compiled import Bools
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.recognition import read_table
-from ddc_select.io._names import find, listing
+from ddc_select.io._names import find, listing, suggestion
 from ddc_select.io._study.annotation import Grid
+from ddc_select.io._study.feature_names import with_real_names
+from ddc_select.io._study.joining import Joiner
+from ddc_select.io._study.keys import own_names
+from ddc_select.io._study.long_table import is_long, note_if_long, widened
 from ddc_select.io._study.orientation import (
     Layout,
     layout_with_targets,
     possible_layouts,
     unknown_target,
 )
-from ddc_select.io._study.request import Request
-from ddc_select.io._study.sample_sheet import match_samples
-from ddc_select.io._study.samples import Samples, named_samples
+from ddc_select.io._study.request import Reading, Request
+from ddc_select.io._study.sample_sheet import (
+    Sheet,
+)
+from ddc_select.io._study.samples import Samples, one_set
 from ddc_select.io._study.variables import Variable
 
 
-class Reading(NamedTuple):
-    """What the user says of how to read the files."""
-
-    features_in: str | None
-    excluded: list[str]
-    drop_unmatched: bool
-    worksheet: str | None
-    decimal: str | None
-
-
-class Study(NamedTuple):
+class Assembly(NamedTuple):
     """The samples of the file, and the variables under the names of the request."""
 
     measured: Samples
     variables: dict[str, Variable]
     request: Request
+    matches: Sequence[str] = ()  # say which keys were matched
 
-    def keeping(self, which: Bools) -> "Study":
+    def keeping(self, which: Bools) -> "Assembly":
         variables = {
             name: Variable(samples.take(which), position)
             for name, (samples, position) in self.variables.items()
         }
-        return Study(self.measured.take(which), variables, self.request)
+        return self._replace(measured=self.measured.take(which), variables=variables)
 
     def named_features(self) -> list[str]:
         """Return the variables that would be features, had they not been named."""
@@ -54,50 +51,96 @@ class Study(NamedTuple):
         ]
 
 
-def from_one_file(source: Source, request: Request, reading: Reading) -> Study:
-    layouts = _layouts(source, request.possible_names, reading)
+def from_one_file(source: Source, request: Request, reading: Reading) -> Assembly:
+    layouts, reading = _layouts(source, request.possible_names, reading)
     request = request.settled([layout.names for layout in layouts])
-    layout = layout_with_targets(layouts, request.names)
-    measured = named_samples(layout, layout.locate(request.names))
-    return Study(measured, _variables(measured, request.names), request)
+    named = [] if reading.sample_id is None else [reading.sample_id]
+    layout = layout_with_targets(_having(layouts, named), request.names)
+    measured = own_names(layout, layout.locate(request.names), reading.sample_id)
+    measured = one_set(measured, reading.values)
+    variables = _variables(measured, request.names)
+    note_if_long(measured, list(variables.values()))
+    return Assembly(measured, variables, request)
 
 
-def with_sample_sheet(
-    source: Source, sheet_source: Source, request: Request, reading: Reading
-) -> Study:
-    """Take each variable from the sheet or, if the sheet lacks it, from the file."""
-    table = read_table(sheet_source, request.possible_names)
-    grid = Grid.parse(table.exposing(request.possible_names), reading.decimal)
-    sheets = possible_layouts(grid, None)
-    request = request.settled([layout.names for layout in sheets])
-    in_sheet = max((_held(each, request.names) for each in sheets), key=len)
-    sheet = layout_with_targets(sheets, in_sheet or request.names)
-
-    wanted = [name for name in request.possible_names if name not in in_sheet]
-    layouts = _layouts(source, wanted, reading)
+def with_sample_sheets(
+    source: Source, sheet_sources: list[Source], request: Request, reading: Reading
+) -> Assembly:
+    """Take each variable from the sheets or, if they lack it, from the file."""
+    sheets = []
+    for each in sheet_sources:
+        sheet, request = _read_sheet(each, request, reading, len(sheet_sources) == 1)
+        sheets.append(sheet)
+    in_sheets = {name for sheet in sheets for name in sheet.variables}
+    wanted = [name for name in request.possible_names if name not in in_sheets]
+    layouts, reading = _layouts(source, wanted, reading)
     request = request.settled([layout.names for layout in layouts])
-    in_file = [name for name in request.names if name not in in_sheet]
+    in_file = [name for name in request.names if name not in in_sheets]
     fitting = [each for each in layouts if _held(each, in_file) == in_file]
     if not fitting:
         held = max((_held(each, in_file) for each in layouts), key=len)
         lacking = [name for name in in_file if name not in held]
-        raise unknown_target([sheet], lacking, f"Nor is one in {source.path.name}.")
+        others = [each.path.name for each in (*sheet_sources[1:], source)]
+        advice = f"Nor is one in {' or '.join(others)}."
+        raise unknown_target([sheets[0].layout], lacking, advice)
     if in_file:
         source.note(f"took {listing(in_file)} from here, and not from the sheet.")
+    if reading.sample_id is not None:
+        _having([*fitting, *(sheet.layout for sheet in sheets)], [reading.sample_id])
 
-    measured, listed = match_samples(
-        fitting, sheet, sheet.locate(in_sheet), reading.drop_unmatched
-    )
-    variables = _variables(measured, in_file) | _variables(listed, in_sheet)
-    return Study(measured, variables, request)
+    joiner = Joiner(fitting, in_file, reading)
+    while sheets:
+        sheets.remove(joiner.join_one(sheets))
+    assert joiner.measured is not None
+    variables = _variables(joiner.measured, in_file) | joiner.variables()
+    return Assembly(joiner.measured, variables, request, joiner.remarks)
 
 
-def _layouts(source: Source, wanted: list[str], reading: Reading) -> list[Layout]:
-    table = read_table(source, wanted, reading.worksheet)
+def _read_sheet(
+    source: Source, request: Request, reading: Reading, is_alone: bool
+) -> tuple[Sheet, Request]:
+    table = read_table(source, request.possible_names)
+    named = [] if reading.sample_id is None else [reading.sample_id]
+    grid = Grid.parse(table.exposing(request.possible_names + named), reading.decimal)
+    layouts = possible_layouts(grid, None)
+    request = request.settled([layout.names for layout in layouts])
+    held = max((_held(each, request.names) for each in layouts), key=len)
+    if not held and not is_alone:  # It may link the file's names with another sheet's.
+        return Sheet(layouts[0], {}), request
+    layout = layout_with_targets(layouts, held or request.names)
+    return Sheet(layout, dict(zip(held, layout.locate(held), strict=True))), request
+
+
+def _layouts(
+    source: Source, wanted: list[str], reading: Reading
+) -> tuple[list[Layout], Reading]:
+    """Return the ways to read the file, and what is still to be applied to them."""
+    named = [name for name in (reading.sample_id, reading.feature_id) if name]
+    table = read_table(source, wanted + named, reading.worksheet, reading.values)
     if table.why_no_features:
         raise source.error(table.why_no_features)
+    if table.features is not None:
+        features = with_real_names(source, table.features, reading.feature_id)
+        table = table.with_features(features)
+        reading = reading._replace(feature_id=None, values=None)
+    elif is_long(table, reading):
+        table = widened(Grid.parse(table, reading.decimal), wanted, reading)
+        reading = reading._replace(feature_id=None, values=None, decimal=".")
     grid = Grid.parse(table.exposing(wanted + reading.excluded), reading.decimal)
-    return possible_layouts(grid.excluding(reading.excluded), reading.features_in)
+    grid = grid.labelling(named if table.features is None else [])
+    grid = grid.excluding(reading.excluded)
+    return possible_layouts(grid, reading.features_in), reading
+
+
+def _having(layouts: list[Layout], names: list[str]) -> list[Layout]:
+    """Return the layouts that have the samples' IDs among their variables."""
+    if fitting := [each for each in layouts if _held(each, names) == names]:
+        return fitting
+    known = [name for each in layouts for name in each.names]
+    raise layouts[0].source.error(
+        f"no row or column is named {names[0]!r}, for sample_id={names[0]!r}. "
+        f"{suggestion(names[0], known)}".strip()
+    )
 
 
 def _held(layout: Layout, names: Sequence[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Scale read counts by sequencing depth, and recognise counts that were not."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,9 @@ from ddc_select.io._names import counted, listing
 
 _PROBED_CELLS = 2**17
 _MANY_FEATURES = 100
+_INTENSITY = re.compile("intensit|abundance|area|signal|ibaq", re.IGNORECASE)
+# Among many counts some are small, and few are huge.
+_LEAST_INTENSITY, _TYPICAL_INTENSITY, _LEAST_FRACTION = 1000, 100_000, 10
 # The largest total over the smallest. Fractions may be intensities, so they need more.
 _UNEQUAL_COUNTS, _UNEQUAL_FRACTIONS = 1.2, 1.5
 
@@ -67,19 +71,18 @@ def _by_gene(counts: Any) -> Any:
     return genes
 
 
-def note_raw_counts(source: Source, values: Any) -> None:
+def note_raw_counts(source: Source, values: Any, samples: list[str]) -> None:
     """Say so if the values look like counts whose totals differ between samples."""
     probe = _probe(values)
     if not _could_be_counts(probe) or np.any(_stored(values) < 0):
         return
+    if all(map(_INTENSITY.search, samples)):
+        return
     totals = _totals(values)
     totals = totals[totals > 0]
     spread = totals.max() / totals.min()
-    if _is_mostly_whole(probe):
-        is_unequal = spread > _UNEQUAL_COUNTS
-    else:
-        is_unequal = spread > _UNEQUAL_FRACTIONS and _shares_a_scale(probe)
-    if is_unequal:
+    least = _UNEQUAL_COUNTS if _is_mostly_whole(probe) else _UNEQUAL_FRACTIONS
+    if spread > least and _shares_a_scale(probe, least):
         source.note(
             f"its values look like raw counts, and the samples' totals differ up to "
             f"{spread:,.1f}-fold, so genes may rank by sequencing depth alone. If they "
@@ -88,10 +91,17 @@ def note_raw_counts(source: Source, values: Any) -> None:
 
 
 def _could_be_counts(probe: Floats) -> bool:
-    """Rule out signed values, logarithms, and genotypes with any code for missing."""
+    """Rule out signed values, logarithms, intensities, and genotypes."""
     if probe.shape[1] < 3 or probe.min() < 0:
         return False
     if np.any(probe % 1) and probe.max() <= LARGEST_LOGARITHM:
+        return False
+    positive = probe[probe > 0]
+    if not positive.size or np.median(positive) > _TYPICAL_INTENSITY:
+        return False
+    if positive.min() > (
+        _LEAST_INTENSITY if _is_mostly_whole(probe) else _LEAST_FRACTION
+    ):
         return False
     n_beyond_genotypes = int(np.count_nonzero(probe.max(axis=0) > 2))
     n_expressed = int(np.count_nonzero(probe.max(axis=0)))
@@ -104,16 +114,18 @@ def _is_mostly_whole(probe: Floats) -> bool:
     return bool(3 * np.count_nonzero(positive % 1 == 0) >= len(positive))
 
 
-def _shares_a_scale(probe: Floats) -> bool:
+def _shares_a_scale(probe: Floats, least: float) -> bool:
     """Tell whether most features rise and fall together, as they do with depth."""
     complete = probe[:, probe.min(axis=0) > 0]
     if not enough_for_ratios(complete.shape[1], int(probe.any(axis=0).sum())):
         return probe.shape[1] >= _MANY_FEATURES
     factors = median_of_ratios(complete.T)
-    if factors.max() < _UNEQUAL_FRACTIONS * factors.min():
+    if factors.max() < least * factors.min():
         return False
     if probe.shape[1] >= _MANY_FEATURES:
         return True
+    if np.any((probe.max(axis=0) == 1) & (probe.mean(axis=0) > 0.25)):  # a yes or no
+        return False
     # A few measurements of any kind have unequal factors, but those explain little.
     logs = np.log(complete)
     rest = logs - np.log(factors)[:, None]

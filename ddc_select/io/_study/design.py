@@ -11,7 +11,7 @@ from ddc_select.io._names import counted, listing
 from ddc_select.io._study.request import Request
 from ddc_select.io._study.samples import Samples
 from ddc_select.io._study.survival import as_outcome, find_events
-from ddc_select.io._study.target import check_variety, has_label
+from ddc_select.io._study.target import check_variety, has_label, labels_of
 from ddc_select.io._study.variables import Variable
 
 _LARGEST_EXACT_INTEGER = 2**53
@@ -81,7 +81,10 @@ def _readings(request: Request) -> list[tuple[str, tuple[str, str]]]:
 def _choose_samples(
     frame: Any, variables: Mapping[str, Variable], request: Request
 ) -> NDArray[np.bool_]:
-    """Tell which samples are complete and of the chosen classes; name the others."""
+    """Tell which samples are complete and of the chosen classes; name the others.
+
+    Against a lone chosen class, all the others become one, in ``frame``.
+    """
     is_kept = np.ones(len(frame), dtype=bool)
 
     def keep_complete(names: list[str], what: str) -> None:
@@ -104,15 +107,18 @@ def _choose_samples(
         y = frame[request.targets[0]].rename(target.name)
         is_chosen = has_label(target.source, y, request.classes)
         if y[is_chosen].nunique() < 2:
-            raise ValueError(
-                f"Choose at least two classes to compare, not only "
-                f"{request.classes[0]!r}."
-            )
-        if n_others := int(np.count_nonzero(is_kept & ~is_chosen)):
+            [label] = labels_of(y[is_chosen])
+            rest = "rest" if label != "rest" else "other"
+            frame[request.targets[0]] = np.where(is_chosen, label, rest).astype(object)
             target.source.note(
-                f"left out {counted(n_others, 'sample')} of other classes."
+                f"compared {label!r} with all other classes, as {rest!r}."
             )
-        is_kept &= is_chosen
+        else:
+            if n_others := int(np.count_nonzero(is_kept & ~is_chosen)):
+                target.source.note(
+                    f"left out {counted(n_others, 'sample')} of other classes."
+                )
+            is_kept &= is_chosen
     for name in request.names[len(request.targets) :]:
         keep_complete([name], f"a value for {variables[name].name!r}")
     return is_kept

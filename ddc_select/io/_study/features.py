@@ -11,14 +11,17 @@ from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._cells.table import Features
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, find, fold, listing
-from ddc_select.io._producers import SUMMARY_FEATURES
+from ddc_select.io._producers import SUMMARY_FEATURES, maxquant_artefacts
+from ddc_select.io._study.feature_names import with_real_names
 from ddc_select.io._study.samples import Samples
 from ddc_select.io._study.variables import Variable
 
 _SUMMARIES = {"total", "grand total", "sum", "mean", "average", "median"}
 
 
-def read_features(samples: Samples, variables: Sequence[Variable]) -> Features:
+def read_features(
+    samples: Samples, variables: Sequence[Variable], feature_id: str | None
+) -> Features:
     """Return all variables but annotations and those that the user named."""
     layout = samples.layout
     used = {each.position for each in variables if each.samples.layout is layout}
@@ -26,9 +29,14 @@ def read_features(samples: Samples, variables: Sequence[Variable]) -> Features:
     used |= set() if samples.key is None else {samples.key}
     if (features := layout.grid.table.features) is None:
         features = _from_cells(samples, used)
+        title = (
+            layout.typed(0)[layout.name_column] if layout.features_in == "rows" else ""
+        )
+        features = with_real_names(layout.source, features, feature_id, title)
     elif len(samples.positions) < features.values.shape[0]:
         features = features._replace(values=features.values[samples.positions - 1])
-    _note_left_out(samples, used)
+    _note_left_out(samples, used, features.named_by)
+    features = _without_decoys(layout.source, features)
     features = _without_summaries(layout.source, features)
     if not features.names:
         raise layout.source.error("it has no features.")
@@ -94,12 +102,13 @@ def _from_cells(samples: Samples, used: set[int]) -> Features:
 def _annotation(samples: Samples, features: NDArray[np.intp]) -> Any:
     """Return what the file says of each feature beside its name, as typed."""
     layout, pd = samples.layout, require("pandas", extra="tables")
-    is_numbered = layout.features_in == "rows" and 0 not in layout.grid.name_columns()
-    skipped = {
-        layout.name_column,
-        *layout.excluded_lines,
-        *([0] if is_numbered else []),
-    }
+    skipped = {layout.name_column, *layout.excluded_lines}
+    if layout.features_in == "rows":
+        skipped |= {
+            at
+            for at, is_sample in enumerate(layout.is_sample)
+            if not is_sample and layout.grid.counts_rows(at)
+        }
     lines = [
         at for at in np.flatnonzero(~layout.is_sample).tolist() if at not in skipped
     ]
@@ -112,6 +121,16 @@ def _annotation(samples: Samples, features: NDArray[np.intp]) -> Any:
         for title, line in zip(titles, lines, strict=True)
     ]
     return frame
+
+
+def _without_decoys(source: Source, features: Features) -> Features:
+    if found := maxquant_artefacts(features.names, features.annotation):
+        names = [features.names[at] for at in found]
+        source.note(
+            f"left out {counted(len(found), 'row')} that MaxQuant marks as a decoy or "
+            f"a contaminant: {listing(names, most=4)}."
+        )
+    return features.without(found)
 
 
 def _without_summaries(source: Source, features: Features) -> Features:
@@ -170,7 +189,7 @@ def _feature_names(samples: Samples, features: NDArray[np.intp]) -> list[str]:
     return names
 
 
-def _note_left_out(samples: Samples, used: set[int]) -> None:
+def _note_left_out(samples: Samples, used: set[int], named_by: str | None) -> None:
     layout = samples.layout
     is_other = ~layout.is_sample
     is_other[layout.name_column] = False
@@ -183,7 +202,7 @@ def _note_left_out(samples: Samples, used: set[int]) -> None:
     across = "column" if layout.features_in == "rows" else "row"
     for line, names in (
         (layout.features_in[:-1], annotations),
-        (across, others.names()),
+        (across, [name for name in others.names() if name != named_by]),
     ):
         if names:
             layout.source.note(

@@ -82,12 +82,6 @@ class Layout:
         table = self.grid.table
         return (table.row_place if self._in_rows else table.column_place)(variable)
 
-    def key_candidates(self) -> list[int]:
-        """Return the variables that could hold the samples' names, likeliest first."""
-        if self._in_rows:
-            return np.flatnonzero(self.grid.label_rows).tolist()
-        return self.grid.name_columns()
-
     def locate(self, targets: Sequence[str]) -> list[int]:
         """Return the position of the one variable that each target names."""
         variables = []

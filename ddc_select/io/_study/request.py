@@ -1,10 +1,23 @@
-"""The variables that the user names, and the part that each plays."""
+"""What the user asks for: how to read the files, and the part of each variable."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 from ddc_select.io._names import find
+
+
+class Reading(NamedTuple):
+    """What the user says of how to read the files."""
+
+    features_in: str | None
+    excluded: list[str]
+    drop_unmatched: bool
+    worksheet: str | None
+    decimal: str | None
+    sample_id: str | None
+    feature_id: str | None
+    values: str | None
 
 
 @dataclass(frozen=True)

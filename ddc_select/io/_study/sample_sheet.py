@@ -1,131 +1,210 @@
-"""Match the samples of a file with those of a sample sheet."""
+"""Give each sample of a file its line in a sample sheet, or say why that fails."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._names import counted, listing, shown
-from ddc_select.io._study.orientation import Layout, best_layout
-from ddc_select.io._study.samples import Samples, all_samples, named_samples
-from ddc_select.io._study.spellings import agreement, best_spelling
-
-Pair = tuple[Samples, Samples]
-
-
-def match_samples(
-    layouts: list[Layout], sheet: Layout, variables: Sequence[int], drop_unmatched: bool
-) -> Pair:
-    """Return the samples that are in both file and sheet, in the order of the file."""
-    # Any line of a sheet is a sample, also one that has only text.
-    positions = np.delete(np.arange(len(sheet.is_sample)), sheet.name_column)
-    if not sheet.grid.table.names_samples:
-        return _by_order(layouts, Samples(sheet, positions, None))
-    keys = [key for key in sheet.key_candidates() if key not in variables]
-    if not keys:
-        raise sheet.source.error("it has no column of sample names beside the target.")
-    listed = [Samples(sheet, positions, key) for key in keys]
-    return _by_name(*_best_naming(layouts, listed), drop_unmatched)
+from ddc_select.io._study.keys import Key, own_names, sheet_keys
+from ddc_select.io._study.orientation import Layout
+from ddc_select.io._study.pairing import Pairing
+from ddc_select.io._study.samples import Samples
+from ddc_select.io._study.spellings import UNMATCHED, second_claims
+from ddc_select.io._study.variables import Variable
 
 
-def _by_order(layouts: list[Layout], listed: Samples) -> Pair:
+class Sheet(NamedTuple):
+    """A sample sheet, and the variables that are taken from it."""
+
+    layout: Layout
+    variables: dict[str, int]
+
+    @property
+    def lines(self) -> Samples:
+        """Any line of a sheet is a sample, also one that has only text."""
+        layout = self.layout
+        positions = np.delete(np.arange(len(layout.is_sample)), layout.name_column)
+        return Samples(layout, positions, None)
+
+    def possible_keys(self) -> list[Key]:
+        return sheet_keys(self.lines, list(self.variables.values()))
+
+
+class Join(NamedTuple):
+    """Which of the file's samples a sheet has, and the sheet's line for each."""
+
+    places: list[int]
+    listed: Samples
+    remark: str = ""  # on the two keys
+
+
+def join_by_order(readings: list[Samples], sheet: Sheet) -> tuple[Samples, Join]:
     """Pair by position. The sheet may have a line for the excluded samples too."""
-    source, n_listed = listed.layout.source, len(listed.positions)
+    listed, source = sheet.lines, sheet.layout.source
     # CLS files go with genes in rows, so that way comes first.
-    readings = [named_samples(each, []) for each in layouts]
-    readings.sort(key=lambda each: each.layout.features_in != "rows")
+    readings = sorted(readings, key=lambda each: each.layout.features_in != "rows")
     for measured in readings:
         for lines in measured.with_excluded(), measured:
-            if len(lines.positions) == n_listed:
+            if len(lines.positions) == len(listed.positions):
                 source.note(
                     f"matched by order with the samples of "
                     f"{measured.layout.source.path.name}, since it names none."
                 )
-                return measured, listed.take(
-                    np.isin(lines.positions, measured.positions)
-                )
+                is_kept = np.isin(lines.positions, measured.positions)
+                return measured, Join(list(range(is_kept.sum())), listed.take(is_kept))
+    first = readings[0]
     raise source.error(
-        f"it has {counted(n_listed, 'sample')}, but {layouts[0].source.path.name} has "
-        f"{len(readings[0].positions):,}: {listing(readings[0].names(), most=4)}. It "
-        f"names none, so they are matched by order."
+        f"it has {counted(len(listed.positions), 'sample')}, but "
+        f"{first.layout.source.path.name} has {len(first.positions):,}: "
+        f"{listing(first.names(), most=4)}. It names none, so they are matched by "
+        f"order."
     )
 
 
-def _best_naming(layouts: list[Layout], listed: list[Samples]) -> Pair:
-    """Return the samples of file and sheet, under the names that agree best."""
-    measured = [
-        all_samples(each, key) for each in layouts for key in each.key_candidates()
-    ]
-    ours, theirs = ([each.names() for each in side] for side in (measured, listed))
-    overlap = agreement(ours, theirs)
-    if not overlap.any():
-        found = {each.layout.features_in: each.names() for each in reversed(measured)}
-        raise listed[0].layout.source.error(
-            f"none of its samples, {listing(listed[0].names(), most=4)}, is in "
-            f"{layouts[0].source.path.name}, which has "
-            f"{'; and '.join(listing(names, most=4) for names in found.values())}."
+def join_by_name(
+    pairing: Pairing, sheet: Sheet, is_chosen: bool, drop_unmatched: bool
+) -> Join:
+    """Match one to one. Our key lists the samples, and then the lines left out.
+
+    ``is_chosen`` says that the user has picked the set of columns.
+    """
+    measured, listed = pairing.ours.samples, pairing.theirs.samples
+    n, (ours, theirs, *_) = len(measured.positions), pairing.spelling
+    if not is_chosen:
+        _refuse_other_sets(pairing, drop_unmatched)
+    here = _places(pairing.ours, ours[:n], pairing.shared)
+    there = _places(pairing.theirs, theirs, {*here})
+    _refuse_repeats(
+        pairing.ours, here, ", as in a long table" * (not measured.is_header)
+    )
+    _refuse_repeats(pairing.theirs, _disagreeing(there, listed, sheet), "")
+    join = Join(
+        [places[0] for places in here.values()],
+        listed.take([there[name][0] for name in here]),
+    )
+
+    is_aside = np.array([name[:1] == UNMATCHED for name in ours[:n]])
+    is_aside &= measured.is_header and bool(pairing.spelling.affixes)
+    _report_unmatched(
+        measured.take(~is_aside & [name not in here for name in ours[:n]]),
+        listed.take(np.array([name not in pairing.shared for name in theirs])),
+        drop_unmatched,
+    )
+    if aside := _filled(measured.take(is_aside)):
+        measured.layout.source.note(
+            f"left out {counted(len(aside), 'column')} not named like the samples: "
+            f"{listing(aside, most=4)}."
         )
-    best_layout([each.layout for each in measured], overlap.max(axis=1).tolist())
-    best, best_listed = np.unravel_index(overlap.argmax(), overlap.shape)
-    return measured[best], listed[best_listed]
+    if n_repeats := sum(len(places) - 1 for places in there.values()):
+        listed.layout.source.note(
+            f"counted {counted(n_repeats, 'repeat')} of a sample once: they agree."
+        )
+    return join._replace(remark=_describe(pairing, join))
 
 
-def _by_name(measured: Samples, listed: Samples, drop_unmatched: bool) -> Pair:
-    n_measured, excluded = len(measured.positions), measured.excluded().names()
-    ours, theirs, how = best_spelling(measured.names() + excluded, listed.names())
-    unwanted = {*ours[n_measured:]} - {*ours[:n_measured]}
-    here = _index(measured, ours[:n_measured], {*theirs})
-    there = _index(
-        listed, ["" if name in unwanted else name for name in theirs], {*ours}
+def no_match(ours: list[Key], theirs: list[Key], layouts: list[Layout]) -> ValueError:
+    found = {key.samples.layout.features_in: key.names for key in reversed(ours)}
+    names = list(found.values()) or [own_names(layouts[0], [], None).names()]
+    return theirs[0].samples.layout.source.error(
+        f"none of its samples, {listing(theirs[0].names, most=4)}, is in "
+        f"{layouts[0].source.path.name}, which has "
+        f"{'; and '.join(listing(each, most=4) for each in names)}."
     )
-    both = [name for name in here if name in there]
-    matched = (
-        measured.take([here[name] for name in both]),
-        listed.take([there[name] for name in both]),
-    )
-    if how:
-        _note_rewriting(matched, how)
-    listed = listed.take(np.array([name not in unwanted for name in theirs]))
-    _report_unmatched((measured, listed), matched, drop_unmatched)
-    return matched
 
 
-def _index(samples: Samples, spelled: list[str], others: set[str]) -> dict[str, int]:
-    """Map each name, as it is spelled for matching, to its place among the samples."""
-    names, source = samples.names(), samples.layout.source
-    for repeated, count in Counter(spelled).items():
-        if repeated and count > 1 and repeated in others:
-            alike = {
-                a: None for a, b in zip(names, spelled, strict=True) if b == repeated
-            }
-            if len(alike) > 1:
-                raise source.error(
-                    f"the match of its samples is ambiguous: {listing(list(alike))} "
-                    f"could all be the same one. Give them the names of the other file."
-                )
-    counts = Counter(name for name, key in zip(names, spelled, strict=True) if key)
-    if repeats := [name for name, count in counts.items() if count > 1]:
+def measurements(pairing: Pairing) -> list[str]:
+    """Name the sets of columns that have a member for most of the matched samples."""
+    taken: set[int] = set()
+    names = []
+    for each in pairing.spellings:
+        shared = each.shared
+        members = {at for at, name in enumerate(each.ours) if name in shared}
+        is_set = bool(each.affixes) or not each.how
+        if is_set and 2 * len(shared) > len(pairing.shared) and not members & taken:
+            taken |= members
+            names.append(each.measurement)
+    return names
+
+
+def _refuse_other_sets(pairing: Pairing, drop_unmatched: bool) -> None:
+    source, spelling = pairing.ours.samples.layout.source, pairing.spelling
+    if not spelling.how and drop_unmatched:  # The others are simply unmatched.
+        return
+    if len(names := measurements(pairing)) > 1:
+        bare = " For the columns with bare names, say drop_unmatched=True." * (
+            "" in names
+        )
         raise source.error(
-            f"samples cannot be matched by name, as these occur more than once: "
-            f"{listing(repeats)}."
+            f"it has {len(names)} sets of values for each sample: "
+            f"{listing([name for name in names if name], most=30)}. Say which to rank, "
+            f"as in values={max(names, key=len)!r}.{bare}"
         )
-    return {name: place for place, name in enumerate(spelled) if name}
+    if claims := second_claims(spelling, pairing.ours.names, pairing.theirs.names):
+        advice = f", or say values={names[0]!r}" if any(names) else ""
+        raise source.error(
+            f"the match of its samples is ambiguous: {listing(claims, most=4)} could "
+            f"be a sample that is matched already. Give them the names of the other "
+            f"file{advice}."
+        )
 
 
-def _note_rewriting(matched: Pair, how: str) -> None:
-    pairs = zip(*(side.names() for side in matched), strict=True)
+def _places(key: Key, spelled: list[str], wanted: set[str]) -> dict[str, list[int]]:
+    """Map each wanted name, as it is spelled for matching, to where it stands."""
+    places = defaultdict(list)
+    for place, name in enumerate(spelled):
+        if name in wanted:
+            places[name].append(place)
+    for same in places.values():
+        if len(alike := dict.fromkeys(key.names[place] for place in same)) > 1:
+            raise key.samples.layout.source.error(
+                f"the match of its samples is ambiguous: {listing(list(alike))} could "
+                f"all be the same one. Give them the names of the other file."
+            )
+    return dict(places)
+
+
+def _disagreeing(
+    places: dict[str, list[int]], listed: Samples, sheet: Sheet
+) -> dict[str, list[int]]:
+    """Keep the names whose lines differ in a variable that is used."""
+    used = [Variable(listed, at).comparable() for at in sheet.variables.values()]
+    return {
+        name: same
+        for name, same in places.items()
+        if any(len({cells[place] for place in same}) > 1 for cells in used)
+    }
+
+
+def _refuse_repeats(key: Key, places: dict[str, list[int]], cause: str) -> None:
+    if repeats := [key.names[same[0]] for same in places.values() if len(same) > 1]:
+        advice = (
+            " If it is one, say sample_id=NAME, feature_id=NAME and values=NAME."
+            if cause
+            else ""
+        )
+        raise key.samples.layout.source.error(
+            f"samples cannot be matched by name, as these differ and occur more than "
+            f"once: {listing(repeats)}{cause}.{advice}"
+        )
+
+
+def _describe(pairing: Pairing, join: Join) -> str:
+    remark = f"matched {counted(len(join.places), 'sample')}: {pairing.described()}"
+    ours = (pairing.ours.names[place] for place in join.places)
+    pairs = zip(ours, join.listed.names(), strict=True)
     if changed := [f"{shown(a)} with {shown(b)}" for a, b in pairs if a != b]:
-        matched[0].layout.source.note(
-            f"matched {counted(len(changed), 'sample')} with the sheet {how}: "
-            f"{', '.join(changed[:3])}{', ...' if changed[3:] else '.'}"
-        )
+        how = f", {pairing.spelling.how}" if pairing.spelling.how else ""
+        remark += f"{how}, such as {' and '.join(changed[:3])}"
+    return f"{remark}."
 
 
-def _report_unmatched(sides: Pair, matched: Pair, drop_unmatched: bool) -> None:
+def _report_unmatched(ours: Samples, theirs: Samples, drop_unmatched: bool) -> None:
     problems = []
-    for side, kept, other in zip(sides, matched, matched[::-1], strict=True):
-        if names := _unmatched(side, kept):
+    for side, other in (ours, theirs), (theirs, ours):
+        if names := list(dict.fromkeys(_filled(side))):
             source, where = side.layout.source, other.layout.source.path.name
             which = f"{counted(len(names), 'sample')} not in {where}: {listing(names)}."
             source.note(f"left out {which}")
@@ -137,10 +216,9 @@ def _report_unmatched(sides: Pair, matched: Pair, drop_unmatched: bool) -> None:
         )
 
 
-def _unmatched(samples: Samples, matched: Samples) -> list[str]:
-    rest = samples.take(~np.isin(samples.positions, matched.positions))
-    if rest.layout.grid.table.features is not None:
-        return rest.names()
-    is_filled = rest.layout.cells.kinds[rest.positions] != Kind.MISSING
-    is_filled[:, rest.key] = False  # a bare name is a footnote or an empty column
-    return rest.take(is_filled.any(axis=1)).names()
+def _filled(samples: Samples) -> Sequence[str]:
+    if samples.layout.grid.table.features is not None:
+        return samples.names()
+    is_filled = samples.layout.cells.kinds[samples.positions] != Kind.MISSING
+    is_filled[:, samples.key] = False  # a bare name is a footnote or an empty column
+    return samples.take(is_filled.any(axis=1)).names()

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ddc_select.io._files.source import Source
+from ddc_select.io._names import counted, fold, listing
 from ddc_select.io._study.orientation import Layout
 
 
@@ -22,6 +24,11 @@ class Samples(NamedTuple):
             return [self.layout.place_of_sample(each) for each in self.positions]
         typed = self.layout.typed(self.key)
         return [typed[position] for position in self.positions]
+
+    @property
+    def is_header(self) -> bool:
+        """Whether the samples are named by the header of their columns."""
+        return self.layout.features_in == "rows" and self.key == 0
 
     def take(self, which: Sequence[int] | NDArray[np.bool_]) -> "Samples":
         return self._replace(positions=self.positions[which])
@@ -43,12 +50,23 @@ def all_samples(layout: Layout, key: int | None) -> Samples:
     return Samples(layout, np.flatnonzero(layout.is_sample), key)
 
 
-def named_samples(layout: Layout, targets: Sequence[int]) -> Samples:
-    """Return all samples, named by the header or by an annotation without repeats."""
-    for key in layout.key_candidates():
-        if layout.is_annotation[key] and key not in targets:
-            samples = all_samples(layout, key)
-            is_header = layout.features_in == "rows" and key == 0
-            if is_header or len(set(samples.names())) == len(samples.positions):
-                return samples
-    return all_samples(layout, None)
+def one_set(measured: Samples, values: str | None) -> Samples:
+    """Without a sheet's names, a set of columns is those that start or end alike."""
+    if values is None:
+        return measured
+    wanted, names = fold(values), list(map(fold, measured.names()))
+    for fits in str.startswith, str.endswith:
+        is_member = np.array([fits(name, wanted) and name != wanted for name in names])
+        if is_member.any():
+            others = measured.take(~is_member).names()
+            measured.layout.source.note(
+                f"read {counted(int(is_member.sum()), 'sample')} of {values!r}"
+                + (f", and not {listing(others, most=4)}." if others else ".")
+            )
+            return measured.take(is_member)
+    raise no_such_values(measured.layout.source, values, [])
+
+
+def no_such_values(source: Source, values: str, names: list[str]) -> ValueError:
+    known = f"It has {listing(names, most=30)}." if names else "Leave out values=NAME."
+    return source.error(f"it has no set of columns named {values!r}. {known}")

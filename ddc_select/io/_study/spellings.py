@@ -1,22 +1,27 @@
-"""The ways in which one sample's name comes to differ between two files."""
+"""The ways in which one sample's name comes to differ between two files.
+
+Beyond case, number formats and R's rewriting, there is one rule: a name in one file is
+a part of its name in the other. Either all names have the same text around that part,
+folders aside, or the part leads, as a patient's ID leads the IDs of its samples.
+"""
 
 import re
-from collections.abc import Iterator
-from itertools import takewhile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
-from ddc_select._core.compiled import Floats
 from ddc_select.io._names import fold
 
-_ALIGNMENT = re.compile(r"\.(bam|sam|cram)$", re.IGNORECASE)
-_PROCESSING = re.compile(  # STAR appends its part without a mark
-    r"([._-]?Aligned\..*|([._-](sort|sorted|dedup|markdup|rmdup|filtered|trimmed))+)$",
-    re.IGNORECASE,
-)
-_FOLDER = re.compile(r"[/\\]")
 _R_RESERVED = {"NA", "NULL", "NaN", "Inf", "TRUE", "FALSE", "if", "in", "for"}
+_WHOLE = re.compile(r"0*(\d+?)(\.0*)?")
+_EXTENSION = re.compile(r"\.[^\W\d_]|$")
+_MARKS = " ._-:/\\()[]"
+_PROBED_NAMES, _MOST_AFFIXES, _LONGEST_NAME = 200, 40, 500
+_SAMPLED_NAMES, _MOST_SAMPLED = 40, 5000
+_FOLDER_LEVELS = (1, 2, 3)
+BY_R = "as R rewrites their names"
+UNMATCHED = "\0"  # starts the spelling of a name that a rule does not fit
 
 
 class Spelling(NamedTuple):
@@ -25,67 +30,69 @@ class Spelling(NamedTuple):
     ours: list[str]
     theirs: list[str]
     how: str = ""
+    affixes: tuple[str, ...] = ()  # what our names have before and after theirs
 
     @property
-    def n_shared(self) -> int:
+    def shared(self) -> set[str]:
+        both = {*self.ours} & {*self.theirs}
+        return {name for name in both if name and name[0] != UNMATCHED}
+
+    @property
+    def n_partnered(self) -> int:
         """How many names have a partner, be it the same one."""
-        both = {*self.ours} & {*self.theirs} - {""}
-        return sum(name in both for name in self.ours + self.theirs)
+        return sum(map(self.shared.__contains__, self.ours + self.theirs))
+
+    @property
+    def measurement(self) -> str:
+        """The name of this set of columns, such as 'LFQ intensity'."""
+        return " ".join(filter(None, (affix.strip(_MARKS) for affix in self.affixes)))
+
+    def is_named(self, values: str) -> bool:
+        names = self.measurement, *self.affixes
+        return _bare(values) in map(_bare, names) and bool(_bare(values))
 
 
-def agreement(ours: list[list[str]], theirs: list[list[str]]) -> Floats:
-    """Return, for each list of ours and each of theirs, the share of common names."""
-    left, right = ([{*map(fold, names)} for names in side] for side in (ours, theirs))
-    shares = np.array([[_share(a, b) for b in right] for a in left])
-    for i, j in sorted(np.ndindex(shares.shape), key=lambda at: len(ours[at[0]])):
-        # A list far longer than the other cannot win, and is slow to rewrite.
-        short, long = sorted((len(left[i]), len(right[j])))
-        if short > long * shares.max():
-            spelled = best_spelling(ours[i], theirs[j])
-            shares[i, j] = max(shares[i, j], _share({*spelled.ours}, {*spelled.theirs}))
-    return shares
+class Letters(NamedTuple):
+    """Names without their marks: a quick way to rule out that a rule could match."""
+
+    names: list[str]
+    text: str
+
+    @classmethod
+    def of(cls, names: list[str]) -> "Letters":
+        text = re.sub(r"[^\w\n]|_", "", "\n".join(dict.fromkeys(names))).casefold()
+        return cls(text.split(), text)
+
+    def may_hold(self, other: "Letters") -> bool:
+        """Look for a sample of the other's names inside these."""
+        if max(len(self.names), len(other.names)) <= _PROBED_NAMES:
+            return True
+        step = 1 + min(len(self.names), len(other.names)) // _SAMPLED_NAMES
+        if len(other.names) > step * _MOST_SAMPLED:  # They are genes.
+            return False
+        n_found = sum(name in self.text for name in other.names[::step])
+        return 4 * n_found * step >= min(len(self.names), len(other.names))
 
 
-def _share(first: set[str], second: set[str]) -> float:
-    return len(first & second - {""}) / max(1, len((first | second) - {""}))
-
-
-def _as_typed(ours: list[str], theirs: list[str], how: str = "") -> Spelling:
-    """Ignore case and spacing, unless they tell two samples apart."""
-    folded = [list(map(fold, names)) for names in (ours, theirs)]
-    if [len({*names}) for names in folded] == [len({*ours}), len({*theirs})]:
-        return Spelling(folded[0], folded[1], how)
+def as_typed(ours: list[str], theirs: list[str], how: str = "") -> Spelling:
+    """Ignore case, spacing and the format of numbers, unless they tell names apart."""
+    sizes = [len({*ours}), len({*theirs})]
+    for plain in cache(as_number), cache(fold):
+        spelled = [list(map(plain, names)) for names in (ours, theirs)]
+        if [len({*names}) for names in spelled] == sizes:
+            return Spelling(spelled[0], spelled[1], how)
     return Spelling(ours, theirs, how)
 
 
-def best_spelling(ours: list[str], theirs: list[str]) -> Spelling:
-    """Return the spelling that matches most names, and of those the plainest."""
-    best = _as_typed(ours, theirs)
-    if {*best.ours} <= {*best.theirs} or {*best.theirs} <= {*best.ours}:
-        return best
-    return max([best, *_rewritten(ours, theirs)], key=lambda each: each.n_shared)
-
-
-def _rewritten(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
-    for first, second, how in _one_way(ours, theirs):
-        yield _as_typed(first, second, how)
-    for first, second, how in _one_way(theirs, ours):
-        yield _as_typed(second, first, how)
-
-
-def _one_way(
-    written: list[str], original: list[str]
-) -> Iterator[tuple[list[str], list[str], str]]:
-    # Only one side goes through R, or 'CD4+' would match 'CD4-'.
-    unchanged = {*written}
-    in_r = [name if name in unchanged else r_name(name) for name in original]
-    if in_r != original:
-        yield written, in_r, "as R rewrites their names"
-    for stems in _stems(written):
-        how = "by the names of their BAM files"
-        yield stems, original, how
-        if all(name == r_name(name) for name in written):
-            yield list(map(r_name, stems)), in_r, f"{how}, as R rewrites them"
+def as_in_r(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
+    """Only one side goes through R, or 'CD4+' would match 'CD4-'."""
+    for order in 1, -1:
+        written, original = (ours, theirs)[::order]
+        unchanged = {*written}
+        in_r = [name if name in unchanged else r_name(name) for name in original]
+        if in_r != original:
+            first, second = (written, in_r)[::order]
+            yield as_typed(first, second, BY_R)
 
 
 def r_name(name: str) -> str:
@@ -94,30 +101,152 @@ def r_name(name: str) -> str:
     return start + re.sub(r"[^\w.]", ".", name) + ("." if name in _R_RESERVED else "")
 
 
-def _stems(names: list[str]) -> Iterator[list[str]]:
-    """Yield the names with each path cut to a part that could name its sample."""
-    paths = {name: _FOLDER.split(name) for name in names if _ALIGNMENT.search(name)}
-    if paths:
-        for stems in _parts(list(paths.values())):
-            stem_of = dict(zip(paths, stems, strict=True))
-            yield [stem_of.get(name, name) for name in names]
+def as_parts(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
+    """Yield each way in which the names of one file are parts of the other's."""
+    yield from _Parts(ours, theirs).spellings()
+    for each in _Parts(theirs, ours).spellings():
+        yield Spelling(each.theirs, each.ours, each.how)
 
 
-def _parts(paths: list[list[str]]) -> Iterator[list[str]]:
-    yield [path[-1] for path in paths]
-    files = [_ALIGNMENT.sub("", path[-1]) for path in paths]
-    # R turns slashes into dots; then the folder is a start that all files share.
-    has_folders = any(len(path) > 1 for path in paths)
-    for start in [0] if has_folders else _shared_ends(files, "."):
-        for end in _shared_ends([file[::-1] for file in files], "._-"):
-            yield [file[start : len(file) - end] for file in files]
-        yield [_PROCESSING.sub("", file[start:]) for file in files]
-    for up in (2, 3):  # Each sample has a folder, and the files have one name.
-        yield [["", "", *path][-up] for path in paths]
+def second_claims(spelling: Spelling, ours: list[str], theirs: list[str]) -> list[str]:
+    """Return the names that the rule left over, but that hold a matched name too."""
+    shared = spelling.shared
+    for long, short, spelled, of_short in (
+        (ours, theirs, spelling.ours, spelling.theirs),
+        (theirs, ours, spelling.theirs, spelling.ours),
+    ):
+        left = [a for a, b in zip(long, spelled, strict=True) if b[:1] == UNMATCHED]
+        matched = [a for a, b in zip(short, of_short, strict=True) if b in shared]
+        if left and (claims := _Parts(left, matched).holders()):
+            return claims
+    return []
 
 
-def _shared_ends(names: list[str], marks: str) -> list[int]:
-    """Return the lengths of the starts that all names share and that end in a mark."""
-    columns = zip(*names, strict=False)
-    shared = [each[0] for each in takewhile(lambda each: len({*each}) == 1, columns)]
-    return [0, *(at + 1 for at, letter in enumerate(shared) if letter in marks)]
+class _Parts:
+    """Finds the short names inside the long ones."""
+
+    def __init__(self, long: list[str], short: list[str]) -> None:
+        is_from_r = all(name == r_name(name) for name in long)
+        if is_from_r:
+            short = [re.sub(r"[^\w.]", ".", name) for name in short]
+        self._typed, self._is_from_r = long, is_from_r
+        self._keeps_case = any(
+            len({*map(str.lower, names)}) < len({*names}) for names in (long, short)
+        )
+        self._short = [self._plain(self._unmarked(name)) for name in short]
+        self._known = {*self._short} - {""}
+        self._lengths = sorted({*map(len, self._known)}, reverse=True)
+
+    def spellings(self) -> Iterator[Spelling]:
+        whole = [self._unmarked(name).replace("\\", "/") for name in self._typed]
+        levels = [whole]
+        if any("/" in name for name in whole):
+            paths = [["", "", *name.split("/")] for name in whole]
+            levels += [[path[-up] for path in paths] for up in _FOLDER_LEVELS]
+        for names in levels:
+            yield from self._spellings(names, is_whole=names is whole)
+
+    def holders(self) -> list[str]:
+        names = map(self._plain, map(self._unmarked, self._typed))
+        return [
+            typed
+            for typed, name in zip(self._typed, names, strict=True)
+            if any(self._places(name, _is_word_break))
+        ]
+
+    def _spellings(self, typed: list[str], is_whole: bool) -> Iterator[Spelling]:
+        names = list(map(self._plain, typed))
+        votes: Counter[tuple[str, str]] = Counter()
+        as_written = {}
+        for at in range(0, len(names), 1 + len(names) // _PROBED_NAMES):
+            for start, stop in self._places(names[at], _is_break):
+                affixes = names[at][:start], names[at][stop:]
+                votes[affixes] += 1
+                as_written[affixes] = typed[at][:start], typed[at][stop:]
+        likely = [affixes for affixes, _ in votes.most_common(_MOST_AFFIXES)]
+        for prefix, suffix in likely:
+            is_common = 3 * votes[prefix, suffix] >= votes[likely[0]]
+            if is_common and (prefix or suffix or not is_whole):
+                shown = as_written[prefix, suffix]
+                removed = ["their folders"] * (not is_whole)
+                removed += [repr(affix) for affix in shown if affix]
+                cores = [_between(name, prefix, suffix) for name in names]
+                how = f"without {' and '.join(removed)}"
+                yield from self._if_likely(cores, how, shown)
+        for prefix in dict.fromkeys(["", *(prefix for prefix, _ in likely[:1])]):
+            yield from self._if_likely(
+                self._leading(names, prefix), "by the leading part of their names", ()
+            )
+
+    def _leading(self, names: list[str], prefix: str) -> list[str | None]:
+        rests = [name[len(prefix) :] * name.startswith(prefix) for name in names]
+        # Where some names match whole, the others are other samples, or else files.
+        is_mixed = not self._known.isdisjoint(rests)
+
+        def part(name: str) -> str | None:
+            for stop in self._lengths:
+                is_part = name[:stop] in self._known and _is_word_break(name, stop)
+                if is_part and (not is_mixed or _EXTENSION.match(name, stop)):
+                    return name[:stop]
+            return None
+
+        return list(map(part, rests))
+
+    def _if_likely(
+        self, cores: list[str | None], how: str, affixes: tuple[str, ...]
+    ) -> Iterator[Spelling]:
+        """A rule must fit all the names, or match half of the shorter list."""
+        n_matched = len(self._known.intersection(cores))
+        enough = (
+            1 if None not in cores else min(len({*self._typed}), len(self._known)) / 2
+        )
+        if n_matched >= enough:
+            spelled = [
+                core or (name and UNMATCHED + name)
+                for core, name in zip(cores, self._typed, strict=True)
+            ]
+            yield Spelling(spelled, self._short, how, affixes)
+
+    def _places(
+        self, name: str, is_break: Callable[[str, int], bool]
+    ) -> Iterator[tuple[int, int]]:
+        for start in range(min(len(name), _LONGEST_NAME)):
+            for stop in (start + length for length in self._lengths):
+                is_known = stop <= len(name) and name[start:stop] in self._known
+                if is_known and is_break(name, start) and is_break(name, stop):
+                    yield start, stop
+
+    def _unmarked(self, name: str) -> str:
+        return re.sub(r"^X(?=\d)", "", name) if self._is_from_r else name
+
+    def _plain(self, name: str) -> str:
+        """Unlike `fold`, this keeps each letter in its place."""
+        name = name.replace("_", " ").replace("\\", "/")
+        is_same_length = len(name.lower()) == len(name)
+        return name.lower() if is_same_length and not self._keeps_case else name
+
+
+def _is_break(name: str, at: int) -> bool:
+    """A number is never cut: s1 is no part of s10."""
+    return not (0 < at < len(name) and name[at - 1 : at + 1].isdigit())
+
+
+def _is_word_break(name: str, at: int) -> bool:
+    is_in_word = 0 < at < len(name) and name[at - 1 : at + 1].isalpha()
+    return _is_break(name, at) and not is_in_word
+
+
+def _between(name: str, prefix: str, suffix: str) -> str | None:
+    start, stop = len(prefix), len(name) - len(suffix)
+    fits = name.startswith(prefix) and name.endswith(suffix) and start < stop
+    is_whole = fits and _is_break(name, start) and _is_break(name, stop)
+    return name[start:stop] if is_whole else None
+
+
+def as_number(name: str) -> str:
+    number = _WHOLE.fullmatch(name)
+    return number[1] if number else fold(name)
+
+
+def _bare(name: str) -> str:
+    return fold(name.replace(".", " ").strip(_MARKS))

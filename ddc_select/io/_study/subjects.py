@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from ddc_select.io._cells.numbers import MISSING
 from ddc_select.io._names import counted
+from ddc_select.io._study.keys import SUBJECT_WORDS
 from ddc_select.io._study.samples import Samples
 from ddc_select.io._study.variables import Variable
 
 _SUBJECT = re.compile(
-    r"(.*[\W_])?(u?subj(ect)?|patient|donor|animal|mouse|rat|ind(iv(idual)?)?|person|"
-    r"participant|volunteer|specimen)[\W_]?(id|no|number|name|code|barcode)?|"
+    rf"(.*[\W_])?({SUBJECT_WORDS})[\W_]?(id|no|number|name|code|barcode)?|"
     r"(sample|case|p)?[\W_]?id",
     re.IGNORECASE,
 )

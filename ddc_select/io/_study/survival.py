@@ -23,6 +23,12 @@ def find_events(source: Source, status: Any, value: str | None) -> NDArray[np.bo
     labels = labels_of(status)
     if value is not None:
         is_event = has_label(source, status, [value])
+    elif fold(status.name) == "cnsr":
+        raise source.error(
+            f"in CDISC's {status.name!r}, 0 is the event and any other value is "
+            f"censored, the reverse of an event flag. Say so: "
+            f"event={f'{status.name}=0'!r}."
+        )
     else:
         meanings = [_IS_EVENT.get(_CODED.sub(r"\1", fold(each))) for each in labels]
         if None in meanings:

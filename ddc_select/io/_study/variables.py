@@ -41,6 +41,13 @@ class Variable(NamedTuple):
         cells = self.samples.layout.typed(self.position)
         return [cells[position] for position in self.samples.positions]
 
+    def comparable(self) -> list[str | float]:
+        """Return cells that are equal if they mean the same, as 1 and 1.0 do."""
+        values = self.samples.layout.cells.values[self.samples.positions, self.position]
+        cells = zip(self.typed(), values.tolist(), strict=True)
+        missing = self._missing([])
+        return [v if v == v else "" if cell in missing else cell for cell, v in cells]
+
     def read(self, kind: str, advice: str = "") -> NDArray[Any]:
         """Return numbers, NaN where missing, or labels, None where missing.
 
@@ -64,10 +71,19 @@ class Variable(NamedTuple):
             raise layout.not_a_number(positions, self.position, advice)
         return self._labels(typed)
 
-    def _labels(self, cells: list[str]) -> NDArray[Any]:
+    def _missing(self, cells: list[str]) -> frozenset[str]:
+        """Return the cells that stand for no label."""
+        if self.samples.layout.grid.table.stores_nulls:
+            return TCGA_MISSING | {""}
         # Among labels, "None" is a treatment, and "-" is the opposite of "+".
         meaningful = {"None", "none", "NONE"} | ({"-", "--"} if "+" in cells else set())
-        missing = MISSING - meaningful
+        return MISSING - meaningful
+
+    def _labels(self, cells: list[str]) -> NDArray[Any]:
+        missing = self._missing(cells)
+        is_typed = self.samples.layout.grid.table.stores_nulls
+        if is_typed and (kept := sorted(MISSING.intersection(cells) - missing)):
+            self.source.note(f"read {listing(kept)} in {self.name!r} as a label.")
         labels = [
             None if cell in missing else unicodedata.normalize("NFC", cell)
             for cell in cells

@@ -13,6 +13,7 @@ GENES = "NAME\tDESCRIPTION\ts1\ts2\ts3\ts4\ng\tna\t1\t2\t3\t4\n"
         ("4 2 1\n# a b\n1 0 0 1\n", "baab"),
         ("4 2 1\n# a b\nWT KO\nKO WT\n", "abba"),
         ("4 2 1\n# 1 0\n1 1 0 0\n", "1100"),
+        ("4 3 1\n# 1 2 3\n0 1 2 2\n", "1233"),
         ("4 2 1\n0 1 0 1\n", "0101"),
         ("4\t2\t1\n#\tno drug\tdrug\n0\t1\t1\t1\n", ["no drug", *["drug"] * 3]),
         ("#numeric\n#dose\n0.5 1 2 4\n", [0.5, 1, 2, 4]),

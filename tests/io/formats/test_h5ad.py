@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
+from ddc_select.io import read_dataset
+
 anndata = pytest.importorskip("anndata")
 pytestmark = pytest.mark.filterwarnings("ignore:The 'future.infer_string' option")
 
@@ -78,3 +80,22 @@ def test_damage_and_a_missing_extra_are_named(read, h5ad, monkeypatch):
     monkeypatch.setitem(sys.modules, "anndata", None)
     with pytest.raises(ImportError, match=r"\[h5ad\]"):
         read(content)
+
+
+def test_a_layer_or_raw_can_be_read_instead(read, h5ad):
+    raw = {"X": np.c_[COUNTS, COUNTS], "var": pd.DataFrame(index=list("uvwxyz"))}
+    content = h5ad(COUNTS / 2, layers={"counts": COUNTS}, raw=raw)
+    np.testing.assert_array_equal(read(content, "age", values="counts").X, COUNTS)
+    assert list(read(content, "age", values="raw").X) == list("uvwxyz")
+    with pytest.raises(ValueError, match="'X', 'raw', 'layers/counts'"):
+        read(content, "age", values="spliced")
+
+
+def test_the_raw_matrix_of_an_old_file(data_dir):
+    path = data_dir / "pbmc68k_reduced.h5ad"
+    assert read_dataset(path, values="raw").X.sparse.to_coo().min() == 0
+
+
+def test_genes_may_go_by_a_column_of_var(read, h5ad):
+    data = read(h5ad(COUNTS), "B", feature_id="symbol")
+    assert data.annotation["id"].to_dict() == {"A": "g1", "C": "g3"}

@@ -50,3 +50,10 @@ def test_the_extra_is_named(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(ImportError, match=r"\[parquet\]"):
         read(b"PAR1")
+
+
+@pytest.mark.parametrize("kind", [object, "category"])
+def test_na_is_a_label_where_nulls_are_stored(read, genes, kind):
+    region = pd.Series(["NA", "EU", None], genes.index, kind)
+    data = read(genes.assign(region=region).to_parquet(), "region")
+    assert data.y.to_dict() == {"s1": "NA", "s2": "EU"}

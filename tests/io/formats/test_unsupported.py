@@ -2,6 +2,8 @@ import gzip
 
 import pytest
 
+from ddc_select.io import read_dataset
+
 
 @pytest.mark.parametrize(
     ("content", "message"),
@@ -39,3 +41,9 @@ def test_other_hdf5_files_are_told_apart(read, tmp_path, group, message):
         file.create_group(group)
     with pytest.raises(ValueError, match=message):
         read((tmp_path / "a.h5").read_bytes())
+
+
+def test_a_10x_folder_is_named(tmp_path):
+    (tmp_path / "matrix.mtx.gz").touch()
+    with pytest.raises(ValueError, match=r"10x Genomics folder.*read_10x_mtx"):
+        read_dataset(tmp_path, target="class")

@@ -77,6 +77,10 @@ def test_other_values_are_not_noted(read_values, counts, rng):
         np.log2(counts + 1),
         counts - 5,
         load_breast_cancer().data,
+        np.round(1e6 * (counts + 1)),  # intensities
+        50 * (counts + 1) * rng.uniform(0.9, 1.1, counts.shape),
+        rng.integers([18, 0, 0, 100, 0], [90, 72, 2, 9000, 9], (500, 5)),  # customers
+        rng.poisson(rng.lognormal(1, 1, (500, 15))),
     ]:
         assert read_values(values).notes == ()
 

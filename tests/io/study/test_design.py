@@ -74,7 +74,6 @@ def test_chosen_numbers_are_classes(read):
             {"classes": ["a", "d"]},
             "no sample has 'd' as its 'class'. It has 'a', 'b', 'c'",
         ),
-        ({"classes": ["a", "A"]}, "at least two classes"),
         ({"classes": ["a", "b"], "target": ["class", "site"]}, "needs one target"),
         ({"classes": ["a", "b"], "target_type": "continuous"}, "has no classes"),
         ({"blocks": "class"}, "given twice"),

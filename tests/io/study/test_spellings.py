@@ -70,3 +70,43 @@ def test_a_match_that_is_not_one_to_one_is_refused(match, ours, theirs):
 def test_names_that_r_would_rewrite_alike_do_not_match_each_other(match):
     with pytest.raises(ValueError, match="'CD4-'"):
         match(["CD4+", "b", "c"], ["CD4-", "b", "c"])
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    ["Intensity {}", "{} (normalised)", "run7_{}_R1.fq", "x\\y/{}", "Sample{}"],
+)
+def test_any_text_that_all_names_share_is_no_part_of_them(match, pattern):
+    names = ["1a", "1", "10", "b-2"]
+    changed = [pattern.format(name) for name in names]
+    assert match(changed, names[::-1]) == match(names, changed[::-1]) == [3, 2, 1, 0]
+
+
+def test_patients_lead_the_names_of_their_samples(match):
+    patients = ["TCGA-A-1", "TCGA-A-10", "TCGA-B-2"]
+    samples = ["TCGA-B-2-01A", "TCGA-A-10-06B", "TCGA-A-1-01C"]
+    assert match(samples, patients) == match(patients, samples) == [2, 1, 0]
+
+
+def test_two_samples_of_one_patient_need_a_choice(match):
+    patients, tumours = ["P1", "P2", "P3"], ["P3-01", "P2-01", "P1-01"]
+    with pytest.raises(ValueError, match="ambiguous: 'P2-11'"):
+        match([*tumours, "P2-11"], patients, drop_unmatched=True)
+    assert match([*tumours, "P2-11"], patients, values="01") == [2, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (["s10", "s20", "s30"], ["s1", "s2", "s3"]),
+        (["tumour_1", "tumour_2"], ["normal_1", "normal_2"]),
+        (["s1_b", "s2", "s3"], ["s1", "s2", "s3"]),
+    ],
+)
+def test_other_samples_do_not_match(match, ours, theirs):
+    with pytest.raises(ValueError, match=r"none of its samples|not in sheet"):
+        match(ours, theirs)
+
+
+def test_numbers_match_in_any_format(match):
+    assert match(["007", "12", "030"], ["30.0", "12.0", "7.0"]) == [2, 1, 0]

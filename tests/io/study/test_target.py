@@ -67,3 +67,15 @@ def test_several_targets_give_a_frame(read):
     data = read("u,a,v\n1,2,3.5\n4,5,6\n7,8,\n", ["v", "u"])
     assert data.y.to_dict("list") == {"v": [3.5, 6], "u": [1, 4]}
     assert list(data.X) == ["a"]
+
+
+@pytest.mark.parametrize(
+    "typed", [["a", "b", "c", "NA", "b"], ["1", "2", "3", "", "2"]]
+)
+def test_one_class_is_compared_with_the_rest(read_target, typed):
+    y = read_target(typed, classes=typed[1]).y
+    assert y.tolist() == ["rest", typed[1], "rest", typed[1]]
+
+
+def test_cbioportal_has_a_word_for_missing(read_target):
+    assert read_target(["a", "[null]", "b", "a"]).y.tolist() == ["a", "b", "a"]

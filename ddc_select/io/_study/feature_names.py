@@ -1,0 +1,48 @@
+"""Give the features their real names, in place of row numbers or as the user says."""
+
+from typing import Any
+
+from ddc_select.io._cells.table import Features
+from ddc_select.io._files.source import Source
+from ddc_select.io._names import find, fold, listing
+from ddc_select.io._study.annotation import INDEX_NAME, are_real_names, are_row_numbers
+
+
+def with_real_names(
+    source: Source, features: Features, feature_id: str | None, title: str = ""
+) -> Features:
+    """Take the names from the annotation. ``title`` is that of the present names."""
+    annotation = features.annotation
+    titles = list(map(str, annotation.columns))
+    is_index = bool(INDEX_NAME.fullmatch(fold(title))) and are_row_numbers(
+        features.names
+    )
+    if feature_id is None:
+        lines = range(len(titles) if is_index else 0)
+        found = [
+            at for at in lines if are_real_names(titles[at], _cells(annotation, at))
+        ]
+    elif find(feature_id, [title, str(annotation.index.name)]):
+        return features
+    elif not (found := find(feature_id, titles)):
+        known = [name for name in (title, *titles) if name]
+        raise source.error(
+            f"its features have no annotation named {feature_id!r}, for "
+            f"feature_id={feature_id!r}. {f'They have {listing(known)}.' * bool(known)}"
+        )
+    if not found:
+        return features
+    at = found[0]
+    source.note(f"named the features by {titles[at]!r}.")
+    pairs = zip(_cells(annotation, at), features.names, strict=True)
+    names = [new or old for new, old in pairs]
+    rest = annotation.iloc[:, [j for j in range(len(titles)) if j != at]].copy()
+    if not is_index:
+        rest.insert(0, title or "id", features.names, allow_duplicates=True)
+    return Features(features.values, names, rest, titles[at])
+
+
+def _cells(annotation: Any, at: int) -> list[str]:
+    column = annotation.iloc[:, at]
+    cells = zip(column.tolist(), column.isna(), strict=True)
+    return ["" if is_missing else str(cell) for cell, is_missing in cells]

@@ -1,0 +1,127 @@
+"""Join several sample sheets to one file."""
+
+import numpy as np
+
+from ddc_select.io._names import counted, fold, listing, shown
+from ddc_select.io._study.keys import Key, file_keys, named_key, own_names
+from ddc_select.io._study.orientation import Layout
+from ddc_select.io._study.pairing import Pairing, choose_pairing
+from ddc_select.io._study.request import Reading
+from ddc_select.io._study.sample_sheet import (
+    Join,
+    Sheet,
+    join_by_name,
+    join_by_order,
+    measurements,
+    no_match,
+)
+from ddc_select.io._study.samples import Samples, all_samples, no_such_values, one_set
+from ddc_select.io._study.variables import Variable
+
+
+class Joiner:
+    """Joins each sheet to the file or, failing that, to an earlier sheet."""
+
+    def __init__(
+        self, layouts: list[Layout], in_file: list[str], reading: Reading
+    ) -> None:
+        self._layouts, self._in_file, self._reading = layouts, in_file, reading
+        self.measured: Samples | None = None
+        self.remarks: list[str] = []
+        self._joined: list[tuple[Sheet, Samples]] = []
+
+    def join_one(self, sheets: list[Sheet]) -> Sheet:
+        """Join the first of the sheets that can be matched, and return it."""
+        reading = self._reading
+        for sheet in sheets:
+            if not sheet.layout.grid.table.names_samples:
+                readings = (own_names(each, [], None) for each in self._layouts)
+                if self.measured is None:
+                    readings = (one_set(each, reading.values) for each in readings)
+                self._add(sheet, *join_by_order(list(readings), sheet))
+                return sheet
+            if pairing := self._pairing(sheet):
+                is_chosen = reading.values is not None
+                join = join_by_name(pairing, sheet, is_chosen, reading.drop_unmatched)
+                self._add(sheet, pairing.ours.samples, join)
+                return sheet
+        theirs = self._their_keys(sheets[0])
+        ours = self._our_keys(theirs)
+        if reading.values and (pairing := choose_pairing(ours, theirs, None, True)):
+            names = list(filter(None, measurements(pairing)))
+            raise no_such_values(self._layouts[0].source, reading.values, names)
+        raise no_match(ours, theirs, self._layouts)
+
+    def variables(self) -> dict[str, Variable]:
+        found: dict[str, Variable] = {}
+        for sheet, listed in self._joined:
+            for name, position in sheet.variables.items():
+                other = Variable(listed, position)
+                _check_agreement(found.setdefault(name, other), other)
+        return found
+
+    def _pairing(self, sheet: Sheet) -> Pairing | None:
+        theirs = self._their_keys(sheet)
+        sample_id, values = self._reading.sample_id, self._reading.values
+        ours = self._our_keys(theirs)
+        is_named = any(
+            fold(key.title) == fold(sample_id) for key in ours + theirs if sample_id
+        )
+        bridges = [
+            Key.of(listed, key.samples.key or 0)
+            for earlier, listed in self._joined
+            for key in earlier.possible_keys()
+        ]
+        direct = choose_pairing(ours, theirs, values, is_named)
+        if direct is None or (direct.strength == 0 and bridges):
+            # Between sheets too, a named ID beats the row numbers.
+            bridged = choose_pairing(bridges, theirs, None, is_named)
+            if bridged and (bridged.strength or direct is None):
+                return bridged
+        return direct
+
+    def _their_keys(self, sheet: Sheet) -> list[Key]:
+        if (
+            keys := named_key(sheet.lines, self._reading.sample_id)
+            or sheet.possible_keys()
+        ):
+            return keys
+        raise sheet.layout.source.error(
+            "it has no column of sample names beside the target."
+        )
+
+    def _our_keys(self, theirs: list[Key]) -> list[Key]:
+        """Each key lists the samples still in use, and then the lines left out."""
+        keys, sample_id = [], self._reading.sample_id
+        for layout in self._layouts:
+            named = named_key(all_samples(layout, None), sample_id)
+            for key in named or file_keys(layout, layout.locate(self._in_file), theirs):
+                samples = key.samples
+                if self.measured is not None:
+                    samples = self.measured._replace(key=samples.key)
+                names = samples.names() + samples.excluded().names()
+                keys.append(Key(samples, names, key.strength))
+        return keys
+
+    def _add(self, sheet: Sheet, ours: Samples, join: Join) -> None:
+        measured = ours if self.measured is None else self.measured
+        if measured.layout is ours.layout and len(ours.positions) != len(
+            measured.positions
+        ):  # A CLS file lists all the samples, also those that another sheet lacks.
+            is_kept = np.isin(ours.positions, measured.positions)
+            join = Join(list(range(is_kept.sum())), join.listed.take(is_kept))
+        self.measured, self._layouts = measured.take(join.places), [measured.layout]
+        self._joined = [(s, listed.take(join.places)) for s, listed in self._joined]
+        self._joined.append((sheet, join.listed))
+        self.remarks += filter(None, [join.remark])
+
+
+def _check_agreement(first: Variable, second: Variable) -> None:
+    pairs = zip(first.comparable(), second.comparable(), strict=True)
+    if differing := [at for at, (a, b) in enumerate(pairs) if a != b]:
+        names = first.samples.take(differing).names()
+        raise first.source.error(
+            f"its {shown(first.name)} differs from that of {second.source.path.name} "
+            f"for {counted(len(names), 'sample')}: {listing(names)}. Correct or rename "
+            f"one of them."
+        )

@@ -1,0 +1,196 @@
+"""Each sample gets its own label or an error, and never another sample's label."""
+
+import anndata
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ddc_select.io import read_dataset
+from tests.samples import generators
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+IDS = {
+    "text": lambda numbers: [f"s{n}" for n in numbers],
+    "from 0": lambda numbers: numbers - 1,
+    "from 1": lambda numbers: numbers,
+    "numbers": lambda numbers: 1000 + 7 * numbers,
+    "padded": lambda numbers: [f"{n:03}" for n in numbers],
+    "barcodes": lambda numbers: [f"TCGA-A1-{n:04}" for n in numbers],
+}
+CHANGES = [
+    "{}",
+    "{}",
+    "{}",
+    "bam/{}.sorted.bam",
+    "C:\\runs\\{}.raw",
+    "LFQ {}",
+    "{}-01A",
+]
+
+
+def indexed(frame, how, rng):
+    """Put the rows in some order, under an index such as pandas and R leave."""
+    frame = frame.iloc[rng.permutation(len(frame))]
+    if how == "ids":
+        return frame.set_index(frame.columns[0]).rename_axis(None)
+    n = len(frame)
+    numbers = {"shuffled": rng.permutation(n), "R": np.arange(n) + 1}
+    return frame.set_axis(numbers.get(how, range(n)))
+
+
+def save(frame, how, path, has_index):
+    if how == "h5ad":
+        genes = frame.filter(like="gene")
+        with pd.option_context("future.infer_string", False):
+            obs = frame.drop(columns=genes.columns).rename(index=str)
+            var = pd.DataFrame(index=genes.columns)
+            anndata.AnnData(genes.to_numpy(), obs, var).write_h5ad(path)
+    elif how == "gct":
+        header = f"#1.3\n3\t{len(frame)}\t0\t{frame.shape[1] - 3}\n"
+        path.write_text(header + frame.T.to_csv(sep="\t", index_label="id"))
+    elif how == "transposed":
+        (frame if has_index else frame.set_index(frame.columns[0])).T.to_csv(path)
+    elif how == "parquet":
+        frame.to_parquet(path, index=has_index)
+    elif how == "xlsx":
+        with path.open("wb") as stream:
+            frame.to_excel(stream, index=has_index)
+    else:
+        frame.to_csv(path, index=has_index, sep="\t" if how == "tsv" else ",")
+
+
+INDEXES = st.sampled_from(["none", "pandas", "R", "shuffled", "ids"])
+TABLES = ["csv", "tsv", "transposed", "parquet", "xlsx"]
+
+
+@settings(max_examples=300)
+@given(
+    rng=generators,
+    n=st.integers(6, 30),
+    kind=st.sampled_from(list(IDS)),
+    change=st.sampled_from(CHANGES),
+    titles=st.tuples(*[st.sampled_from(["patient_id", "sample", "tube"])] * 2),
+    indexes=st.tuples(INDEXES, INDEXES),
+    formats=st.tuples(
+        st.sampled_from([*TABLES, "h5ad", "gct"]), st.sampled_from(TABLES)
+    ),
+    drop_unmatched=st.booleans(),
+)
+def test_a_study_reads_back(
+    tmp_path_factory, rng, n, kind, change, titles, indexes, formats, drop_unmatched
+):
+    truth, folder = np.arange(1, n + 1), tmp_path_factory.mktemp("study")
+    ids = IDS[kind](truth)
+    ours = ids if change == "{}" else [change.format(name) for name in ids]
+    genes = {f"gene{j}": truth + 0.5 if j == 0 else rng.random(n) for j in range(3)}
+    frames = (
+        pd.DataFrame({titles[0]: ours, **genes}),
+        pd.DataFrame({titles[1]: ids, "site": "Oslo", "y": truth + 0.5}),
+    )
+    for name, frame, index, how in zip("ab", frames, indexes, formats, strict=True):
+        save(indexed(frame, index, rng), how, folder / name, index != "none")
+    try:
+        data = read_dataset(
+            folder / "a",
+            samples=folder / "b",
+            target="y",
+            drop_unmatched=drop_unmatched,
+        )
+    except ValueError:
+        # Whole numbers without a telling title may be row numbers, or measurements.
+        is_vague = kind not in ("text", "barcodes")
+        assert is_vague and (change != "{}" or "tube" in titles or "ids" in indexes)
+    else:
+        assert len(data.y) == n
+        np.testing.assert_array_equal(data.y, data.X["gene0"])
+
+
+GENES = "id,g\na,1.5\nb,2.5\nc,3.5\nd,4.5\n"
+
+
+def test_two_plausible_keys_are_an_error_that_the_flag_settles(read):
+    sheet = "tumour,normal,y\na,b,1\nb,a,2\nc,d,3\nd,c,4\n"
+    with pytest.raises(ValueError, match=r"two ways.*'tumour'.*sample_id='normal'"):
+        read(GENES, "y", sheet=sheet)
+    assert read(GENES, "y", sheet=sheet, sample_id="normal").y.tolist() == [2, 1, 4, 3]
+    with pytest.raises(ValueError, match=r"named 'norma'.*Near matches: 'normal'"):
+        read(GENES, "y", sheet=sheet, sample_id="norma")
+
+
+def test_row_numbers_serve_only_if_nothing_speaks_against_them(read):
+    genes, sheet = ",g\n0,1.5\n1,2.5\n2,3.5\n3,4.5\n", ",y\n1,6\n0,5\n2,7\n3,8\n"
+    data = read(genes, "y", sheet=sheet)
+    assert data.y.tolist() == [5, 6, 7, 8]
+    assert "the row numbers of data.csv with the row numbers of" in data.notes[-1]
+    named = ",mouse,g\n0,a,1.5\n1,b,2.5\n2,c,3.5\n3,d,4.5\n"
+    with pytest.raises(ValueError, match=r"Only the row numbers match.*sample_id"):
+        read(named, "y", sheet=",tag,y\n0,t,1\n1,u,2\n2,v,3\n3,w,4\n")
+    repeated = named.replace(",b,", ",a,").replace(",d,", ",c,")
+    with pytest.raises(ValueError, match=r"two ways.*'mouse'"):
+        read(repeated, "y", sheet=",mouse,y\n0,c,1\n1,a,2\n2,c,3\n3,a,4\n")
+
+
+def test_a_measurement_that_both_files_hold_stays_a_feature(read):
+    data = read(
+        ",age,g\n0,31,1.5\n1,45,2.5\n2,52,3\n",
+        "y",
+        sheet=",age,y\n0,31,1\n1,45,2\n2,52,4\n",
+    )
+    assert list(data.X) == ["age", "g"]
+
+
+def test_one_file_names_its_samples_by_an_id_before_the_row_numbers(read):
+    content = ",tube,mouse,y,g\n0,7,m1,1,1.5\n1,9,m2,2,2.5\n"
+    assert list(read(content, "y").X.index) == ["m1", "m2"]
+    data = read(content, "y", sample_id="tube")
+    assert (list(data.X.index), list(data.X)) == (["7", "9"], ["g"])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",symbol,entrez,a,b\n2,TP53,7157,1,2\n0,MYC,4609,3,4\n",
+        ",0,1\nsymbol,TP53,MYC\nentrez,7157,4609\na,1,3\nb,2,4\n",
+    ],
+)
+def test_features_get_their_real_names_or_the_chosen_ones(read, content):
+    sheet = "id,class\na,x\nb,y\n"
+    assert list(read(content, sheet=sheet, exclude="entrez").X) == ["TP53", "MYC"]
+    data = read(content, sheet=sheet, feature_id="entrez")
+    assert list(data.X) == ["7157", "4609"]
+    assert data.annotation["symbol"].tolist() == ["TP53", "MYC"]
+    with pytest.raises(ValueError, match="no annotation named 'name'"):
+        read(content, sheet=sheet, exclude="entrez", feature_id="name")
+
+
+def test_repeats_count_once_if_they_agree_or_are_dropped(read):
+    sheet = "id,lane,y\na,1,1\na,2,1.0\nb,1,2\nc,1,3\nd,1,4\n"
+    assert read(GENES, "y", sheet=sheet).y.tolist() == [1, 2, 3, 4]
+    with pytest.raises(ValueError, match="more than once: 'a'"):
+        read(GENES, "y", sheet=sheet, blocks="lane")
+    genes, sheet = GENES + "blank,0\nblank,1\n", sheet + "pool,1,5\npool,1,6\n"
+    assert read(genes, "y", sheet=sheet, drop_unmatched=True).y.tolist() == [1, 2, 3, 4]
+
+
+def test_sheets_are_joined_directly_or_through_each_other(write):
+    genes = write(GENES)
+    link = write(",id,patient\n0,d,p4\n1,c,p3\n2,a,p1\n3,b,p2\n", "link.csv")
+    patients = write(",patient,y\n0,p2,2\n1,p1,1\n2,p3,3\n3,p4,4\n", "patients.csv")
+    ages = write("name,age\nc,30\nb,20\na,10\n", "ages.csv")
+    for sheets in [link, patients, ages], [ages, patients, link]:
+        options = {"samples": sheets, "target": "y", "covariates": "age"}
+        data = read_dataset(genes, drop_unmatched=True, **options)
+        assert data.y.to_dict() == {"a": 1, "b": 2, "c": 3}
+        assert data.covariates["age"].tolist() == [10, 20, 30]
+        with pytest.raises(ValueError, match=r"1 sample not in ages.csv: 'd'"):
+            read_dataset(genes, **options)
+
+
+def test_sheets_that_disagree_are_refused(write):
+    first = write("id,y\na,1\nb,2\nc,3\nd,4\n", "first.csv")
+    second = write("id,y\na,1\nb,2\nc,4\nd,3\n", "second.csv")
+    with pytest.raises(ValueError, match=r"differs from that of second.csv.*'c', 'd'"):
+        read_dataset(write(GENES), samples=[first, second], target="y")
