@@ -8,33 +8,38 @@ from typing import Any, Self
 import numpy as np
 
 from ._base import BaseSelector
-from ._core.compiled import Floats, Ints
+from ._core.compiled import Bools, Floats, Ints
+from ._core.distances import transforms
+from ._core.distances.all_pairs import Metric
 from ._core.distances.transforms import standardize
+from ._core.joint.stepwise import MOST_ROWS, Stepwise
+from ._core.options import Options
 from ._core.scoring.scorer import Scores
+from ._core.variables.variable import Variable
 from ._core.weights.graph import check_links
 from ._inputs.alignment import warn_if_misaligned
+from ._inputs.batches import read_batches
 from ._inputs.survival import is_survival
 from ._inputs.tables import Table, as_table
 from ._options import check_execution, check_options, is_count, is_word, require
 from ._screening.pieces import PieceScorer
 from ._screening.prepare import prepare
 from ._screening.screen import score_all
-from ._screening.spread import progress, run
+from ._screening.spread import Advance, in_threads, progress, run
 from ._screening.study import Study
 from ._types import Data, Transform
 
 _LEVEL = 0.05  # the chance that "auto" selects anything when y is independent of X
-_TASK_CELLS = 2**13
 
 
 class DDCForwardSelector(BaseSelector):
     """Add, one by one, the feature that raises the joint coefficient most.
 
-    Unlike `DDCSelector` it passes over copies of a signal that it already has, and it
-    finds features that matter only beside others. No model is fitted. Each step costs
-    a neighbour search for every candidate, so put a `DDCSelector` first on very wide
-    data. Missing values are refused, since scores on different rows do not compare.
-    The parameters not described here are those of `ddc_score`.
+    It tries every feature at every step, by the coefficient alone, and can tell when to
+    stop. For a given number of features, ``DDCSelector(redundancy="joint")`` predicts
+    better, and takes more kinds of data. Missing values are refused, since scores on
+    different rows do not compare. The parameters not described here are those of
+    `ddc_score`.
 
     Parameters
     ----------
@@ -145,29 +150,75 @@ class DDCForwardSelector(BaseSelector):
         return int(wanted)
 
     def _steps(
-        self, score: PieceScorer, table: Table, scores: Scores
+        self, score: PieceScorer, table: Table, alone: Scores
     ) -> Iterator[tuple[int, float, bool]]:
         """Yield each step's column, the joint score, and whether the column is new."""
         candidates: Ints = np.arange(table.shape[1])
-        chosen = np.empty((0, score.scorer.target.columns.shape[1]))
-        width = max(1, _TASK_CELLS // table.shape[0])
+        values, is_old = alone["ddc"], alone["constant"]
+        search = _Search(score, table, self.n_jobs)
         while True:
-            best = np.lexsort([-scores["ddc"], scores["constant"]])[0]
-            yield (
-                int(candidates[best]),
-                float(scores["ddc"][best]),
-                not scores["constant"][best],
-            )
-            chosen = np.vstack([chosen, _read(score, table.select(candidates[[best]]))])
+            best = np.lexsort([-values, is_old])[0]
+            yield int(candidates[best]), float(values[best]), not is_old[best]
+            search.add(candidates[best])
             candidates = np.delete(candidates, best)
             if not candidates.size:
                 return
-            pieces = np.split(candidates, range(width, len(candidates), width))
-            tasks = (
-                partial(_score_added, score, chosen, table.select(p)) for p in pieces
-            )
             with progress(len(candidates), self.verbose) as advance:
-                scores = np.concatenate(run(tasks, self.n_jobs, advance))
+                values, is_old = search.score(candidates, advance)
+
+
+class _Search:
+    """The chosen columns, and what each candidate would make of the coefficient."""
+
+    def __init__(self, score: PieceScorer, table: Table, n_jobs: int | None) -> None:
+        self._scorer, self._table, self._n_jobs = score.scorer, table, n_jobs
+        self._rows = np.ones(table.shape[0], bool) if score.rows is None else score.rows
+        self._chosen = np.empty((0, self._rows.sum()))
+        self._stepwise: Stepwise | None = None
+
+    def add(self, column: int) -> None:
+        [batch] = self._read(np.array([column]))
+        self._chosen = np.vstack([self._chosen, batch])
+        if len(self._chosen) == 1 and batch.shape[1] <= MOST_ROWS:
+            options = self._scorer.options
+            distances = _distances(self._scorer.target, options)
+            self._stepwise = Stepwise(
+                distances, options.n_neighbors, in_threads(self._n_jobs)
+            )
+        if self._stepwise is not None:
+            self._stepwise.add(standardize(batch))
+
+    def score(self, candidates: Ints, advance: Advance) -> tuple[Floats, Bools]:
+        """Also tell which are constant, or are linear copies of a chosen column.
+
+        Those tell nothing new, though they may move the score by stretching an axis.
+        """
+        values, is_old, chosen = [], [], standardize(self._chosen)
+        for columns in self._read(candidates):
+            unit = standardize(columns)
+            correlation = np.einsum("ji,ki->jk", unit, chosen) / unit.shape[1]
+            is_old.append(
+                ~unit.any(axis=1) | (abs(correlation) > 1 - 1e-12).any(axis=1)
+            )
+            if self._stepwise is not None:
+                values.append(self._stepwise.coefficients(unit[:, None]))
+                advance(len(unit))
+            else:  # Among so many rows, a tree finds the neighbours sooner.
+                joined = (np.vstack([self._chosen, column]) for column in columns)
+                tasks = (partial(self._scorer.score_joint, each) for each in joined)
+                values += [each["ddc"] for each in run(tasks, self._n_jobs, advance)]
+        return np.concatenate(values), np.concatenate(is_old)
+
+    def _read(self, columns: Ints) -> Iterator[Floats]:
+        batches = read_batches(self._table, columns, self._rows, "differences", False)
+        return (batch.values for batch in batches)
+
+
+def _distances(target: Variable, options: Options) -> Floats:
+    if options.target_type == "categorical":
+        return 1.0 * (target.columns != target.columns.T)
+    columns = transforms.apply(options.response_transform, target.columns)
+    return Metric(columns, options.kernel, options.bandwidth).matrix()
 
 
 def _refuse_designs(is_censored: bool, design: dict[str, Data]) -> None:
@@ -177,25 +228,5 @@ def _refuse_designs(is_censored: bool, design: dict[str, Data]) -> None:
     if given := given + ["a survival target"] * is_censored:
         raise ValueError(
             f"DDCForwardSelector does not take {' or '.join(given)}. Use DDCSelector, "
-            "whose redundancy parameter also passes over copies of a signal."
+            "with redundancy='joint'."
         )
-
-
-def _read(score: PieceScorer, table: Table) -> Floats:
-    values = table.read("differences", allow_missing=False).values
-    return values if score.rows is None else values.compress(score.rows, axis=1)
-
-
-def _score_added(score: PieceScorer, chosen: Floats, candidates: Table) -> Scores:
-    """Score each candidate together with the chosen columns.
-
-    A candidate is marked constant if it is so, or is a linear copy of a chosen column.
-    It tells nothing new, though it may move the score by stretching an axis.
-    """
-    columns = _read(score, candidates)
-    joined = (np.vstack([chosen, column]) for column in columns)
-    scores = np.concatenate([score.scorer.score_joint(variable) for variable in joined])
-    unit = standardize(columns)
-    correlation = np.einsum("ji,ki->jk", unit, standardize(chosen)) / columns.shape[1]
-    scores["constant"] = ~unit.any(axis=1) | (abs(correlation) > 1 - 1e-12).any(axis=1)
-    return scores

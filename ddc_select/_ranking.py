@@ -50,7 +50,7 @@ def rank_features(
         - ``n_samples``: the rows on which it was scored;
         - ``selected``: whether the selector keeps it.
 
-        With ``redundancy`` above 0, for each shortlisted feature that was left out:
+        With ``redundancy``, for each shortlisted feature that was left out:
 
         - ``stand_in``: the picked feature most like it; of a group, the first column;
         - ``likeness``: how like it that is, from 0 to 1 for a monotone copy.

@@ -35,11 +35,13 @@ class DDCSelector(BaseSelector):
         among continuous ones; or the p-value of `multiscale_ddc_score` or of
         `adaptive_ddc_score`. "adaptive" is recommended: it needs no guess at the shape
         of the signal.
-    redundancy : float, default=0.0
-        Above 0, the k features are picked one by one, each with the largest
+    redundancy : float or "joint", default=0.0
+        0 keeps the k best scores. "joint" is recommended for prediction: it picks the
+        features one by one, each for what it adds to the earlier picks, and finds pairs
+        that matter only together. A number above 0 picks by the largest
         ``score * (1 - likeness) ** redundancy``, where the likeness is the greatest
-        absolute Spearman correlation with an earlier pick. Use 1 to predict classes.
-        With ``fdr``, only passing features are candidates.
+        absolute Spearman correlation with an earlier pick. With ``fdr``, only passing
+        features are candidates.
     normalize : {"counts"}, default=None
         X holds raw read counts, with all the genes. They are scored as
         ``log2(count / size factor + 1)``. If the depth follows the target, the deeper
@@ -94,7 +96,7 @@ class DDCSelector(BaseSelector):
         *,
         fdr: float | None = None,
         criterion: str = "ddc",
-        redundancy: float = 0.0,
+        redundancy: float | str = 0.0,
         normalize: str | None = None,
         target_type: str = "auto",
         given: str = "feature",
@@ -176,11 +178,13 @@ def run_selector(selector: DDCSelector, X: Data, y: Data, **design: Data) -> Sel
     parameters = {name: getattr(selector, name) for name in DDCSelector().get_params()}
     take = parameters.pop
     rule = Rule(take("k"), take("fdr"), selector.criterion, take("redundancy"))
-    execution = take("memory"), take("n_jobs"), take("verbose")
+    memory, execution = take("memory"), (take("n_jobs"), take("verbose"))
     of_features = {name: take(name) for name in ("feature_groups", "normalize")}
     if selector.normalize is not None:
         check_choice("normalize", selector.normalize, "None or ")
     study = Study(X, y, check_options(**parameters), **design, **of_features)
-    selection = choose(study, cached_screen(study, *execution), rule)
+    selection = choose(
+        study, cached_screen(study, memory, *execution), rule, *execution
+    )
     warn_if_capped(selection)
     return selection

@@ -7,15 +7,16 @@ import argparse
 from collections.abc import Iterable
 from pathlib import Path
 
+import comparison.screens
 import pandas as pd
 from comparison.folds import CURVE, evaluate
-from comparison.screens import BASELINE, RECOMMENDED, Screen, installed
+from comparison.screens import BASELINE, RECOMMENDED, Screen
 from comparison.tasks import Task, class_tasks, numeric_tasks
 from matplotlib.figure import Figure
 
 LINES = {
     RECOMMENDED: ("#0072b2", "-"),
-    "F test, same discount": ("#d55e00", "-"),
+    "Adaptive, redundancy=1": ("#56b4e9", "-"),
     "mrmrs": ("#009e73", "-"),
     "Adaptive": ("#0072b2", ":"),
     BASELINE: ("#d55e00", ":"),
@@ -80,7 +81,7 @@ def main(argv: list[str] | None = None) -> None:
     )
     args = parser.parse_args(argv)
     args.output.mkdir(parents=True, exist_ok=True)
-    screens = installed(args.slow)
+    screens = comparison.screens.installed(comparison.screens.SCREENS, args.slow)
 
     classes = run(class_tasks(args.data), screens, args)
     classes.to_csv(args.output / "real_data_classes.csv", index=False)

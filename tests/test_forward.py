@@ -6,6 +6,7 @@ from sklearn.pipeline import make_pipeline
 
 from ddc_select import DDCForwardSelector, DDCSelector
 from tests import oracle
+from tests.samples import TARGETS, cases, mixed_features
 
 
 def test_each_step_takes_the_best_joint_score(rng):
@@ -71,3 +72,22 @@ def test_a_bad_number_of_features_is_named(rng, wanted):
         ValueError, match=r"n_features_to_select.*from 1 to n_features=3"
     ):
         DDCForwardSelector(wanted).fit(rng.normal(size=(20, 3)), rng.normal(size=20))
+
+
+@pytest.mark.parametrize(
+    ("target", "options"),
+    [
+        case
+        for case in cases()
+        if "method" not in case.values[1] and "given" not in case.values[1]
+    ],
+)
+def test_many_rows_take_another_way_to_the_same_result(
+    rng, target, options, monkeypatch
+):
+    X, y = mixed_features(rng, 70, 2), TARGETS[target](rng, 70)
+    stepwise = DDCForwardSelector(5, **options).fit(X, y)
+    monkeypatch.setattr("ddc_select._forward.MOST_ROWS", 0)
+    by_tree = DDCForwardSelector(5, **options).fit(X, y)
+    assert_array_equal(stepwise.selected_, by_tree.selected_)
+    assert_allclose(stepwise.path_, by_tree.path_, atol=1e-11)

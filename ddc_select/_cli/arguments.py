@@ -53,7 +53,11 @@ def _file_ending(suffixes: tuple[str, ...]) -> Callable[[str], Any]:
 
 _count = _checked(int, lambda value: value > 0, "a whole number above 0")
 _positive = _checked(float, lambda value: value > 0, "a number above 0")
-_strength = _checked(float, lambda value: 0 <= value < math.inf, "a number from 0 up")
+_strength = _checked(
+    lambda text: text if text == "joint" else float(text),
+    lambda value: value == "joint" or 0 <= value < math.inf,
+    "a number from 0 up, or joint",
+)
 _rate = _checked(float, lambda value: 0 < value <= 1, "a number above 0 and at most 1")
 
 
@@ -151,9 +155,8 @@ SCORING = {
         "recommended"
     ),
     "redundancy": _flag(
-        "above 0, pass over features that resemble better ones, and name the one "
-        "that stands in for each; 1 suits the prediction of classes "
-        "(default: 0.0)",
+        "joint picks the features that predict best together; a number above 0 only "
+        "passes over those that resemble better ones (default: 0.0)",
         metavar="R",
         type=_strength,
     ),

@@ -36,8 +36,15 @@ class Samples:
     kind: str  # of the target
     design: Design
     origin: Ints  # for each sample, a row of the input that it stands for
+    may_have_gaps: bool  # in the features
     n_merged: Floats | None = None  # rows in each sample, if subjects were given
     depths: Depths | None = None  # if the features are counts
+
+    @property
+    def known(self) -> Floats:
+        """The target and the design, one variable to a row."""
+        parts = self.target, self.design.blocks, self.design.covariates
+        return np.vstack([part for part in parts if part is not None])
 
     def take(self, which: Bools) -> "Samples":
         rows = self.rows.copy()
@@ -102,6 +109,7 @@ def read_samples(
         target.kind,
         design.on_rows(rows),
         rows.nonzero()[0],
+        policy == "omit",
     )
     return samples if has_design.all() else samples.take(has_design[rows])
 
@@ -123,16 +131,15 @@ def by_subject(
         samples.kind,
         merging.design(codes, samples.target, samples.design),
         samples.origin[merging.first],
+        samples.may_have_gaps,
         merging.sizes,
     )
 
 
-def without_copies(samples: Samples, policy: str) -> Samples:
+def without_copies(samples: Samples) -> Samples:
     """Count each copied row once, and say so."""
-    blocks, covariates, _ = samples.design
-    known = [part for part in (samples.target, blocks, covariates) if part is not None]
     rows = np.flatnonzero(samples.rows)
-    is_copy = find_copies(samples.table, rows, np.vstack(known), policy == "omit")
+    is_copy = find_copies(samples.table, rows, samples.known, samples.may_have_gaps)
     if not is_copy.any():
         return samples
     warn_caller(

@@ -68,7 +68,7 @@ class Study:
         if self.subjects is not None:
             samples = by_subject(samples, self.subjects, is_counts, policy)
         check_enough_rows(len(samples.origin), options)
-        samples = without_copies(samples, policy)
+        samples = without_copies(samples)
         if options.target_type == "auto" and len(samples.origin) < n_rows:
             samples = with_guess_renewed(samples, self.y, policy, keep)
         check_enough_rows(len(samples.origin), options)

@@ -30,6 +30,10 @@ def warn_if_cut_in_tie(selection: Selection) -> None:
         return
     if selection.picks is None:
         is_tied = _tied_with(selection, selection.k)
+    elif (
+        selection.rule.is_joint and selection.k > 1
+    ):  # Later picks make up for the first.
+        return
     else:  # Only the first pick goes by the score alone, and copies are meant to lose.
         is_tied = _tied_with(selection, 1) & ~(selection.picks.likeness >= COPY)
     if is_on_top[is_tied].all():

@@ -10,6 +10,7 @@ from .._core.compiled import Bools, Floats, Ints
 from .._options import is_count, is_number, is_word, require
 from .._screening.screen import Screening
 from .._screening.study import Study
+from .joint import pick_jointly
 from .likeness import ProfileReader
 from .ranking import benjamini_hochberg, best_first, group_scores
 from .redundancy import Picks, pick_unlike
@@ -29,8 +30,16 @@ class Rule:
         require(valid, "k", "'auto', 'all' or an integer >= 0", self.k)
         valid = self.fdr is None or (is_number(self.fdr) and 0 < self.fdr <= 1)
         require(valid, "fdr", "None or a number above 0 and at most 1", self.fdr)
-        valid = is_number(self.redundancy) and 0 <= self.redundancy < np.inf
-        require(valid, "redundancy", "a finite number >= 0", self.redundancy)
+        valid = self.is_joint or (
+            is_number(self.redundancy) and 0 <= self.redundancy < np.inf
+        )
+        require(
+            valid, "redundancy", "a finite number >= 0, or 'joint'", self.redundancy
+        )
+
+    @property
+    def is_joint(self) -> bool:
+        return is_word(self.redundancy, "joint")
 
 
 class Selection(NamedTuple):
@@ -51,7 +60,9 @@ class Selection(NamedTuple):
         return (self.ranking <= self.k) & self.passes
 
 
-def choose(study: Study, screening: Screening, rule: Rule) -> Selection:
+def choose(
+    study: Study, screening: Screening, rule: Rule, n_jobs: int | None, verbose: bool
+) -> Selection:
     """Rank the groups of columns, and decide which to keep."""
     by_group = screening.scores
     k = _number_to_keep(rule.k, screening.n_samples, len(by_group))
@@ -62,13 +73,13 @@ def choose(study: Study, screening: Screening, rule: Rule) -> Selection:
     order, picks = best_first(screening, scores), None
     if rule.redundancy:
         is_candidate = passes & ~by_group["constant"] & ~np.isnan(scores)
-        picks = pick_unlike(
-            order[is_candidate[order]],
-            scores,
-            k,
-            float(rule.redundancy),
-            ProfileReader(study, screening.group_of),
-        )
+        candidates = order[is_candidate[order]]
+        if rule.is_joint:
+            features = study.samples, screening.group_of, candidates, scores
+            picks = pick_jointly(*features, k, n_jobs, verbose)
+        else:
+            read = ProfileReader(study.samples, screening.group_of)
+            picks = pick_unlike(candidates, scores, k, float(rule.redundancy), read)
         order = np.append(picks.order, order[~np.isin(order, picks.order)])
     ranking = np.empty(len(order), dtype=np.int64)
     ranking[order] = np.arange(1, len(order) + 1)

@@ -19,7 +19,7 @@ from scipy import sparse
 from .._core.compiled import Bools, Floats, Ints, kernel
 from .._inputs.batches import Batch
 from .._inputs.numbers import Keep
-from .._screening.study import Study
+from .._samples.samples import Samples
 from .ranks import centred, midranks, sparse_midranks
 
 # Longer columns are folded to this length. Copies stay copies, and other correlations
@@ -82,11 +82,11 @@ def likeness(candidates: Profiles, picks: Profiles) -> Floats:
 class ProfileReader:
     """Reads the columns of some features and returns their `Profiles`."""
 
-    def __init__(self, study: Study, group_of: Ints) -> None:
-        self.samples, self.group_of = study.samples, group_of
+    def __init__(self, samples: Samples, group_of: Ints) -> None:
+        self.samples, self.group_of = samples, group_of
         self.fold, sample = _folding(len(self.samples.origin))
         # Pairs with gaps are ranked anew, so for them a sample of the rows must do.
-        self.sample = sample if study.options.nan_policy == "omit" else sample[:0]
+        self.sample = sample if samples.may_have_gaps else sample[:0]
 
     def __call__(self, features: Ints) -> Profiles:
         place = np.full(self.group_of.max() + 1, -1)
@@ -106,7 +106,7 @@ class ProfileReader:
     def _read(self, batch: Batch) -> Iterator[Profiles]:
         yield self._profiles(batch.values, batch.columns)
         for j in np.flatnonzero(batch.is_labels):
-            indicators = _indicators(batch.values[j])
+            indicators = commonest_indicators(batch.values[j])
             counts = np.nansum(indicators, axis=1)
             columns = np.full(len(counts), batch.columns[j])
             yield self._profiles(indicators, columns)._replace(
@@ -163,11 +163,9 @@ def _signatures(values: Floats) -> Floats:
     return np.where(ranks.any(axis=1), hashes, np.nan)
 
 
-def _indicators(codes: Floats) -> Floats:
-    labels, first, counts = np.unique(
-        codes[~np.isnan(codes)], return_index=True, return_counts=True
-    )
-    commonest = labels[np.lexsort([first, -counts])[:_MAX_INDICATORS]]
+def commonest_indicators(codes: Floats) -> Floats:
+    labels, counts = np.unique(codes[~np.isnan(codes)], return_counts=True)
+    commonest = labels[np.argsort(-counts, kind="stable")[:_MAX_INDICATORS]]
     return np.where(np.isnan(codes), np.nan, codes == commonest[:, None])
 
 

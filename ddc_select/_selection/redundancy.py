@@ -8,7 +8,7 @@ Only a shortlist of the best scores competes. A "feature" here is a group of col
 most often of one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,11 +40,14 @@ def pick_unlike(
     k: int,
     redundancy: float,
     read: Callable[[Ints], Profiles],
+    prefer: Callable[[Ints, Floats, int], Sequence[int]] | None = None,
 ) -> Picks:
     """Pick k of the candidates, which come best first, or all if there are fewer.
 
     A score of zero or less is not discounted, which would raise it. Such features
     follow the positive ones in their given order, and copies of a pick come last.
+    ``prefer`` may choose in place of the discount: given the rivals, their log merits
+    and the places left, it returns the next picks.
     """
     shortlist = _Shortlist(candidates, len(scores), read)
     log_scores = np.log(scores, out=np.full(len(scores), -np.inf), where=scores > 0)
@@ -59,7 +62,9 @@ def pick_unlike(
         ):
             shortlist.extend()
         elif rivals.size:
-            shortlist.pick(rivals[np.argmax(merits)])
+            room, best = k - len(shortlist.picked), [rivals[np.argmax(merits)]]
+            for feature in best if prefer is None else prefer(rivals, merits, room):
+                shortlist.pick(feature)
         else:
             break
     shortlist.fill_with_copies(k)

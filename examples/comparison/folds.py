@@ -8,6 +8,7 @@ from typing import Any
 import joblib
 import numpy as np
 from sklearn.compose import TransformedTargetRegressor
+from sklearn.ensemble import ExtraTreesClassifier, ExtraTreesRegressor
 from sklearn.linear_model import LogisticRegression, RidgeCV
 from sklearn.metrics import balanced_accuracy_score, r2_score
 from sklearn.model_selection import RepeatedKFold, RepeatedStratifiedKFold
@@ -60,7 +61,11 @@ def stored_picks(
 
 
 def scores(
-    task: Task, train: np.ndarray, test: np.ndarray, columns: np.ndarray
+    task: Task,
+    train: np.ndarray,
+    test: np.ndarray,
+    columns: np.ndarray,
+    with_trees: bool = False,
 ) -> dict[str, float]:
     """Return each model's balanced accuracy, or R² for a numeric target."""
     if has_classes(task.y):
@@ -72,6 +77,9 @@ def scores(
             "linear": RidgeCV(np.logspace(-3, 3, 13)),
             "SVM": TransformedTargetRegressor(SVR(), transformer=StandardScaler()),
         }
+    if with_trees:
+        trees = ExtraTreesClassifier if has_classes(task.y) else ExtraTreesRegressor
+        models["trees"] = trees(random_state=0)
     X = task.X[:, columns]
     X = StandardScaler().fit(X[train]).transform(X)
     return {

@@ -12,11 +12,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 from sklearn import feature_selection as univariate
+from sklearn.base import BaseEstimator
+from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 
 from ddc_select import DDCSelector
 
 BASELINE = "F test"
-RECOMMENDED = "Adaptive, redundancy=1"
+RECOMMENDED = "Adaptive, joint"
 
 
 class Screen(NamedTuple):
@@ -111,6 +113,41 @@ def feature_engine(X: np.ndarray, y: np.ndarray, k: int) -> np.ndarray:
     return selector.fit(frame, pd.Series(y)).get_support(indices=True)
 
 
+def forest_for(y: np.ndarray, **options: int) -> BaseEstimator:
+    kind = RandomForestClassifier if has_classes(y) else RandomForestRegressor
+    return kind(random_state=0, **options)
+
+
+def forest(X: np.ndarray, y: np.ndarray, k: int) -> np.ndarray:
+    return best_first(forest_for(y).fit(X, y).feature_importances_, k)
+
+
+def lightgbm_gain(X: np.ndarray, y: np.ndarray, k: int) -> np.ndarray:
+    import lightgbm
+
+    kind = lightgbm.LGBMClassifier if has_classes(y) else lightgbm.LGBMRegressor
+    model = kind(importance_type="gain", n_jobs=1, random_state=0, verbose=-1)
+    return best_first(model.fit(X, y).feature_importances_, k)
+
+
+def boruta(X: np.ndarray, y: np.ndarray, k: int) -> np.ndarray:
+    """Its ranks tie for all confirmed features, so their importance breaks the tie."""
+    from boruta import BorutaPy
+
+    model = forest_for(y, max_depth=5).set_params(max_features="sqrt")
+    search = BorutaPy(model, n_estimators=100, max_iter=20, random_state=0).fit(X, y)
+    importance = np.nan_to_num(search.importance_history_).mean(axis=0)
+    return np.lexsort([-importance, search.ranking_])[:k]
+
+
+def relieff(X: np.ndarray, y: np.ndarray, k: int) -> np.ndarray:
+    from skrebate import ReliefF
+
+    varied = np.flatnonzero(np.ptp(X, axis=0))
+    relief = ReliefF(n_neighbors=10).fit(X[:, varied], y)
+    return varied[best_first(relief.feature_importances_, k)]
+
+
 SCREENS = {
     BASELINE: Screen(f_test),
     "DDC": Screen(ours),
@@ -118,7 +155,8 @@ SCREENS = {
     "Adaptive, redundancy=0.25": Screen(
         partial(ours, criterion="adaptive", redundancy=0.25)
     ),
-    RECOMMENDED: Screen(partial(ours, criterion="adaptive", redundancy=1)),
+    "Adaptive, redundancy=1": Screen(partial(ours, criterion="adaptive", redundancy=1)),
+    RECOMMENDED: Screen(partial(ours, criterion="adaptive", redundancy="joint")),
     "F test, same discount": Screen(f_test_discounted),
     "mrmrs": Screen(mrmr_in_rust, module="mrmrs"),
     "mrmr-selection": Screen(mrmr_selection, False, "mrmr"),
@@ -128,10 +166,10 @@ SCREENS = {
 }
 
 
-def installed(slow_too: bool) -> dict[str, Screen]:
+def installed(screens: dict[str, Screen], slow_too: bool) -> dict[str, Screen]:
     """Return the screens that can run, and say which cannot."""
     found = {}
-    for name, screen in SCREENS.items():
+    for name, screen in screens.items():
         if find_spec(screen.module) is None:
             print(f"Skipping {name}: it is in the extra 'benchmarks'.")
         elif screen.is_quick or slow_too:

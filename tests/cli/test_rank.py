@@ -168,3 +168,10 @@ def test_class_compares_just_those_classes(rank, frame, save):
     result = rank(save(frame), "--target", "y", "--class", "a", "--class", "c")
     assert "2 classes: 'a' (10), 'c' (10)" in result.err
     assert result.out == rank(save(frame[::2]), "--target", "y").out
+
+
+def test_joint_selection_finds_a_pair(rank, save, rng):
+    frame = pd.DataFrame(rng.normal(size=(200, 30))).add_prefix("g")
+    path = save(frame.assign(y=frame["g4"] * frame["g9"] > 0))
+    table = rank(path, "--target", "y", "--redundancy", "joint", "--top", 2).table
+    assert sorted(table["feature"]) == ["g4", "g9"]

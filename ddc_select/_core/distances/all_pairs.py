@@ -35,20 +35,11 @@ _PAIRS_PER_CALL = 2**24  # Compiled code cannot be interrupted, so it returns of
 _FEW_GROUPS_STORED, _FEW_GROUPS_COMPUTED = 16, 4
 
 
-class Pairwise:
-    """One response with Euclidean or kernel distances, in O(n) memory.
-
-    ``spread`` runs the two passes over all pairs, in tasks that depend on n alone.
-    """
-
-    offset: Floats | float = 0.0
+class Metric:
+    """The Euclidean or kernel distances between the rows of one response."""
 
     def __init__(
-        self,
-        columns: Floats,
-        kernel_name: str | None,
-        bandwidth: str | float,
-        spread: Spread = map,
+        self, columns: Floats, kernel_name: str | None, bandwidth: str | float
     ) -> None:
         rows = np.lexsort(columns)
         ordered, n = columns[:, rows], len(rows)
@@ -68,7 +59,35 @@ class Pairwise:
             )
             # Outside these bounds a kernel has reached its limiting form.
             self._sharpness = 1 / min(max(width, 1e-100), 1e16)
-        self._stored = np.empty((0, 0))
+
+    def matrix(self) -> Floats:
+        n = len(self._place)
+        lower = self._strip(self._columns, 0, n)[:n, :n]
+        return (lower + lower.T)[np.ix_(self._place, self._place)]
+
+    def _strip(self, columns: Floats, start: int, stop: int) -> Floats:
+        strip = np.empty((stop - start + 1, stop + -stop % pair_sums.STRIP_PADDING))
+        pair_sums.fill_strip(columns, self._form, self._sharpness, start, strip)
+        return strip
+
+
+class Pairwise(Metric):
+    """One response with such distances, in O(n) memory.
+
+    ``spread`` runs the two passes over all pairs, in tasks that depend on n alone.
+    """
+
+    offset: Floats | float = 0.0
+
+    def __init__(
+        self,
+        columns: Floats,
+        kernel_name: str | None,
+        bandwidth: str | float,
+        spread: Spread = map,
+    ) -> None:
+        super().__init__(columns, kernel_name, bandwidth)
+        n, self._stored = columns.shape[1], np.empty((0, 0))
         if n <= EXACT_ROWS:
             self._stored = self._strip(self._columns, 0, n)
         self._row_sums = np.asarray(sum(spread(self._sum_rows, _tasks(n))))
@@ -115,11 +134,6 @@ class Pairwise:
     @property
     def _metric(self) -> tuple[Floats, Floats, int, float]:
         return self._points, self._stored, self._form, self._sharpness
-
-    def _strip(self, columns: Floats, start: int, stop: int) -> Floats:
-        strip = np.empty((stop - start + 1, stop + -stop % pair_sums.STRIP_PADDING))
-        pair_sums.fill_strip(columns, self._form, self._sharpness, start, strip)
-        return strip
 
     def _strips(self, places: range, cells: int) -> Iterator[tuple[int, Floats]]:
         """Yield these rows of D in strips, each after the place of its first row."""

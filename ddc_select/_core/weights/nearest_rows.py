@@ -9,7 +9,7 @@ from ..distances.transforms import standardize
 from .graph import Graph, check_links
 
 # Distances this close are equal but for the rounding in standardising the columns.
-_EQUIDISTANT = 1e-9
+EQUIDISTANT = 1e-9
 # A search cannot be interrupted, and in many dimensions it visits every point.
 _CELLS_PER_SEARCH = 2**28
 
@@ -64,8 +64,8 @@ def _share(distance: Floats, others: Ints, places: int) -> tuple[Floats, Bools]:
     """Return the weight of each of the ``others``, and which are at the last place."""
     last = np.argmax(others.cumsum(axis=1) >= places, axis=1)
     radius = np.take_along_axis(distance, last[:, None], axis=1)
-    inside = distance < radius * (1 - _EQUIDISTANT)
-    on_edge = ~inside & (distance <= radius * (1 + _EQUIDISTANT))
+    inside = distance < radius * (1 - EQUIDISTANT)
+    on_edge = ~inside & (distance <= radius * (1 + EQUIDISTANT))
     places_left = places - (others * inside).sum(axis=1, keepdims=True)
     claimants = (others * on_edge).sum(axis=1, keepdims=True)
     return inside + on_edge * places_left / claimants, on_edge

@@ -1,0 +1,1 @@
+"""Several features at once: the joint coefficient step by step, and pairs."""

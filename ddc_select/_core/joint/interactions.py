@@ -1,0 +1,91 @@
+"""Test all pairs of features for an effect that neither has alone.
+
+With standardised ranks U and the target's scores r, ``(U * r) @ U.T`` holds the
+covariance of r with the product of every pair. The largest are then tested in earnest.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ..compiled import Floats
+
+_LEVEL = 0.05  # the chance of any false pair, by Bonferroni's correction
+_MOST_MAIN_EFFECTS = 10  # that are taken off the target first
+_MOST_TESTED = 30  # for each of the target's columns
+_DEGREE = 4  # of the polynomial for each feature's own effect
+_STRIP = 256  # features
+
+Ranks = NDArray[np.float32]
+
+
+def find_interactions(ranks: Ranks, targets: Floats) -> list[tuple[int, int]]:
+    """Return the pairs that are significant for a target, the strongest first.
+
+    Both arrays hold standardised variables, one to a row.
+    """
+    n_tests = len(targets) * len(ranks) * (len(ranks) - 1) / 2
+    least = -special.ndtri(_LEVEL / 2 / max(n_tests, 1))
+    found: dict[tuple[int, int], float] = {}
+    for target in targets if least**2 < ranks.shape[1] else ():  # z is at most sqrt(n).
+        left = _less_main_effects(target, ranks)
+        for pair in _largest_products(ranks, left, 0.8 * least):
+            u, v = ranks[list(pair)].astype(float)
+            z = _interaction_z(u, v, left)
+            found[pair] = max(z, found.get(pair, 0))
+    return sorted(
+        (pair for pair in found if found[pair] > least), key=found.__getitem__
+    )[::-1]
+
+
+def _less_main_effects(target: Floats, ranks: Ranks) -> Floats:
+    """Remove the clear effects of single features, which would drown a pair's."""
+    least, left = -special.ndtri(_LEVEL / 2 / len(ranks)), target
+    terms = [np.ones(len(target))]
+    for _ in range(_MOST_MAIN_EFFECTS):
+        sums = abs(ranks @ left.astype(np.float32))
+        if sums.max() <= least * np.linalg.norm(left):
+            break
+        terms.append(ranks[sums.argmax()].astype(float))
+        [left] = _residuals(target[None], np.array(terms))
+    return left if left.std() > 1e-6 else 0 * left
+
+
+def _largest_products(
+    ranks: Ranks, target: Floats, z: float
+) -> Iterator[tuple[int, int]]:
+    weights, limit = target.astype(np.float32), z * np.linalg.norm(target)
+    sizes, pairs = np.empty(0), np.empty((0, 2), np.int64)
+    for start in range(0, len(ranks), _STRIP):
+        sums = abs((ranks[start : start + _STRIP] * weights) @ ranks[start:].T)
+        sums[:, :_STRIP] = np.triu(sums[:, :_STRIP], 1)
+        places = np.flatnonzero(sums > limit)
+        sizes = np.append(sizes, sums.ravel()[places])
+        pairs = np.vstack(
+            [pairs, start + np.column_stack(np.divmod(places, sums.shape[1]))]
+        )
+        if len(sizes) > _MOST_TESTED:
+            best = np.argpartition(-sizes, _MOST_TESTED)[:_MOST_TESTED]
+            sizes, pairs, limit = sizes[best], pairs[best], sizes[best].min()
+    yield from sorted((j, k) for j, k in pairs.tolist())
+
+
+def _interaction_z(u: Floats, v: Floats, target: Floats) -> float:
+    """The score test of the product, given a curve in each feature.
+
+    Of the usual and the empirical variance the larger counts: rare values make either
+    one too small, in opposite tails.
+    """
+    curves = np.vstack([np.vander(u, _DEGREE + 1).T, np.vander(v, _DEGREE + 1).T])
+    product, left = _residuals(np.array([u * v, target]), curves)
+    terms = product * left
+    if product.var() < 1e-6 or left.var() < 1e-12:
+        return 0.0
+    variance = max(terms @ terms, (product @ product) * (left @ left) / len(u))
+    return float(abs(terms.sum()) / np.sqrt(variance))
+
+
+def _residuals(values: Floats, terms: Floats) -> Floats:
+    return values - np.linalg.lstsq(terms.T, values.T, rcond=1e-6)[0].T @ terms

@@ -1,0 +1,122 @@
+"""The rows on which features are compared jointly, in an order of their own."""
+
+import numpy as np
+from scipy import sparse
+
+from .._core.compiled import Floats, Ints
+from .._core.design.outliers import fenced
+from .._core.distances.transforms import standardize
+from .._core.scoring.parts import Role
+from .._core.scoring.versions import target_versions
+from .._core.variables.variable import Variable, indicators
+from .._samples.hashing import hashed, salts_for
+from .._samples.samples import Samples
+from .likeness import commonest_indicators
+from .ranks import centred, midranks
+
+MOST_ROWS = 2000
+_HASHED = (16, 256)  # More columns are read only while rows are still alike.
+
+
+class Subsample:
+    """At most `MOST_ROWS` samples, adjusted for the design, with gaps at the mean.
+
+    Rows are chosen and ordered by their content, so their given order leaves no trace.
+    """
+
+    def __init__(self, samples: Samples, columns: Ints) -> None:
+        """``columns`` are those that may be read, the best first."""
+        self._samples = samples
+        self.rows = _spread_evenly(samples, _content_order(samples, columns))
+
+    @property
+    def samples(self) -> Samples:
+        return self._samples.take(np.isin(range(len(self._samples.origin)), self.rows))
+
+    def target(self) -> Floats:
+        """Return the target as centred numbers, one variable to a row."""
+        samples, design = self._samples, self._samples.design
+        if samples.kind == "survival":
+            n, n_events = len(samples.origin), samples.target[0].sum()
+            order, values = design.by_block(n)[0], np.empty((1, n))
+            outcome = Variable.of(samples.target[:, order])
+            whole = target_versions(
+                outcome, samples.kind, design.adjustment(n, n_events)
+            )
+            values[:, order] = whole[Role.RESIDUAL].columns
+        elif samples.kind == "categorical":
+            values = self._adjusted(indicators(samples.target[0]))
+        else:
+            values = standardize(self._adjusted(fenced(samples.target)))
+        return centred(values.take(self.rows, axis=1))
+
+    def read(self, columns: Ints) -> dict[int, Floats]:
+        """Return each column with a variance of 1: labels as several indicators."""
+        found = {}
+        for batch in self._samples.read(columns, "differences", self._may_be_sparse):
+            numbers = standardize(fenced(self._on_rows(batch.values)))
+            for j, column in enumerate(batch.columns.tolist()):
+                found[column] = numbers[j : j + 1]
+                if batch.is_labels[j]:
+                    values = self._on_rows(commonest_indicators(batch.values[j]))
+                    found[column] = values / (np.sqrt(values.var(axis=1).sum()) or 1)
+        return found
+
+    def ranks(self, columns: Ints) -> np.ndarray:
+        """Return the standardised ranks of ascending columns, in single precision."""
+        out = np.empty((len(columns), len(self.rows)), np.float32)
+        for batch in self._samples.read(columns, "differences", self._may_be_sparse):
+            out[np.searchsorted(columns, batch.columns)] = unit_ranks(
+                self._on_rows(batch.values)
+            )
+        return out
+
+    @property
+    def _may_be_sparse(self) -> bool:
+        return self._samples.design.is_empty
+
+    def _adjusted(self, values: Floats) -> Floats:
+        design = self._samples.design
+        return values if design.is_empty else design.adjust(values)
+
+    def _on_rows(self, values: Floats | sparse.csr_array) -> Floats:
+        if not isinstance(values, np.ndarray):
+            return centred(values[:, self.rows].toarray())
+        return centred(self._adjusted(values).take(self.rows, axis=1))
+
+
+def unit_ranks(values: Floats) -> Floats:
+    ranks = midranks(values) - (values.shape[1] + 1) / 2
+    deviations = ranks.std(axis=1, keepdims=True)
+    return ranks / np.where(deviations > 0, deviations, 1)
+
+
+def _content_order(samples: Samples, columns: Ints) -> Ints:
+    """Sort the rows by the target, and then by a hash of their other values."""
+    values = samples.known
+    keys = hashed(values, salts_for(-1 - np.arange(len(values)))[:, None]).sum(axis=0)
+    for some in np.split(columns, _HASHED):
+        if np.diff(np.sort(keys)).all():
+            break
+        for batch in samples.read(some, "order", True):
+            entries = sparse.coo_array(batch.values)
+            salts = salts_for(batch.columns)[entries.row]
+            np.add.at(keys, entries.col, hashed(entries.data, salts))
+    return np.lexsort([keys, *samples.target[::-1]])
+
+
+def _spread_evenly(samples: Samples, order: Ints) -> Ints:
+    """Take rows at even steps through the target. Small classes are kept whole."""
+    if len(order) <= MOST_ROWS:
+        return order
+    shares = np.ones(len(order))
+    if samples.kind == "categorical":
+        _, classes, sizes = np.unique(samples.target[0, order], False, True, True)
+        quotas = np.arange(1, MOST_ROWS + 1)
+        totals = np.minimum(sizes[:, None], quotas).sum(axis=0)
+        quota = quotas[np.searchsorted(totals, MOST_ROWS)]
+        shares = np.minimum(quota / sizes, 1)[classes]
+    ends = shares.cumsum()
+    return order[
+        np.searchsorted(ends, (np.arange(MOST_ROWS) + 0.5) * ends[-1] / MOST_ROWS)
+    ]

@@ -1,0 +1,174 @@
+"""redundancy="joint" picks the features that predict best together."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+from scipy import stats
+from sklearn.model_selection import GridSearchCV
+from sklearn.neighbors import KNeighborsRegressor
+from sklearn.pipeline import make_pipeline
+
+from ddc_select import DDCSelector, rank_features
+from ddc_select._selection import cache, joint, subsample
+from tests import oracle
+from tests.samples import TARGETS, generators, mixed_features
+
+
+def picks(X, y, k, design=None, **options):
+    selector = DDCSelector(k, redundancy="joint", **{"criterion": "adaptive"} | options)
+    selector.fit(X, y, **design or {})
+    order = np.argsort(selector.ranking_, kind="stable")
+    return order[selector.get_support()[order]].tolist()
+
+
+@pytest.fixture
+def signal(rng):
+    """Column 0 matters and has near copies in 3 to 8; 1 and 2 matter only together."""
+    X = rng.normal(size=(300, 60))
+    X[:, 3:9] = X[:, :1] + 0.4 * X[:, 3:9]
+    return X, 1.2 * X[:, 0] + np.sign(X[:, 1] * X[:, 2]) + 0.2 * rng.normal(size=300)
+
+
+@pytest.mark.parametrize("is_classes", [False, True])
+def test_each_pick_has_the_greatest_merit(rng, is_classes, monkeypatch):
+    monkeypatch.setattr(joint, "_MOST_PAIRS", 0)
+    X = rng.uniform(-1, 1, size=(60, 9)).round(1)
+    y = X[:, 0] + X[:, 1] ** 2 + 0.5 * X[:, 2] + 0.2 * rng.normal(size=60)
+    y = y > 0.3 if is_classes else y
+    scores = DDCSelector(criterion="adaptive").fit(X, y).scores_
+    Z, r = stats.zscore(X), y - y.mean()
+    D, likeness = np.subtract.outer(r, r) ** 2, abs(stats.spearmanr(X).statistic)
+
+    def coefficient(columns):
+        return oracle.coefficient(oracle.neighbour_weights(X[:, columns], 5), D)
+
+    def penalised_loss(columns):
+        terms = np.vstack([Z[:, columns], np.sqrt(5) * np.eye(len(columns))])
+        return np.linalg.lstsq(terms, np.append(r, np.zeros(len(columns))))[1][0]
+
+    chosen = [scores.argmax()]
+    while len(chosen) < 6:
+        now, rest = coefficient(chosen), [j for j in range(9) if j not in chosen]
+        discounted = scores * (1 - likeness[chosen].max(axis=0))
+        merits = [
+            coefficient([*chosen, j])
+            + (1 - now) * (1 - penalised_loss([*chosen, j]) / penalised_loss(chosen))
+            + 0.25 / np.sqrt(60) * discounted[j] / discounted[rest].max()
+            for j in rest
+        ]
+        chosen.append(rest[np.argmax(merits)])
+    assert picks(X, y, 6) == chosen
+
+
+@pytest.mark.parametrize("criterion", ["ddc", "significance", "multiscale", "adaptive"])
+def test_it_passes_over_copies_and_finds_the_pair(signal, container, criterion):
+    X, y = signal
+    assert sorted(picks(container(X), y, 3, criterion=criterion)) == [0, 1, 2]
+
+
+def test_a_pair_among_thousands_beats_the_best_noise(rng):
+    X = rng.normal(size=(500, 2000))
+    y = (X[:, 7] * X[:, 1900] > 0) ^ (rng.random(500) < 0.2)
+    assert picks(X, y, 2) == [7, 1900]
+    assert len(picks(X, y, 1)) == 1
+
+
+def test_past_the_width_only_the_best_features_are_paired(rng, monkeypatch):
+    monkeypatch.setattr(joint, "MOST_PAIRED", 100)
+    monkeypatch.setattr(joint, "_POOL", 20)
+    X = rng.normal(size=(400, 300))
+    y = np.sign(X[:, 0] * X[:, 1]) + 0.25 * (X[:, 0] + X[:, 1])
+    assert sorted(picks(X, y, 2)) == [0, 1]
+
+
+@pytest.mark.parametrize(
+    "case", ["outputs", "survival", "blocks", "covariates", "subjects"]
+)
+def test_any_target_and_design(signal, rng, case):
+    (X, y), z = signal, rng.integers(3, size=300)
+    design = {case: z} if case in ("blocks", "covariates") else {}
+    if design:
+        X, y = X + 3 * z[:, None] * (np.arange(60) % 7 == 1), y + 5 * z
+    elif case == "outputs":
+        y = np.c_[rng.normal(size=300), y]
+    elif case == "survival":
+        y = np.rec.fromarrays([rng.random(300) < 0.9, np.exp(y)])
+    else:
+        design = {case: np.arange(600) // 2}
+        X, y = X.repeat(2, axis=0) + 0.05 * rng.normal(size=(600, 60)), y.repeat(2)
+    found = picks(X, y, 3, design)
+    assert {1, 2} < {*found} and {*found} - {1, 2} <= {0, *range(3, 9)}
+
+
+def test_gaps_text_and_groups(signal, rng):
+    X, y = signal
+    site = rng.integers(4, size=300)
+    X[rng.random(X.shape) < 0.03] = np.nan
+    frame = (
+        pd.DataFrame(X).assign(site=np.array(list("cadb"))[site]).rename(columns=str)
+    )
+    y, groups = y + 2 * (site % 2), [0, 1, 1, *range(3, 61)]
+    found = picks(frame, y, 3, nan_policy="omit", feature_groups=groups)
+    assert len(found) == 4 and {1, 2, 60} < {*found}
+
+
+def test_with_fdr_only_passing_features_are_picked(signal):
+    X, y = signal
+    table = rank_features(
+        X, y, k=20, fdr=0.001, criterion="adaptive", redundancy="joint"
+    )
+    assert_array_equal(table.selected, table.qvalue <= 0.001)
+    assert table.selected.sum() == 7
+
+
+@given(rng=generators, n=st.integers(3, 40), k=st.integers(0, 12))
+def test_k_features_always_come_back_with_copies_and_constants_last(rng, n, k):
+    X = rng.normal(size=(n, 8))
+    found = picks(np.c_[X, X[:, :2], np.ones((n, 2))], rng.normal(size=n), k)
+    assert len(found) == k and not {10, 11} & {*found[:10]}
+    assert n < 12 or len({j % 8 for j in found[:8]}) == min(k, 8)
+
+
+def test_after_many_picks_the_discount_takes_over(rng, monkeypatch):
+    monkeypatch.setattr(joint, "MOST_STEPS", 0)
+    X, y = rng.normal(size=(40, 30)), rng.normal(size=40)
+    discounted = DDCSelector(20, criterion="adaptive", redundancy=1).fit(X, y)
+    assert picks(X, y, 20) == discounted.ranking_.argsort()[:20].tolist()
+
+
+@pytest.mark.parametrize("most_rows", [2000, 50])
+@settings(max_examples=25)
+@given(rng=generators, target=st.sampled_from(list(TARGETS)))
+def test_row_order_and_workers_leave_no_trace(most_rows, rng, target):
+    X, y, rows = (
+        mixed_features(rng, 150, 5),
+        TARGETS[target](rng, 150),
+        rng.permutation(150),
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(subsample, "MOST_ROWS", most_rows)
+        assert picks(X, y, 8) == picks(X[rows], y[rows], 8, n_jobs=2)
+
+
+def test_a_sample_of_many_rows_keeps_a_rare_class(rng):
+    X = rng.normal(size=(20_000, 12))
+    y = (X[:, 3] > 1) & (X[:, 5] * X[:, 8] > 2)
+    assert sorted(picks(X, y, 3)) == [3, 5, 8]
+
+
+def test_a_search_over_the_rules_scores_each_fold_once(signal, tmp_path, monkeypatch):
+    calls, screen = [], cache.screen
+    monkeypatch.setattr(cache, "screen", lambda *a: calls.append(a) or screen(*a))
+    selector = DDCSelector(3, criterion="adaptive", memory=tmp_path)
+    grid = {"ddcselector__redundancy": [0, 1, "joint"]}
+    search = GridSearchCV(make_pipeline(selector, KNeighborsRegressor()), grid, cv=3)
+    assert search.fit(*signal).best_params_ == {"ddcselector__redundancy": "joint"}
+    assert len(calls) == 3 + 1
+
+
+def test_it_shows_progress(signal, capsys):
+    picks(*signal, 7, verbose=True)
+    assert "7/7" in capsys.readouterr().err
