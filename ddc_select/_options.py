@@ -9,6 +9,8 @@ from sklearn.utils import check_random_state
 
 from ._core.options import CHOICES, Options
 
+_TESTS = {"significance": "ddc", "moderated": "adaptive"}
+
 
 def check_options(**chosen: Any) -> Options:
     """Return the options as one object, or say which of them is wrong and why."""
@@ -28,7 +30,7 @@ def check_options(**chosen: Any) -> Options:
 
     options = replace(
         options,
-        criterion="ddc" if options.criterion == "significance" else options.criterion,
+        criterion=_TESTS.get(options.criterion, options.criterion),
         n_permutations=int(options.n_permutations),
         random_state=_seed(options.random_state, options.method == "permutation"),
         n_neighbors=int(options.n_neighbors),

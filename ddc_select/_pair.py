@@ -1,5 +1,6 @@
 """The coefficient and the test for one pair of variables."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ def ddc(
         bandwidth=bandwidth,
         nan_policy=nan_policy,
     )
-    return _test(response, given, options).statistic
+    return _test(response, given, replace(options, method="none")).statistic
 
 
 def ddc_test(

@@ -8,7 +8,11 @@ from ._extras import require
 from ._inputs.alignment import check_same_samples, feature_names
 from ._options import require as require_valid
 from ._selection.artefacts import warn_of_artefacts
-from ._selection.cautions import warn_if_cut_in_tie, warn_if_too_small
+from ._selection.cautions import (
+    warn_if_cut_in_tie,
+    warn_if_too_small,
+    warn_of_moderation,
+)
 from ._selection.choice import Selection
 from ._selection.description import describe_features
 from ._selector import DDCSelector, run_selector
@@ -65,7 +69,7 @@ def rank_features(
         These are all adjusted for ``blocks`` and ``covariates``; the means and the
         linear tests take a numeric covariate as a straight line.
 
-        ``attrs`` holds the ``target_type``, ``criterion``, ``given`` and ``normalize``.
+        ``attrs`` holds the ``target_type``, ``criterion``, ``given`` and any ``normalize``.
 
     Warns
     -----
@@ -100,6 +104,7 @@ def ranking_table(
     pd = require("pandas", extra="tables")
     warn_if_cut_in_tie(selection)
     warn_if_too_small(selection)
+    warn_of_moderation(selection)
     warn_of_artefacts(selection, names)
 
     screening, group_of = selection.screening, selection.screening.group_of
@@ -120,8 +125,9 @@ def ranking_table(
         target_type=screening.target_type,
         criterion=selection.rule.criterion,
         given=selection.study.options.given,
-        normalize=selection.study.normalize,
     )
+    if selection.study.normalize:
+        table.attrs["normalize"] = selection.study.normalize
     return table
 
 

@@ -30,11 +30,13 @@ class DDCSelector(BaseSelector):
         Of those k, keep only the ones that pass Benjamini-Hochberg at this level,
         applied to all the features or groups that have a p-value. To keep every one
         that passes, give ``k="all"``; "auto" warns if it cuts some.
-    criterion : {"ddc", "significance", "multiscale", "adaptive"}, default="ddc"
-        What to rank by: the coefficient; its p-value, which is fair to a binary feature
-        among continuous ones; or the p-value of `multiscale_ddc_score` or of
-        `adaptive_ddc_score`. "adaptive" is recommended: it needs no guess at the shape
-        of the signal.
+    criterion : str, default="ddc"
+        What to rank by. "adaptive", the p-value of `adaptive_ddc_score`, sees any shape
+        of signal, and is recommended for prediction. "moderated" is recommended for
+        genes: it adds F tests in which features lend each other their variances, and so
+        works from two samples a class. It needs features that are measured on one
+        scale. "ddc" is the paper's coefficient, "significance" is its p-value, and
+        "multiscale" is the p-value of `multiscale_ddc_score`.
     redundancy : float or "joint", default=0.0
         0 keeps the k best scores. "joint" is recommended for prediction: it picks the
         features one by one, each for what it adds to the earlier picks, and finds pairs
@@ -59,7 +61,7 @@ class DDCSelector(BaseSelector):
     ddc_ : ndarray of shape (n_features,)
         The coefficient, whatever the criterion.
     pvalues_ : ndarray of shape (n_features,)
-        The p-values; those of the multiscale or adaptive test under those criteria.
+        The p-values of the criterion's test; under "ddc", those of the coefficient.
     ranking_ : ndarray of shape (n_features,)
         1 for the best feature. The columns of a group share its rank. With
         ``redundancy``, the picks come first, in order, and the rest follow by score.
@@ -182,7 +184,11 @@ def run_selector(selector: DDCSelector, X: Data, y: Data, **design: Data) -> Sel
     of_features = {name: take(name) for name in ("feature_groups", "normalize")}
     if selector.normalize is not None:
         check_choice("normalize", selector.normalize, "None or ")
-    study = Study(X, y, check_options(**parameters), **design, **of_features)
+    options, is_moderated = (
+        check_options(**parameters),
+        selector.criterion == "moderated",
+    )
+    study = Study(X, y, options, is_moderated=is_moderated, **design, **of_features)
     selection = choose(
         study, cached_screen(study, memory, *execution), rule, *execution
     )

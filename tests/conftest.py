@@ -51,3 +51,12 @@ def data_dir():
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
+
+
+@pytest.fixture(scope="session")
+def hughes(data_dir):
+    """Mouse liver by the hour, and which of its genes belong to the clock."""
+    X = pd.read_csv(data_dir / "hughes.csv.gz", index_col=0).T
+    hours = pd.read_csv(data_dir / "hughes_samples.csv", index_col=0)["hour"]
+    clock = "Arntl Clock Per1 Per2 Cry1 Cry2 Nr1d1 Nr1d2 Rorc Dbp Tef Hlf Nfil3 Ciart"
+    return X, hours[X.index] * 1.0, X.columns.isin([*clock.split(), "Bhlhe40"])

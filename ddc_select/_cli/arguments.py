@@ -16,15 +16,16 @@ from ddc_select.io import _options as reading
 _EXAMPLES = """\
 examples:
   Find the genes that differ between classes, at a false discovery rate of 5%:
-    ddc-select rank leukemia.csv.gz --target class --criterion adaptive --fdr 0.05
+    ddc-select rank leukemia.csv.gz --target class --criterion moderated --fdr 0.05
 
   Rank raw counts within batches, and save the best 20 genes and a figure:
     ddc-select rank counts.tsv --samples samples.xlsx --target subtype \\
-        --normalize counts --block batch --criterion adaptive --describe \\
+        --normalize counts --block batch --criterion moderated --describe \\
         --top 20 --output genes.csv --plot genes.png
 
   Find the genes that follow a curve in time:
-    ddc-select rank course.tsv --target time --given target --criterion adaptive
+    ddc-select rank course.tsv --target time --target-type continuous \\
+        --criterion moderated
 
   Find the genes that predict survival in a GEO series, at any given age:
     ddc-select rank series_matrix.txt.gz --target "months survived" \\
@@ -151,8 +152,8 @@ READING = {
 }
 SCORING = {
     "criterion": _flag(
-        "what to rank by: the coefficient, or the p-value of a test; adaptive is "
-        "recommended"
+        "what to rank by: moderated is recommended for genes, and adaptive for "
+        "features on different scales"
     ),
     "redundancy": _flag(
         "joint picks the features that predict best together; a number above 0 only "

@@ -49,7 +49,7 @@ def summarize(
     for note in *data.notes, *_describe_depths(samples.depths), *cautions:
         yield f"Note:     {in_flags(note)}"
     if "criterion" not in flags:
-        yield "Tip:      --criterion adaptive is recommended, and misses fewer genes."
+        yield "Tip:      --criterion moderated is recommended for genes."
 
 
 def _describe_merging(data: Dataset, samples: Samples) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 MIN_SAMPLES = 3  # With two rows the coefficient is 0 whatever the data.
 
 CHOICES: dict[str, tuple[str, ...]] = {
-    "criterion": ("ddc", "significance", "multiscale", "adaptive"),
+    "criterion": ("ddc", "significance", "multiscale", "adaptive", "moderated"),
     "target_type": ("auto", "continuous", "categorical", "survival"),
     "given": ("feature", "target"),
     "method": ("moments", "asymptotic", "permutation"),
@@ -28,8 +28,9 @@ class Options:
     """Everything besides the data that decides a score.
 
     Once checked, ``random_state`` is the integer that seeds the permutations, and
-    ``criterion`` names the test: "significance" is the test of "ddc". Once the target
-    has been read, ``target_type`` is what it turned out to be.
+    ``criterion`` names the test of one feature: that of "significance" is "ddc", and
+    that of "moderated" is "adaptive". Once the target has been read, ``target_type`` is
+    what it turned out to be. The ``method`` "none" asks for the coefficient alone.
     """
 
     criterion: str = "ddc"

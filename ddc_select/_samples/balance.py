@@ -27,7 +27,8 @@ def balanced(depths: Depths, samples: Samples) -> Depths:
     distribution of depths. Further tries also cap the depths, at last at the least.
     """
     factors = depths.factors
-    if samples.pvalues(np.log(factors)[None])[0] > _UNRELATED:
+    level = max(_UNRELATED, 1.01 * samples.least_pvalue)  # Two against two give 1/3.
+    if samples.pvalues(np.log(factors)[None])[0] > level:
         return depths
     tries = np.empty((len(_CAPS), len(factors)))
     rows, starts = samples.design.by_block(len(factors))
@@ -38,7 +39,7 @@ def balanced(depths: Depths, samples: Samples) -> Depths:
             matched = _matched(matched, samples.strata(column))
         caps = np.quantile(matched, _CAPS, method="lower")
         tries[:, block] = np.minimum(matched, caps[:, None])
-    is_unrelated = np.append(samples.pvalues(np.log(tries[:-1])) > _UNRELATED, True)
+    is_unrelated = np.append(samples.pvalues(np.log(tries[:-1])) > level, True)
     return depths._replace(lowered=tries[np.argmax(is_unrelated)])
 
 

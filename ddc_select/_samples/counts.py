@@ -7,6 +7,7 @@ from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.thinning import thin
+from .._core.moderated.scale import LARGEST_LOGARITHM
 from .._inputs.batches import Batch, read_batches
 from .._inputs.tables import Table
 from .hashing import Hashes, hashed, mixed
@@ -16,7 +17,6 @@ Values = TypeVar("Values", Floats, sparse.csr_array)  # genes, one to a row
 # The median of ratios needs this many genes without a zero, or this share of all.
 _ENOUGH_GENES, _ENOUGH_SHARE = 100, 0.25
 _MOST_RATIOS = 2**25  # Past this many counts, it takes a sample of those genes.
-LARGEST_LOGARITHM = 30
 LIKE_LOGARITHMS = (
     "{} are small fractions, like logarithms. If they are normalised already, leave "
     "out normalize='counts'."

@@ -24,6 +24,7 @@ from .counts import Depths
 from .subjects import Merging
 
 _SLICES = 5
+_PROBED_CELLS = 2**23
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,17 @@ class Samples:
                 batch = batch._replace(values=self.depths.scaled(batch.values))
             yield batch
 
+    def probe(self, count: int) -> Floats:
+        """Return about so many evenly spaced features, of those that are numbers."""
+        count, width = (
+            min(count, 1 + _PROBED_CELLS // len(self.origin)),
+            self.table.shape[1],
+        )
+        batches = self.read(
+            np.arange(0, width, -(-width // count)), "differences", False
+        )
+        return np.vstack([batch.values[~batch.is_labels] for batch in batches])
+
     def strata(self, target: Floats) -> Floats:
         """Return the classes of a target, or slices of a numeric one."""
         if self.kind == "categorical":
@@ -75,6 +87,10 @@ class Samples:
     def pvalues(self, properties: Floats) -> Floats:
         """Test some properties of the samples, such as their depth, as features."""
         return np.exp(self._scorer().score_batch(properties, False)["log_p"])
+
+    @property
+    def least_pvalue(self) -> float:
+        return self._scorer().least_pvalue
 
     @cached
     def _scorer(self) -> Scorer:

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.options import Options
-from .._core.scoring.scorer import SCORE, Scorer, Scores
+from .._core.scoring.moderated import ModeratedScorer
+from .._core.scoring.scorer import Scorer, Scores
 from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import Block, SparseTable, Table
 from .._options import refuse_reshaped_labels
@@ -38,7 +39,7 @@ def what_to_keep(options: Options, is_response: bool, is_combined: bool) -> Keep
 class PieceScorer:
     """Reads columns and hands them to the core. ``rows`` are those in use."""
 
-    scorer: Scorer
+    scorer: Scorer | ModeratedScorer
     rows: Bools | None
     depths: Depths | None
 
@@ -57,7 +58,7 @@ class PieceScorer:
         cells = min(_BATCH_CELLS, _BATCH_LINKS // self.scorer.options.n_neighbors)
         # Each block costs some Python of its own, so let it have a fair share of cells.
         batch = max(1, cells * min(max(len(self.scorer.recipe.spans) // 4, 1), 4) // n)
-        scores = np.empty(width, SCORE)
+        scores = np.empty(width, self.scorer.dtype)
         for columns in slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
             values, is_labels = self._read(table.select(columns), False)
             for members in slices(len(values), batch):
@@ -69,7 +70,7 @@ class PieceScorer:
     def _score_batch(self, values: Floats, is_labels: Bools) -> Scores:
         if not is_labels.any():
             return self.scorer.score_batch(values, False)
-        scores = np.empty(len(values), SCORE)
+        scores = np.empty(len(values), self.scorer.dtype)
         for kind in np.unique(is_labels):
             scores[is_labels == kind] = self.scorer.score_batch(
                 values[is_labels == kind], kind
@@ -94,7 +95,7 @@ class PieceScorer:
             columns = self.depths.thinned(columns.T).T
             counts = np.diff(columns.indptr)
 
-        scores = np.empty(table.shape[1], SCORE)
+        scores = np.empty(table.shape[1], self.scorer.dtype)
         scores[is_dense] = self._score_dense(table.select(np.flatnonzero(is_dense)))
         # A batch is padded to its fullest column, so batch columns of like count.
         pending = np.flatnonzero(~is_dense)

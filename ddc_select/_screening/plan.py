@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.compiled import Ints
-from .._core.scoring.scorer import Scorer
+from .._core.scoring.route import Route
 from .._inputs.batches import runs
 from .._inputs.tables import SparseTable, Table
 from .pieces import READ_COLUMNS
@@ -25,7 +25,7 @@ class Piece(NamedTuple):
     group_sizes: Ints | None
 
 
-def plan(table: Table, group_of: Ints, scorer: Scorer) -> list[Piece]:
+def plan(table: Table, group_of: Ints, route: Route) -> list[Piece]:
     """Return pieces that hold each group once."""
     n = table.shape[0]
     sizes = np.bincount(group_of)
@@ -33,12 +33,10 @@ def plan(table: Table, group_of: Ints, scorer: Scorer) -> list[Piece]:
 
     alone = np.flatnonzero(is_alone)
     cells = np.full(len(alone), n)
-    if isinstance(table, SparseTable) and scorer.route.skips_zeros:
+    if isinstance(table, SparseTable) and route.skips_zeros:
         cells = np.diff(table.data.indptr)[alone] + 16
     budget = (
-        max(_PIECE_CELLS, READ_COLUMNS * n)
-        if scorer.route.is_quick
-        else _SLOW_PIECE_CELLS
+        max(_PIECE_CELLS, READ_COLUMNS * n) if route.is_quick else _SLOW_PIECE_CELLS
     )
     pieces = [
         Piece(group_of[alone[run]], alone[run], None) for run in runs(cells, budget)

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from .._core.compiled import Ints
+from .._core.moderated.scale import intensity_offset
 from .._core.options import Options
+from .._core.scoring.moderated import ModeratedScorer, can_moderate
 from .._core.scoring.scorer import Scorer
 from .._core.variables.limits import ONCE
 from .._core.variables.variable import Variable
@@ -14,6 +16,8 @@ from .limits import check_limits
 from .pieces import PieceScorer
 from .spread import in_threads
 
+_PROBED_FEATURES = 500
+
 
 def prepare(
     samples: Samples,
@@ -21,6 +25,7 @@ def prepare(
     group_of: Ints,
     n_jobs: int | None = 1,
     name: str = "y",
+    is_moderated: bool = False,
 ) -> PieceScorer:
     """Return what scores pieces of the samples' table."""
     options, rows = replace(options, target_type=samples.kind), samples.rows
@@ -30,7 +35,16 @@ def prepare(
     check_limits(samples.table, group_of, rows, is_joint, options)
 
     budget = ONCE._replace(spread=in_threads(n_jobs))
-    scorer = Scorer(target, samples.design, options, budget)
+    scorer: Scorer | ModeratedScorer
+    if is_moderated and can_moderate(target, samples.kind):
+        offset = (
+            None
+            if samples.depths
+            else intensity_offset(samples.probe(_PROBED_FEATURES))
+        )
+        scorer = ModeratedScorer(target, samples.design, options, budget, offset)
+    else:
+        scorer = Scorer(target, samples.design, options, budget)
     if n_unused := scorer.recipe.n_unused:
         warn_caller(
             f"{n_unused} of the {rows.sum()} samples are in blocks too small "

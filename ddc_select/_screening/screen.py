@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.compiled import Floats, Ints
-from .._core.scoring.scorer import SCORE, Scores
+from .._core.scoring.moderated import ModeratedScorer
+from .._core.scoring.scorer import Scores
 from .._inputs.tables import DaskTable, Table
 from .._options import check_execution, refuse_asymptotic
 from .chunks import score_chunks
@@ -25,6 +26,9 @@ class Screening(NamedTuple):
     target_type: str
     n_samples: int  # independent ones, with a target and a design
     least_pvalue: float  # that the design allows; 0 unless p-values are counts
+    floor: float  # about the same, also if p-values come from a tail
+    is_moderated: bool
+    is_logged: bool  # whether the moderated test took X for intensities
 
     @property
     def ddc(self) -> Floats:
@@ -52,25 +56,38 @@ def screen(study: Study, n_jobs: int | None = None, verbose: bool = False) -> Sc
     has_groups = group_of.max() + 1 < len(group_of)
     if has_groups and options.given == "feature":
         refuse_asymptotic(options, "feature_groups")
-    score = prepare(study.samples, options, group_of, n_jobs)
+    score = prepare(
+        study.samples, options, group_of, n_jobs, is_moderated=study.is_moderated
+    )
     scores = score_all(score, study.samples.table, group_of, n_jobs, verbose)
     scorer = score.scorer
     kind, n = scorer.options.target_type, scorer.target.columns.shape[1]
-    return Screening(scores, group_of, kind, n, scorer.least_pvalue)
+    is_moderated = isinstance(scorer, ModeratedScorer)
+    is_logged = getattr(scorer, "offset", None) is not None
+    return Screening(
+        scores,
+        group_of,
+        kind,
+        n,
+        scorer.least_pvalue,
+        scorer.floor,
+        is_moderated,
+        is_logged,
+    )
 
 
 def score_all(
     score: PieceScorer, table: Table, group_of: Ints, n_jobs: int | None, verbose: bool
 ) -> Scores:
     """Return the score of each group of the table's columns."""
-    scores = np.empty(group_of.max() + 1, SCORE)
+    scores = np.empty(group_of.max() + 1, score.scorer.dtype)
     with progress(len(scores), verbose) as advance:
         for columns, stripe in table.stripes():
-            pieces = plan(stripe, group_of[columns], score.scorer)
+            pieces = plan(stripe, group_of[columns], score.scorer.route)
             results = _score_pieces(score, stripe, pieces, n_jobs, advance)
             for piece, result in zip(pieces, results, strict=True):
                 scores[piece.groups] = result
-    return scores
+    return score.scorer.finish(scores)
 
 
 def _score_pieces(

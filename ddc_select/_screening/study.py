@@ -35,6 +35,7 @@ class Study:
     subjects: Data = None
     feature_groups: Data = None
     normalize: str | None = None
+    is_moderated: bool = False
 
     @property
     @cached

@@ -17,7 +17,7 @@ from .ranking import benjamini_hochberg
 from .ranks import centred, midranks
 
 _LEVEL = 0.01  # at which a property of the samples follows the target
-_PROBED_CELLS, _PROBED_COLUMNS = 2**20, 256  # whichever gives more columns
+_PROBED_FEATURES = 2000
 _MANY_FEATURES = 20
 _MOST_NAMED = 10
 _A_FEW = 0.05  # of the samples, or of the features
@@ -32,23 +32,17 @@ _QUERIES, _MOST_COLUMNS, _SHARE_OF_TWINS = 200, 256, 0.1
 def warn_of_artefacts(selection: Selection, names: Sequence[object]) -> None:
     samples = selection.study.samples
     n_scored = selection.screening.scores["n_samples"][selection.screening.group_of]
-    probe = _probe(samples)
+    probe = samples.probe(_PROBED_FEATURES)
+    is_hidden = (n_scored < len(samples.origin)) & (
+        not selection.screening.is_moderated
+    )
     for message in (
-        *_gaps(samples, np.flatnonzero(n_scored < len(samples.origin)), names),
+        *_gaps(samples, np.flatnonzero(is_hidden), names),
         *(list(_floor(samples, probe)) or _shared_change(samples, probe)),
         *_near_copies(samples, probe),
         *_unequal_replication(samples),
     ):
         warnings.warn(message, stacklevel=2)
-
-
-def _probe(samples: Samples) -> Floats:
-    """Return evenly spaced columns of numbers."""
-    n, width = len(samples.origin), samples.table.shape[1]
-    count = max(_PROBED_CELLS // n, min(_PROBED_COLUMNS, 16 * _PROBED_CELLS // n))
-    columns = np.arange(0, width, -(-width // max(count, 1)))
-    batches = samples.read(columns, "differences", False)
-    return np.vstack([batch.values[~batch.is_labels] for batch in batches])
 
 
 def _gaps(samples: Samples, gappy: Ints, names: Sequence[object]) -> Iterator[str]:

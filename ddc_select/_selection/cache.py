@@ -78,6 +78,7 @@ def _key(study: Study) -> str:
             _argument(study.covariates, "covariates"),
             _argument(study.subjects, "subjects"),
             study.normalize,
+            study.is_moderated,
             _content(study.group_of),
         ]
     )

@@ -6,10 +6,19 @@ import warnings
 import numpy as np
 
 from .._core.compiled import Bools
+from .._core.moderated.prior import LEAST_FEATURES
 from .choice import Selection
 from .likeness import COPY
 
 _ROUNDING = 1e-13
+_NEAR_FLOOR, _LEAST_QVALUE = (
+    5,
+    0.001,
+)  # times the floor; below which a floor is harmless
+_MODERATE = (
+    "For features on one scale, such as genes, use criterion='moderated', which shares "
+    "information between genes as limma's or DESeq2's models do."
+)
 
 
 def warn_if_capped(selection: Selection) -> None:
@@ -44,7 +53,7 @@ def warn_if_cut_in_tie(selection: Selection) -> None:
     )
     advice = (
         " To separate them, use criterion='adaptive'."
-        if is_varied and selection.rule.criterion != "adaptive"
+        if is_varied and selection.study.options.criterion != "adaptive"
         else ""
     )
     warnings.warn(
@@ -61,7 +70,7 @@ def warn_if_too_small(selection: Selection) -> None:
     """Tell when an empty selection is the design's doing, whatever the effects."""
     fdr, least = selection.rule.fdr, selection.screening.least_pvalue
     n_tests = np.count_nonzero(~np.isnan(selection.qvalues))
-    if fdr is None or selection.passes.any() or least * n_tests <= fdr:
+    if not _is_too_small(selection):
         return
     if least > fdr:
         outcome = f"no feature can pass fdr={fdr:g}"
@@ -78,15 +87,46 @@ def warn_if_too_small(selection: Selection) -> None:
         advice = "Ask for more, or use method='moments'."
     else:
         cause = f"The sample is too small: {_design(selection)}"
-        advice = (
-            "A model that shares information between genes, such as limma's or "
-            "DESeq2's, suits such designs."
-        )
+        advice = _MODERATE * _could_moderate(selection)
     warnings.warn(
         f"{cause} cannot give less than {least:.2g} as a p-value, so {outcome}. "
-        f"{advice}",
+        f"{advice}".strip(),
         stacklevel=2,
     )
+
+
+def warn_of_moderation(selection: Selection) -> None:
+    """Say what the moderated test did to the values, or else when it is wanted."""
+    screening, pvalues = selection.screening, selection.screening.pvalues
+    if screening.is_logged:
+        warnings.warn(
+            "The values look like intensities or counts that are not logged, so the "
+            "moderated F tests took a log-like transform of them. The table's means "
+            "are those of the values as given.",
+            stacklevel=2,
+        )
+    floor, n_tests = screening.floor, np.count_nonzero(~np.isnan(pvalues))
+    is_in_the_way = n_tests >= LEAST_FEATURES and floor * n_tests > _LEAST_QVALUE
+    is_at_floor = is_in_the_way and np.nanmin(pvalues) <= _NEAR_FLOOR * floor
+    if is_at_floor and _could_moderate(selection) and not _is_too_small(selection):
+        warnings.warn(
+            f"The best features sit at the floor of their p-values: "
+            f"{_design(selection)} cannot give much less than {floor:.1g}, however "
+            f"large an effect is. {_MODERATE}",
+            stacklevel=2,
+        )
+
+
+def _is_too_small(selection: Selection) -> bool:
+    fdr, n_tests = selection.rule.fdr, np.count_nonzero(~np.isnan(selection.qvalues))
+    is_empty = fdr is not None and not selection.passes.any()
+    return is_empty and selection.screening.least_pvalue * n_tests > fdr
+
+
+def _could_moderate(selection: Selection) -> bool:
+    samples, options = selection.study.samples, selection.study.options
+    is_drawn = options.method == "permutation"
+    return len(samples.target) == 1 and not (selection.study.is_moderated or is_drawn)
 
 
 def _tied_with(selection: Selection, rank: int) -> Bools:

@@ -23,7 +23,9 @@ def best_first(screening: Screening, scores: Floats) -> Ints:
     as in SelectKBest.
     """
     ddc, is_constant = screening.scores["ddc"], screening.scores["constant"]
-    return np.lexsort([ddc, scores, ~is_constant, ~np.isnan(ddc)])[::-1]
+    return np.lexsort([np.nan_to_num(ddc), scores, ~is_constant, ~np.isnan(scores)])[
+        ::-1
+    ]
 
 
 def benjamini_hochberg(pvalues: Floats) -> Floats:

@@ -96,7 +96,7 @@ def plot_top_features(
             label = f"Survival by\n{up.name}"
         q = "q < 1e-300" if row.qvalue == 0 else f"q = {row.qvalue:.2g}"
         # The adaptive test sees what the coefficient does not, such as pairs.
-        is_adaptive = table.attrs.get("criterion") == "adaptive"
+        is_adaptive = table.attrs.get("criterion") in ("adaptive", "moderated")
         ddc = "" if is_adaptive else f"DDC = {row.ddc:.3f}, "
         title = f"Rank {row.rank}: {ddc}{q}"
         # Names are not formulas, even with two dollar signs.

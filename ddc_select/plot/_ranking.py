@@ -28,6 +28,7 @@ _SCORE_LABELS = {
     "significance": _LOG_P,
     "multiscale": f"Multiscale {_LOG_P}",
     "adaptive": f"Adaptive {_LOG_P}",
+    "moderated": f"Moderated {_LOG_P}",
 }
 
 

@@ -135,6 +135,8 @@ def test_replicates_get_a_note_and_count_once_by_subject(case, tmp_path):
 def test_a_protein_of_one_class_alone_is_named(case):
     result = case("on-off", f"proteins.tsv {SHEET} --criterion adaptive")
     assert "follow the target: 'ONOFF'." in result.err
+    result = case("on-off", f"proteins.tsv {SHEET} --criterion moderated")
+    assert result.table["feature"][0] == "ONOFF"
 
 
 SURVIVAL = "--samples survival.tsv --target OS.time --event OS"

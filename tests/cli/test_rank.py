@@ -67,7 +67,7 @@ def test_the_summary_counts_what_was_left_out(rank, frame, save):
         "Selected: the best 10 features",
         "Note:     data.csv: left out 1 sample without a target: 'row 2'.",
         "Note:     data.csv: left out 1 column as annotation: 'remark'.",
-        "Tip:      --criterion adaptive is recommended, and misses fewer genes.",
+        "Tip:      --criterion moderated is recommended for genes.",
     ]
     assert result.table.set_index("feature")["n_samples"]["g1"] == 37
     assert result.out.splitlines()[-1] == "g2\t15\tNA\tNA\tNA\tNA\t2\tFalse"

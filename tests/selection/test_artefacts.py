@@ -17,7 +17,7 @@ def rank(X, y=Y, **options):
 
 @pytest.mark.parametrize("n", [3, 30])
 def test_a_feature_of_one_class_alone_is_named(rng, n):
-    X, y = rng.normal(size=(2 * n, 20)), np.arange(2 * n) < n
+    X, y = rng.normal(size=(2 * n, 12)), np.arange(2 * n) < n
     X[y, 4], X[0, 9] = np.nan, np.nan
     with pytest.warns(UserWarning, match=r"gaps in 1 feature.*: 'x4'\."):
         rank(X, y, k="all")

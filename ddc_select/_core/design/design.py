@@ -39,6 +39,13 @@ class Design(NamedTuple):
         ordered = self.on_rows(rows)
         return Adjustment(block_starts, ordered.covariates, self.is_labels, n_events)
 
+    def as_terms(self, n: int) -> tuple[Ints, Floats]:
+        """Return the blocks numbered from 0, and a basis for the covariates' effect."""
+        rows, starts = self.by_block(n)
+        places = np.argsort(rows)
+        blocks = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        return blocks[places], self.adjustment(n).basis[:, places]
+
     def adjust(self, values: Floats) -> Floats:
         """Remove block means and the covariates' effect from each row of ``values``.
 

@@ -52,6 +52,24 @@ def quick_log_tail(statistic: Floats, deviation: Floats, skewness: Floats) -> Fl
     return out
 
 
+def log_f_tail(unexplained: Floats, tested: Floats, freedom: Floats) -> Floats:
+    """Return the log p-value of an F test, from the share of squares that is left."""
+    a, b = freedom / 2, tested / 2
+    out = a * np.log(unexplained)  # exact for two tested terms
+    if (rest := np.flatnonzero(tested != 2)).size:
+        a, b, x = a[rest], b[rest], unexplained[rest]
+        tail = special.betainc(a, b, x)
+        far = np.flatnonzero(tail < 1e-290)
+        tail[far] = 1
+        log_tail = np.log(tail)
+        a, b, x = a[far], b[far], x[far]  # The first term of the series suffices.
+        log_tail[far] = (
+            a * np.log(x) + (b - 1) * np.log1p(-x) - np.log(a) - special.betaln(a, b)
+        )
+        out[rest] = log_tail
+    return out
+
+
 def narrowed(deviation: Floats, skewness: Floats) -> Floats:
     """Shrink a normal tail to the Cornish-Fisher 95% point of a left-skewed law.
 

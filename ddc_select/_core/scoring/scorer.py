@@ -40,6 +40,8 @@ SCORE = np.dtype(
 class Scorer:
     """Takes features in any of three forms down the `Route` chosen for the target."""
 
+    dtype = SCORE
+
     def __init__(
         self, target: Variable, design: Design, options: Options, budget: Budget = ONCE
     ) -> None:
@@ -58,7 +60,9 @@ class Scorer:
         self.recipe = recipe = make_recipe(whole, options, adjustment)
         self._target = Versions.of(whole, recipe.roles, recipe.spans, options, budget)
 
-        self.route = choose_route(target, design, options, self._has_few_arrangements())
+        self.route = choose_route(
+            target, design, options, bool(are_few(self._log_arrangements()))
+        )
         self._resampler = None
         if self.route.pvalues != "tail":
             is_exact = self.route.pvalues == "exact"
@@ -70,6 +74,15 @@ class Scorer:
     def least_pvalue(self) -> float:
         """The floor of a p-value that is a count, or else zero."""
         return 0.0 if self._resampler is None else 1 / self._resampler.size
+
+    @property
+    def floor(self) -> float:
+        """About the least p-value of any permutation test, exact or not."""
+        return max(self.least_pvalue, 2 * float(np.exp(-self._log_arrangements())))
+
+    def finish(self, scores: Scores) -> Scores:
+        """Each feature's score is complete without the others."""
+        return scores
 
     def score_joint(self, columns: Floats, is_labels: Bools | bool = False) -> Scores:
         """Score the columns together as one feature, on their complete rows."""
@@ -133,6 +146,9 @@ class Scorer:
         for members, some, paired in alike(features, target, predictors):
             comparison = Comparison(self.recipe, some, paired)
             scores["ddc"][members] = comparison.coefficient()
+            if self.options.method == "none":
+                scores["log_p"][members] = np.nan
+                continue
             if self._resampler is None:
                 scores["log_p"][members] = comparison.log_p()
                 continue
@@ -175,11 +191,11 @@ class Scorer:
         target = Versions(self._target.whole, [{Role.TARGET: restricted}])
         return members[~is_exact], target
 
-    def _has_few_arrangements(self) -> bool:
+    def _log_arrangements(self) -> Floats:
         starts = self.recipe.block_starts
         if len(starts) == 2 and starts[1] > MOST_ARRANGEMENTS:  # Spare the sort.
-            return False
-        return bool(are_few(self._target.log_arrangements(starts)).all())
+            return np.array(np.inf)
+        return self._target.log_arrangements(starts).max()
 
     def _do_the_targets_share(self) -> None:
         """Fill the target's caches now, before workers each get a copy."""
