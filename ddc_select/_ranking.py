@@ -69,7 +69,8 @@ def rank_features(
         These are all adjusted for ``blocks`` and ``covariates``; the means and the
         linear tests take a numeric covariate as a straight line.
 
-        ``attrs`` holds the ``target_type``, ``criterion``, ``given`` and any ``normalize``.
+        ``attrs`` holds the ``target_type``, ``criterion``, ``given`` and any
+        ``normalize``.
 
     Warns
     -----
