@@ -13,9 +13,10 @@ from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._core.compiled import Bools
-from ._inputs.alignment import Mismatch, compare_labels, warn_caller
+from ._inputs.alignment import Mismatch, compare_labels
 from ._inputs.containers import column_labels, row_labels
 from ._inputs.libraries import is_from, is_lazy_array
+from ._inputs.notes import warn_caller
 from ._inputs.outputs import convert
 from ._inputs.tables import DaskTable, Table, as_table
 from ._types import Data

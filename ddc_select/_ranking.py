@@ -4,22 +4,31 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._description.effects import describe_features
 from ._extras import require
 from ._inputs.alignment import check_same_samples, feature_names
+from ._inputs.notes import keeping_notes, warn_caller
+from ._options import is_count
 from ._options import require as require_valid
-from ._selection.artefacts import warn_of_artefacts
-from ._selection.cautions import (
-    warn_if_cut_in_tie,
-    warn_if_too_small,
-    warn_of_moderation,
-)
+from ._selection.artefacts import artefacts
+from ._selection.cautions import cut_in_tie, moderation, too_small
 from ._selection.choice import Selection
-from ._selection.description import describe_features
+from ._selection.stability import stability as repeat_on_halves
 from ._selector import DDCSelector, run_selector
 from ._types import Data
 
 if TYPE_CHECKING:
     import pandas
+
+_MAIN_SETTINGS = (
+    "k",
+    "fdr",
+    "criterion",
+    "redundancy",
+    "normalize",
+    "target_type",
+    "method",
+)
 
 
 def rank_features(
@@ -30,6 +39,7 @@ def rank_features(
     covariates: Data = None,
     subjects: Data = None,
     describe: bool = False,
+    stability: int | None = None,
     **options: Any,
 ) -> "pandas.DataFrame":
     """Rank all features and return them as a table, best first. Needs pandas.
@@ -39,7 +49,10 @@ def rank_features(
     X, y, blocks, covariates, subjects : array-like
         As in `DDCSelector.fit`. Where they label their rows, the labels must agree.
     describe : bool, default=False
-        Add the direction and size of each effect, and the p-value of a linear test.
+        Add the pattern, direction and size of each effect, and a linear test's p-value.
+    stability : int, default=None
+        Repeat the whole selection on so many half-samples, with the same k, and add the
+        share of them that keep each feature. It uses ``n_jobs`` and ``verbose``.
     **options
         The parameters of `DDCSelector`.
 
@@ -64,13 +77,21 @@ def rank_features(
         - for classes, ``mean_<class>`` for each and the class that is ``highest``;
         - for a numeric target, ``spearman``; for several, ``spearman_<name>`` for each;
         - for survival, ``risk``: "higher" or "lower", as the feature rises;
-        - ``linear_pvalue``: that of the F test, or of the Cox score test.
+        - ``linear_pvalue``: that of the F test, or of the Cox score test;
+        - ``pattern``, where p is at most 0.01: "shift", "trend", "curve" (one bend),
+          "cycle", "spread", "presence" (of values) or "other";
+        - for classes, ``sd_<class>`` for each;
+        - for a numeric target, the ``period`` of a feature that cycles along it, and
+          its first ``peak`` within the target's range.
 
         These are all adjusted for ``blocks`` and ``covariates``; the means and the
         linear tests take a numeric covariate as a straight line.
 
+        With ``stability``, a column of that name.
+
         ``attrs`` holds the ``target_type``, ``criterion``, ``given`` and any
-        ``normalize``.
+        ``normalize``; any ``notes``, which were warned of; and with ``describe`` or
+        ``stability``, the ``call`` and ``settings`` that a report shows.
 
     Warns
     -----
@@ -91,23 +112,71 @@ def rank_features(
     selector = DDCSelector(**options)
     valid = isinstance(describe, bool | np.bool_)
     require_valid(valid, "describe", "True or False", describe)
+    valid = stability is None or is_count(stability, least=1)
+    require_valid(valid, "stability", "None or a positive integer", stability)
     design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
     check_same_samples(X=X, y=y, **design)
-    selection = run_selector(selector, X, y, **design)
-    names = feature_names(X, len(selection.screening.group_of))
-    return ranking_table(selection, names, describe)
+    with keeping_notes() as notes:
+        selection = run_selector(selector, X, y, **design)
+        names = feature_names(X, len(selection.screening.group_of))
+        for message in cautions(selection, names):
+            warn_caller(message)
+
+    more: dict[str, Any] = {}
+    if describe:
+        more |= describe_features(selection.study, selection.screening.pvalues)
+    if stability:
+        more |= repeat_on_halves(
+            selection, stability, selector.n_jobs, selector.verbose
+        )
+    table = ranking_table(selection, names, more)
+    if describe or stability:
+        given = [f"{name}={name}" for name in design if design[name] is not None]
+        options |= {"describe": describe} | (
+            {"stability": stability} if stability else {}
+        )
+        given += [f"{name}={_as_code(name, value)}" for name, value in options.items()]
+        table.attrs["call"] = f"rank_features(X, y, {', '.join(given)})"
+        table.attrs["settings"] = settings_of(selector, selection)
+    if notes:
+        table.attrs["notes"] = notes
+    return table
+
+
+def cautions(selection: Selection, names: list[Any]) -> list[str]:
+    """Return what a reader of the table must know."""
+    checks = cut_in_tie, too_small, moderation
+    return [
+        *(m for check in checks for m in check(selection)),
+        *artefacts(selection, names),
+    ]
+
+
+def settings_of(selector: DDCSelector, selection: Selection) -> dict[str, str]:
+    """Return the parameters that decided the table, with "auto" resolved."""
+    chosen = selector.get_params() | {
+        "k": selection.k,
+        "target_type": selection.screening.target_type,
+    }
+    defaults = DDCSelector().get_params()
+    return {
+        name: _as_code(name, value)
+        for name, value in chosen.items()
+        if name in _MAIN_SETTINGS or _as_code(name, value) != repr(defaults[name])
+    }
+
+
+def _as_code(name: str, value: Any) -> str:
+    """Spell a plain value out, and stand in for any other by its name."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return repr(value) if isinstance(value, str | int | float | None) else name
 
 
 def ranking_table(
-    selection: Selection, names: list[Any], describe: bool
+    selection: Selection, names: list[Any], more: dict[str, Any] | None = None
 ) -> "pandas.DataFrame":
-    """Return the table of `rank_features`, and warn of what is not as it seems."""
+    """Return the table of `rank_features`, with ``more`` columns in the order of X."""
     pd = require("pandas", extra="tables")
-    warn_if_cut_in_tie(selection)
-    warn_if_too_small(selection)
-    warn_of_moderation(selection)
-    warn_of_artefacts(selection, names)
-
     screening, group_of = selection.screening, selection.screening.group_of
     columns = {
         "feature": names,
@@ -119,7 +188,7 @@ def ranking_table(
         "n_samples": screening.scores["n_samples"][group_of],
         "selected": selection.support[group_of],
         **_stand_ins(selection, names),
-        **(describe_features(selection.study) if describe else {}),
+        **(more or {}),
     }
     table = pd.DataFrame(columns).sort_values("rank", kind="stable")
     table.attrs.update(

@@ -6,10 +6,11 @@ from sklearn.utils import Tags
 
 from ._base import BaseSelector
 from ._inputs.alignment import warn_if_misaligned
+from ._inputs.notes import warn_caller
 from ._options import check_choice, check_options
 from ._screening.study import Study
 from ._selection.cache import cached_screen
-from ._selection.cautions import warn_if_capped
+from ._selection.cautions import cap_by_k
 from ._selection.choice import Rule, Selection, choose
 from ._types import Data, RandomState, Transform
 
@@ -192,5 +193,6 @@ def run_selector(selector: DDCSelector, X: Data, y: Data, **design: Data) -> Sel
     selection = choose(
         study, cached_screen(study, memory, *execution), rule, *execution
     )
-    warn_if_capped(selection)
+    for message in cap_by_k(selection):
+        warn_caller(message)
     return selection

@@ -60,3 +60,15 @@ def hughes(data_dir):
     hours = pd.read_csv(data_dir / "hughes_samples.csv", index_col=0)["hour"]
     clock = "Arntl Clock Per1 Per2 Cry1 Cry2 Nr1d1 Nr1d2 Rorc Dbp Tef Hlf Nfil3 Ciart"
     return X, hours[X.index] * 1.0, X.columns.isin([*clock.split(), "Bhlhe40"])
+
+
+@pytest.fixture
+def messy(rng):
+    """Correlated columns with ties, some mostly zero and some with gaps."""
+    factors = rng.normal(size=(60, 3))
+    X = (factors @ rng.normal(size=(3, 24)) + rng.normal(size=(60, 24))).round(1)
+    X[:, :10] *= abs(X[:, :10]) > 2
+    X[:, 7:14][rng.random((60, 7)) < 0.2] = np.nan
+    y = factors.sum(axis=1).round(1)
+    y[:3] = np.nan
+    return X, y

@@ -18,10 +18,10 @@ examples:
   Find the genes that differ between classes, at a false discovery rate of 5%:
     ddc-select rank leukemia.csv.gz --target class --criterion moderated --fdr 0.05
 
-  Rank raw counts within batches, and save the best 20 genes and a figure:
+  Rank raw counts within batches, and save the best 20 genes and a report:
     ddc-select rank counts.tsv --samples samples.xlsx --target subtype \\
         --normalize counts --block batch --criterion moderated --describe \\
-        --top 20 --output genes.csv --plot genes.png
+        --top 20 --output genes.csv --report genes.html
 
   Find the genes that follow a curve in time:
     ddc-select rank course.tsv --target time --target-type continuous \\
@@ -196,9 +196,20 @@ RESULTS = {
         "select the features with a q-value of at most RATE", metavar="RATE", type=_rate
     ),
     "describe": _flag(
-        "add the direction and size of each effect, the p-value of a linear test, "
-        "and FILE's own annotation, such as gene symbols",
+        "add the pattern, direction and size of each effect, the p-value of a linear "
+        "test, and FILE's own annotation, such as gene symbols",
         action="store_true",
+    ),
+    "stability": _flag(
+        "repeat the selection on N half-samples, such as 50, and add the share of them "
+        "that keep each feature",
+        metavar="N",
+        type=_count,
+    ),
+    "report": _flag(
+        "write one HTML file with the table, the plots and the notes",
+        metavar="FILE.html",
+        type=_file_ending((".html", ".htm")),
     ),
     "output": _flag(
         "write the table to a .tsv or .csv file instead of stdout",

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -15,8 +16,9 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 def main(argv: Sequence[str] | None = None) -> int:
     """Run ``ddc-select`` and return its exit status."""
     flags = vars(build_parser().parse_args(argv))
+    words = sys.argv[1:] if argv is None else argv
     try:
-        _rank(flags)
+        _rank(flags, shlex.join(["ddc-select", *words]))
     except BrokenPipeError:  # A reader such as head has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
@@ -39,7 +41,7 @@ def _report(level: str, message: object) -> None:
     print(f"ddc-select: {level}: {in_flags(str(message))}", file=sys.stderr)
 
 
-def _rank(flags: dict[str, Any]) -> None:
+def _rank(flags: dict[str, Any], command: str) -> None:
     # Imported only now, so that the help and a wrong flag wait for no library.
     from ddc_select._cli.analysis import rank_file
     from ddc_select._cli.compiling import when_compiling
@@ -47,8 +49,9 @@ def _rank(flags: dict[str, Any]) -> None:
     gc.freeze()  # or reading many rows sets off a search of all that was imported
     try:
         with warnings.catch_warnings(), when_compiling(_announce_compiling):
+            warnings.simplefilter("always", UserWarning)
             warnings.showwarning = lambda message, *_: _report("warning", message)
-            rank_file(flags)
+            rank_file(flags, command)
     finally:
         gc.unfreeze()
 

@@ -23,33 +23,39 @@ def summarize(
     table: Any,
     flags: dict[str, Any],
     cautions: list[str],
-) -> Iterator[str]:
-    """Yield the lines of the summary."""
+) -> Iterator[tuple[str, str]]:
+    """Yield the label and the text of each line."""
     n_samples, n_features = len(samples.origin), data.X.shape[1]
-    yield f"Samples:  {n_samples:,}{_describe_merging(data, samples)}"
-    yield f"Features: {n_features:,}, in {data.features_in}"
-    yield f"Target:   {_describe_target(data.y, samples)}"
+    yield "Samples", f"{n_samples:,}{_describe_merging(data, samples)}"
+    yield "Features", f"{n_features:,}, in {data.features_in}"
+    yield "Target", f"{_describe_target(data.y, samples)}"
     yield from _describe_design(data, samples)
     n_missing = n_samples - table["n_samples"].to_numpy()
     if n_missing.any():
         yield (
-            f"Missing:  omitted {counted(n_missing.sum(), 'value')} in "
-            f"{counted(int(np.count_nonzero(n_missing)), 'feature')}"
+            "Missing",
+            (
+                f"omitted {counted(n_missing.sum(), 'value')} in "
+                f"{counted(int(np.count_nonzero(n_missing)), 'feature')}"
+            ),
         )
     if unscored := table["feature"][table["score"].isna()].tolist():
         yield (
-            f"Unscored: {counted(len(unscored), 'feature')} with too few values, "
-            f"ranked last: {listing(unscored, most=5)}"
+            "Unscored",
+            (
+                f"{counted(len(unscored), 'feature')} with too few values, "
+                f"ranked last: {listing(unscored, most=5)}"
+            ),
         )
-    yield f"Selected: {_describe_selection(table, flags.get('fdr'))}"
+    yield "Selected", f"{_describe_selection(table, flags.get('fdr'))}"
     if "stand_in" in table and (n_alike := table["stand_in"].count()):
         where = ", which --top does not list" if "top" in flags else ""
         others = counted(n_alike, "other feature")
-        yield f"Alike:    stand_in names the nearest of these for {others}{where}"
+        yield "Alike", f"stand_in names the nearest of these for {others}{where}"
     for note in *data.notes, *_describe_depths(samples.depths), *cautions:
-        yield f"Note:     {in_flags(note)}"
+        yield "Note", in_flags(note)
     if "criterion" not in flags:
-        yield "Tip:      --criterion moderated is recommended for genes."
+        yield "Tip", "--criterion moderated is recommended for genes."
 
 
 def _describe_merging(data: Dataset, samples: Samples) -> str:
@@ -100,22 +106,31 @@ def _describe_target(y: Any, samples: Samples) -> str:
     )
 
 
-def _describe_design(data: Dataset, samples: Samples) -> Iterator[str]:
+def _describe_design(data: Dataset, samples: Samples) -> Iterator[tuple[str, str]]:
     if data.subjects is not None:
         subjects = _as_frame(data.subjects).iloc[samples.origin]
         if n_repeated := int((subjects.value_counts() > 1).sum()):
             yield (
-                f"Adjusted: for {listing(list(subjects))}, by comparing within each of "
-                f"{counted(n_repeated, 'subject')} with several samples"
+                "Adjusted",
+                (
+                    f"for {listing(list(subjects))}, by comparing within each of "
+                    f"{counted(n_repeated, 'subject')} with several samples"
+                ),
             )
     if data.blocks is not None:
         blocks = _as_frame(data.blocks)
         yield (
-            f"Adjusted: for {listing(list(blocks))}, by comparing samples only within "
-            f"{counted(len(blocks.drop_duplicates()), 'block')}"
+            "Adjusted",
+            (
+                f"for {listing(list(blocks))}, by comparing samples only within "
+                f"{counted(len(blocks.drop_duplicates()), 'block')}"
+            ),
         )
     if data.covariates is not None:
-        yield f"Adjusted: for {', '.join(starmap(_covariate, data.covariates.items()))}"
+        yield (
+            "Adjusted",
+            f"for {', '.join(starmap(_covariate, data.covariates.items()))}",
+        )
 
 
 def _covariate(name: str, values: Any) -> str:

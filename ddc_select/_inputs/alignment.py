@@ -1,14 +1,12 @@
 """The labels of samples and features, and whether pairing by position obeys them."""
 
-import warnings
 from contextlib import suppress
 from itertools import combinations
-from pathlib import Path
-from sys import _getframe
 from typing import Any, NamedTuple
 
 from .containers import column_labels, row_labels
 from .libraries import is_from
+from .notes import warn_caller
 
 REALIGN = "Align them with .loc, or pass a NumPy array to pair them by position."
 
@@ -88,11 +86,3 @@ def _spelling(label: Any) -> str:
     if isinstance(label, tuple):
         return str(tuple(map(_spelling, label)))
     return str(int(label) if isinstance(label, float) and label.is_integer() else label)
-
-
-def warn_caller(message: str) -> None:
-    """Warn at the nearest line outside this package, so that each is warned once."""
-    package, frame, level = Path(__file__).parents[1], _getframe(), 1
-    while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(package):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)

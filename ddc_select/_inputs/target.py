@@ -1,6 +1,5 @@
 """Read the target, and decide whether it is continuous, categorical or survival."""
 
-import warnings
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 from .._core.compiled import Bools, Floats
 from .._core.variables.variable import complete_rows
 from .columns import Cells, encode, parse_number
+from .notes import warn_caller
 from .numbers import Keep, check_finite
 from .survival import is_survival, read_survival
 from .tables import as_table
@@ -120,9 +120,8 @@ def _combine_classes(columns: Floats, name: str) -> Floats:
         if len(columns) > 1:
             codes = np.unique(codes, return_inverse=True)[1]
     if len(codes) > 2 and codes.max() == len(codes) - 1:
-        warnings.warn(
+        warn_caller(
             f"Every row of {name} is a class of its own, so its classes carry no "
-            "information. If it holds measurements, pass target_type='continuous'.",
-            stacklevel=2,
+            "information. If it holds measurements, pass target_type='continuous'."
         )
     return codes.astype(float)[None]

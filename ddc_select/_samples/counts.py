@@ -32,6 +32,12 @@ class Depths(NamedTuple):
     are_logarithms: bool  # by their looks, and so no counts
     lowered: Floats | None = None
 
+    def take(self, which: Bools) -> "Depths":
+        """Return some samples, which are not thinned yet."""
+        return self._replace(
+            factors=self.factors[which], keys=self.keys[which], lowered=None
+        )
+
     def scaled(self, counts: Values) -> Values:
         """Return log2(count / size factor + 1)."""
         return _log_scaled(counts, self.factors)

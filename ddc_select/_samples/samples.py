@@ -9,13 +9,14 @@ from scipy.stats import rankdata
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.design import Design
+from .._core.design.survival import martingale_residuals
 from .._core.options import Options
 from .._core.scoring.scorer import Scorer
 from .._core.variables.caching import cached
 from .._core.variables.variable import Variable
-from .._inputs.alignment import warn_caller
 from .._inputs.batches import Batch, read_batches
 from .._inputs.design import read_design, read_labels
+from .._inputs.notes import warn_caller
 from .._inputs.numbers import Keep
 from .._inputs.tables import Table
 from .._inputs.target import are_few_classes, read_target
@@ -39,6 +40,7 @@ class Samples:
     origin: Ints  # for each sample, a row of the input that it stands for
     may_have_gaps: bool  # in the features
     n_merged: Floats | None = None  # rows in each sample, if subjects were given
+    subjects: Ints | None = None
     depths: Depths | None = None  # if the features are counts
 
     @property
@@ -57,6 +59,8 @@ class Samples:
             design=self.design.on_rows(which),
             origin=self.origin[which],
             n_merged=None if self.n_merged is None else self.n_merged[which],
+            subjects=None if self.subjects is None else self.subjects[which],
+            depths=None if self.depths is None else self.depths.take(which),
         )
 
     def read(self, columns: Ints, keep: Keep, may_be_sparse: bool) -> Iterator[Batch]:
@@ -66,6 +70,18 @@ class Samples:
             if self.depths is not None:
                 batch = batch._replace(values=self.depths.scaled(batch.values))
             yield batch
+
+    def adjusted(self, values: Floats) -> Floats:
+        """Remove the design's effect, if there is a design."""
+        return values if self.design.is_empty else self.design.adjust(values)
+
+    def martingale_residuals(self) -> Floats:
+        """Return a survival target as numbers, adjusted for the design."""
+        n, (event, time) = len(self.origin), self.target
+        order, starts = self.design.by_block(n)
+        basis, out = self.design.adjustment(n, event.sum()).basis, np.empty((1, n))
+        out[0, order] = martingale_residuals(event[order], time[order], starts, basis)
+        return out
 
     def probe(self, count: int) -> Floats:
         """Return about so many evenly spaced features, of those that are numbers."""
@@ -149,6 +165,7 @@ def by_subject(
         samples.origin[merging.first],
         samples.may_have_gaps,
         merging.sizes,
+        codes[merging.first],
     )
 
 

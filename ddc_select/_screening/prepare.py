@@ -9,7 +9,7 @@ from .._core.scoring.moderated import ModeratedScorer, can_moderate
 from .._core.scoring.scorer import Scorer
 from .._core.variables.limits import ONCE
 from .._core.variables.variable import Variable
-from .._inputs.alignment import warn_caller
+from .._inputs.notes import warn_caller
 from .._options import refuse_asymptotic, refuse_for_survival, refuse_reshaped_labels
 from .._samples.samples import Samples
 from .limits import check_limits
@@ -26,6 +26,7 @@ def prepare(
     n_jobs: int | None = 1,
     name: str = "y",
     is_moderated: bool = False,
+    warns: bool = True,
 ) -> PieceScorer:
     """Return what scores pieces of the samples' table."""
     options, rows = replace(options, target_type=samples.kind), samples.rows
@@ -45,7 +46,7 @@ def prepare(
         scorer = ModeratedScorer(target, samples.design, options, budget, offset)
     else:
         scorer = Scorer(target, samples.design, options, budget)
-    if n_unused := scorer.recipe.n_unused:
+    if warns and (n_unused := scorer.recipe.n_unused):
         warn_caller(
             f"{n_unused} of the {rows.sum()} samples are in blocks too small "
             "to compare rows within, and play no part in the scores.",

@@ -57,7 +57,12 @@ def screen(study: Study, n_jobs: int | None = None, verbose: bool = False) -> Sc
     if has_groups and options.given == "feature":
         refuse_asymptotic(options, "feature_groups")
     score = prepare(
-        study.samples, options, group_of, n_jobs, is_moderated=study.is_moderated
+        study.samples,
+        options,
+        group_of,
+        n_jobs,
+        is_moderated=study.is_moderated,
+        warns=study.half is None,
     )
     scores = score_all(score, study.samples.table, group_of, n_jobs, verbose)
     scorer = score.scorer

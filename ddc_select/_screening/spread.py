@@ -17,12 +17,12 @@ Advance = Callable[[int], object]
 
 
 @contextmanager
-def progress(total: int, verbose: bool) -> Iterator[Advance]:
+def progress(total: int, verbose: bool, unit: str = "features") -> Iterator[Advance]:
     """Yield the function that moves the bar on; without ``verbose`` there is no bar."""
     if not verbose:
         yield lambda count: None
         return
-    with require("tqdm", extra="progress").tqdm(total=total, unit=" features") as bar:
+    with require("tqdm", extra="progress").tqdm(total=total, unit=f" {unit}") as bar:
         yield bar.update
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from .._core.compiled import Ints
 from .._core.options import Options
 from .._core.variables.caching import cached
-from .._inputs.alignment import warn_caller
 from .._inputs.groups import read_groups
+from .._inputs.notes import warn_caller
 from .._inputs.survival import looks_like_survival
 from .._inputs.tables import Table, as_table
 from .._options import check_enough_rows
@@ -36,6 +36,7 @@ class Study:
     feature_groups: Data = None
     normalize: str | None = None
     is_moderated: bool = False
+    half: Samples | None = None  # of the samples, which then stands for them all
 
     @property
     @cached
@@ -51,6 +52,8 @@ class Study:
     @cached
     def samples(self) -> Samples:
         """The independent samples among the rows."""
+        if self.half is not None:
+            return self.half
         options, policy = self.options, self.options.nan_policy
         is_counts = self.normalize == "counts"
         keep = what_to_keep(options, options.given == "feature", True)

@@ -3,7 +3,6 @@
 Each check yields its warning, or nothing.
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -29,20 +28,19 @@ _NEIGHBOURS, _NEAR, _FAR = 10, 0.4, 0.5
 _QUERIES, _MOST_COLUMNS, _SHARE_OF_TWINS = 200, 256, 0.1
 
 
-def warn_of_artefacts(selection: Selection, names: Sequence[object]) -> None:
+def artefacts(selection: Selection, names: Sequence[object]) -> list[str]:
     samples = selection.study.samples
     n_scored = selection.screening.scores["n_samples"][selection.screening.group_of]
     probe = samples.probe(_PROBED_FEATURES)
     is_hidden = (n_scored < len(samples.origin)) & (
         not selection.screening.is_moderated
     )
-    for message in (
+    return [
         *_gaps(samples, np.flatnonzero(is_hidden), names),
         *(list(_floor(samples, probe)) or _shared_change(samples, probe)),
         *_near_copies(samples, probe),
         *_unequal_replication(samples),
-    ):
-        warnings.warn(message, stacklevel=2)
+    ]
 
 
 def _gaps(samples: Samples, gappy: Ints, names: Sequence[object]) -> Iterator[str]:

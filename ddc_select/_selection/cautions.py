@@ -1,7 +1,7 @@
-"""Warn of a selection that is not what it seems."""
+"""Say when a selection is not what it seems. Each check may yield a warning."""
 
 import math
-import warnings
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -21,18 +21,17 @@ _MODERATE = (
 )
 
 
-def warn_if_capped(selection: Selection) -> None:
+def cap_by_k(selection: Selection) -> Iterator[str]:
     """Whoever sets only ``fdr`` expects every feature that passes it."""
     rule, n_passing = selection.rule, np.count_nonzero(selection.passes)
     if rule.k == "auto" and rule.fdr is not None and n_passing > selection.k:
-        warnings.warn(
+        yield (
             f"{n_passing:,} {_units(selection)} pass fdr={rule.fdr:g}, but k='auto' "
-            f"keeps only the best {selection.k:,}. Pass k='all' to keep all that pass.",
-            stacklevel=2,
+            f"keeps only the best {selection.k:,}. Pass k='all' to keep all that pass."
         )
 
 
-def warn_if_cut_in_tie(selection: Selection) -> None:
+def cut_in_tie(selection: Selection) -> Iterator[str]:
     """Tell when the order of the columns, and no score, decided what is on top."""
     is_on_top = selection.ranking <= selection.k
     if is_on_top.all() or not is_on_top.any():
@@ -56,17 +55,16 @@ def warn_if_cut_in_tie(selection: Selection) -> None:
         if is_varied and selection.study.options.criterion != "adaptive"
         else ""
     )
-    warnings.warn(
+    yield (
         f"The cut after the best {selection.k:,} falls inside a tie: "
         f"{np.count_nonzero(is_tied):,} {_units(selection)} have "
         f"{'no score' if np.isnan(score) else f'the score {score:.4g}'}, and which "
         f"{np.count_nonzero(is_tied & is_on_top):,} of them came first is "
-        f"arbitrary.{advice}",
-        stacklevel=2,
+        f"arbitrary.{advice}"
     )
 
 
-def warn_if_too_small(selection: Selection) -> None:
+def too_small(selection: Selection) -> Iterator[str]:
     """Tell when an empty selection is the design's doing, whatever the effects."""
     fdr, least = selection.rule.fdr, selection.screening.least_pvalue
     n_tests = np.count_nonzero(~np.isnan(selection.qvalues))
@@ -88,32 +86,29 @@ def warn_if_too_small(selection: Selection) -> None:
     else:
         cause = f"The sample is too small: {_design(selection)}"
         advice = _MODERATE * _could_moderate(selection)
-    warnings.warn(
+    yield (
         f"{cause} cannot give less than {least:.2g} as a p-value, so {outcome}. "
-        f"{advice}".strip(),
-        stacklevel=2,
+        f"{advice}".strip()
     )
 
 
-def warn_of_moderation(selection: Selection) -> None:
+def moderation(selection: Selection) -> Iterator[str]:
     """Say what the moderated test did to the values, or else when it is wanted."""
     screening, pvalues = selection.screening, selection.screening.pvalues
     if screening.is_logged:
-        warnings.warn(
+        yield (
             "The values look like intensities or counts that are not logged, so the "
             "moderated F tests took a log-like transform of them. The table's means "
-            "are those of the values as given.",
-            stacklevel=2,
+            "are those of the values as given."
         )
     floor, n_tests = screening.floor, np.count_nonzero(~np.isnan(pvalues))
     is_in_the_way = n_tests >= LEAST_FEATURES and floor * n_tests > _LEAST_QVALUE
     is_at_floor = is_in_the_way and np.nanmin(pvalues) <= _NEAR_FLOOR * floor
     if is_at_floor and _could_moderate(selection) and not _is_too_small(selection):
-        warnings.warn(
+        yield (
             f"The best features sit at the floor of their p-values: "
             f"{_design(selection)} cannot give much less than {floor:.1g}, however "
-            f"large an effect is. {_MODERATE}",
-            stacklevel=2,
+            f"large an effect is. {_MODERATE}"
         )
 
 

@@ -1,12 +1,12 @@
 """Choose the features to keep: by score, by false discovery rate, and by novelty."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.compiled import Bools, Floats, Ints
+from .._inputs.notes import warn_caller
 from .._options import is_count, is_number, is_word, require
 from .._screening.screen import Screening
 from .._screening.study import Study
@@ -92,9 +92,8 @@ def _number_to_keep(k: Any, n_samples: int, n_groups: int) -> int:
     if k == "all":
         return n_groups
     if k > n_groups:
-        warnings.warn(
+        warn_caller(
             f"k={k} is greater than the {n_groups} features or feature groups. All of "
-            "them will be returned.",
-            stacklevel=2,
+            "them will be returned."
         )
     return min(int(k), n_groups)

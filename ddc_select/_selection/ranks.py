@@ -4,7 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import rankdata
 
-from .._core.compiled import Floats, Ints, kernel
+from .._core.compiled import Floats, Indices, Ints, kernel
+from .._core.sorting.order import Order, sort_batch
 
 
 def midranks(values: Floats) -> Floats:
@@ -12,27 +13,31 @@ def midranks(values: Floats) -> Floats:
 
     SciPy's ``rankdata`` takes several times as long, most of it in a stable sort.
     """
-    ranks = np.array(values, dtype=float, order="C")
-    _rank_in_place(ranks, np.argsort(ranks, axis=1))
+    if not values.size:
+        return np.empty(values.shape)
+    return ranks_of(sort_batch(np.require(values, float, ["C", "W"])))
+
+
+def ranks_of(order: Order) -> Floats:
+    ranks = np.full(order.rows.shape, np.nan)
+    _write_ranks(*order[:3], ranks)
     return ranks
 
 
 @kernel
-def _rank_in_place(values: Floats, order: Ints) -> None:
-    n = values.shape[1]
-    for j in range(len(values)):
-        start = 0
-        while start < n and not np.isnan(values[j, order[j, start]]):  # NaN sorts last.
-            end = start + 1
-            while end < n and values[j, order[j, end]] == values[j, order[j, start]]:
-                end += 1
-            for place in range(start, end):
-                values[j, order[j, place]] = (start + end + 1) / 2
-            start = end
+def _write_ranks(rows: Indices, starts: Indices, n_groups: Ints, ranks: Floats) -> None:
+    for j in range(len(rows)):
+        for g in range(n_groups[j]):
+            middle = (starts[j, g] + starts[j, g + 1] + 1) / 2
+            for place in range(starts[j, g], starts[j, g + 1]):
+                ranks[j, rows[j, place]] = middle
 
 
 def centred(values: Floats) -> Floats:
     """Subtract each variable's mean, and put zero in its gaps."""
+    means = values.sum(axis=1, keepdims=True) / max(values.shape[1], 1)
+    if not np.isnan(means).any():
+        return values - means
     is_present = ~np.isnan(values)
     values = np.where(is_present, values, 0)
     counts = np.maximum(is_present.sum(axis=1, keepdims=True), 1)

@@ -6,9 +6,7 @@ from scipy import sparse
 from .._core.compiled import Floats, Ints
 from .._core.design.outliers import fenced
 from .._core.distances.transforms import standardize
-from .._core.scoring.parts import Role
-from .._core.scoring.versions import target_versions
-from .._core.variables.variable import Variable, indicators
+from .._core.variables.variable import indicators
 from .._samples.hashing import hashed, salts_for
 from .._samples.samples import Samples
 from .likeness import commonest_indicators
@@ -27,7 +25,7 @@ class Subsample:
     def __init__(self, samples: Samples, columns: Ints) -> None:
         """``columns`` are those that may be read, the best first."""
         self._samples = samples
-        self.rows = _spread_evenly(samples, _content_order(samples, columns))
+        self.rows = _spread_evenly(samples, content_order(samples, columns))
 
     @property
     def samples(self) -> Samples:
@@ -35,19 +33,13 @@ class Subsample:
 
     def target(self) -> Floats:
         """Return the target as centred numbers, one variable to a row."""
-        samples, design = self._samples, self._samples.design
+        samples = self._samples
         if samples.kind == "survival":
-            n, n_events = len(samples.origin), samples.target[0].sum()
-            order, values = design.by_block(n)[0], np.empty((1, n))
-            outcome = Variable.of(samples.target[:, order])
-            whole = target_versions(
-                outcome, samples.kind, design.adjustment(n, n_events)
-            )
-            values[:, order] = whole[Role.RESIDUAL].columns
+            values = samples.martingale_residuals()
         elif samples.kind == "categorical":
-            values = self._adjusted(indicators(samples.target[0]))
+            values = self._samples.adjusted(indicators(samples.target[0]))
         else:
-            values = standardize(self._adjusted(fenced(samples.target)))
+            values = standardize(self._samples.adjusted(fenced(samples.target)))
         return centred(values.take(self.rows, axis=1))
 
     def read(self, columns: Ints) -> dict[int, Floats]:
@@ -75,14 +67,10 @@ class Subsample:
     def _may_be_sparse(self) -> bool:
         return self._samples.design.is_empty
 
-    def _adjusted(self, values: Floats) -> Floats:
-        design = self._samples.design
-        return values if design.is_empty else design.adjust(values)
-
     def _on_rows(self, values: Floats | sparse.csr_array) -> Floats:
         if not isinstance(values, np.ndarray):
             return centred(values[:, self.rows].toarray())
-        return centred(self._adjusted(values).take(self.rows, axis=1))
+        return centred(self._samples.adjusted(values).take(self.rows, axis=1))
 
 
 def unit_ranks(values: Floats) -> Floats:
@@ -91,7 +79,7 @@ def unit_ranks(values: Floats) -> Floats:
     return ranks / np.where(deviations > 0, deviations, 1)
 
 
-def _content_order(samples: Samples, columns: Ints) -> Ints:
+def content_order(samples: Samples, columns: Ints) -> Ints:
     """Sort the rows by the target, and then by a hash of their other values."""
     values = samples.known
     keys = hashed(values, salts_for(-1 - np.arange(len(values)))[:, None]).sum(axis=0)

@@ -87,21 +87,26 @@ def plot_top_features(
         figure = new_figure(*shape)
         axes = [figure.add_subplot(*shape, panel + 1) for panel in range(n_panels)]
     axes = np.ravel(axes)[:n_panels]
-    for ax, row, (across, up) in zip(axes, best.itertuples(), variables, strict=True):
-        if across.events is None:
-            _draw(ax, across, up)
-            label = up.name
-        else:
-            draw_survival(ax, across, up)
-            label = f"Survival by\n{up.name}"
-        q = "q < 1e-300" if row.qvalue == 0 else f"q = {row.qvalue:.2g}"
-        # The adaptive test sees what the coefficient does not, such as pairs.
-        is_adaptive = table.attrs.get("criterion") in ("adaptive", "moderated")
-        ddc = "" if is_adaptive else f"DDC = {row.ddc:.3f}, "
-        title = f"Rank {row.rank}: {ddc}{q}"
-        # Names are not formulas, even with two dollar signs.
-        finish(ax, title, across.name, label, parse_math=False)
+    for ax, row, pair in zip(axes, best.itertuples(), variables, strict=True):
+        draw_panel(ax, row, pair, table.attrs)
     return axes
+
+
+def draw_panel(ax: Any, row: Any, pair: tuple[Variable, Variable], attrs: Any) -> None:
+    """Draw one row of a ranking."""
+    across, up = pair
+    if across.events is None:
+        _draw(ax, across, up)
+        label = up.name
+    else:
+        draw_survival(ax, across, up)
+        label = f"Survival by\n{up.name}"
+    q = "q < 1e-300" if row.qvalue == 0 else f"q = {row.qvalue:.2g}"
+    # These tests see what the coefficient does not, such as pairs.
+    is_combined = attrs.get("criterion") in ("adaptive", "moderated")
+    ddc = "" if is_combined else f"DDC = {row.ddc:.3f}, "
+    # Names are not formulas, even with two dollar signs.
+    finish(ax, f"Rank {row.rank}: {ddc}{q}", across.name, label, parse_math=False)
 
 
 def _draw(ax: Any, across: Variable, up: Variable) -> None:

@@ -22,13 +22,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ON_A_LINEAR_AXIS = 50
-_LOG_P = r"$-\log_{10}\,p$"
+LOG_P = r"$-\log_{10}\,p$"
 _SCORE_LABELS = {
     "ddc": "DDC",
-    "significance": _LOG_P,
-    "multiscale": f"Multiscale {_LOG_P}",
-    "adaptive": f"Adaptive {_LOG_P}",
-    "moderated": f"Moderated {_LOG_P}",
+    "significance": LOG_P,
+    "multiscale": f"Multiscale {LOG_P}",
+    "adaptive": f"Adaptive {LOG_P}",
+    "moderated": f"Moderated {LOG_P}",
 }
 
 
@@ -62,7 +62,7 @@ def plot_scores(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     scored = table[table["score"].notna()]
     selected = scored[scored["selected"]]
     for rows, color in (scored[~scored["selected"]], MUTED), (selected, POINT):
-        _dots(ax, rows["rank"], rows["score"], color=color)
+        dots(ax, rows["rank"], rows["score"], color=color)
     if len(selected):
         cut = selected["rank"].max() + 0.5
         ax.axvline(cut, color=ACCENT, linestyle="--", linewidth=1)
@@ -118,13 +118,13 @@ def plot_qq(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
         ends = [0, expected[0]]
         ax.plot(ends, ends, color=ACCENT, linewidth=1)
     for which, marker in ((pvalues == 0, "^"), (pvalues > 0, "o")):
-        _dots(ax, expected[which], observed[which], color=POINT, marker=marker)
+        dots(ax, expected[which], observed[which], color=POINT, marker=marker)
     title = "Line and band: no dependence"
-    finish(ax, title, f"Expected {_LOG_P}", f"Observed {_LOG_P}")
+    finish(ax, title, f"Expected {LOG_P}", f"Observed {LOG_P}")
     return ax
 
 
-def _dots(ax: Axes, x: Any, y: Any, marker: str = "o", **style: Any) -> None:
+def dots(ax: Axes, x: Any, y: Any, marker: str = "o", **style: Any) -> None:
     ax.plot(
         x,
         y,

@@ -48,31 +48,35 @@ def pairs(
     for name, given in ("y", y), ("blocks", blocks), ("covariates", covariates):
         check_same_samples(X=X, **{name: given})
     _check_belonging(X, features, table)
-    targets = _targets(y, table.attrs.get("target_type", "auto"))
-    if len(targets[0].values) != features.shape[0]:
+    variables = targets(y, table.attrs.get("target_type", "auto"))
+    if len(variables[0].values) != features.shape[0]:
         raise ValueError(
-            f"X has {features.shape[0]} samples, but y has {len(targets[0].values)}."
+            f"X has {features.shape[0]} samples, but y has {len(variables[0].values)}."
         )
     design, is_usable = read_design(blocks, covariates, features.shape[0], "omit")
-    is_usable &= ~np.isnan([target.values for target in targets]).any(axis=0)
+    is_usable &= ~np.isnan([target.values for target in variables]).any(axis=0)
     depths = None
     if table.attrs.get("normalize"):
         depths = measure_depths(features, is_usable, allow_missing=True)
+    along_target = (
+        table.attrs.get("criterion") == "moderated"
+    )  # Genes follow the target.
     result = []
     for position, name in table["feature"].items():
-        feature = _column(features, position, _short(name))
+        feature = _column(features, position, short(name))
         if depths is not None:
             feature.values[is_usable] = depths.scaled(feature.values[is_usable])
         rows = _compared(is_usable & ~np.isnan(feature.values), design)
         feature, *others = (
             each.where(rows).adjusted(design.on_rows(rows))
-            for each in (feature, *targets)
+            for each in (feature, *variables)
         )
         options = [(feature, target) for target in others]
         if others[0].events is not None:
             result.append((others[0], feature))
             continue
-        if table.attrs.get("given") == "target":
+        is_time_course = "period" in table and table.at[position, "period"] > 0
+        if table.attrs.get("given") == "target" or is_time_course or along_target:
             options = [pair[::-1] for pair in options]
         across, up = max(options, key=_fit_of_curve) if options[1:] else options[0]
         result.append((up, across) if up.classes else (across, up))
@@ -112,17 +116,17 @@ def _column(table: Table, position: int, name: str) -> Variable:
     return _classes(name, values, table.select(np.array([position])).data)
 
 
-def _targets(y: Any, target_type: str) -> list[Variable]:
+def targets(y: Any, target_type: str) -> list[Variable]:
     if is_survival(y) or target_type == "survival":
         events, times = read_survival(y, "y")
         if is_survival(y):
             name = max(y.dtype.names, key=lambda field: np.sum(y[field] == times))
         else:
             name = max(
-                _targets(y, "continuous"), key=lambda v: np.sum(v.values == times)
+                targets(y, "continuous"), key=lambda v: np.sum(v.values == times)
             ).name
         times[np.isnan(events)] = np.nan
-        return [Variable(_short(name), times, events=events == 1)]
+        return [Variable(short(name), times, events=events == 1)]
     table = as_table(y, "y", allow_1d=True)
     if table.labels is None:
         name = getattr(y, "name", None)
@@ -135,10 +139,10 @@ def _targets(y: Any, target_type: str) -> list[Variable]:
         )
     target = read_target(y, target_type, "omit")
     if target.kind == "continuous":
-        return [_column(table, j, _short(name)) for j, name in enumerate(names)]
+        return [_column(table, j, short(name)) for j, name in enumerate(names)]
     codes = np.full(table.shape[0], np.nan)
     codes[target.present] = target.columns[0]
-    return [_classes(_short(", ".join(map(str, names))), codes, table.data)]
+    return [_classes(short(", ".join(map(str, names))), codes, table.data)]
 
 
 def _classes(name: str, codes: Floats, data: Any) -> Variable:
@@ -148,10 +152,10 @@ def _classes(name: str, codes: Floats, data: Any) -> Variable:
     rows = np.asarray(data.toarray() if issparse(data) else data)[present[first]]
     values = np.full(len(codes), np.nan)
     values[present] = places
-    return Variable(name, values, [_short(", ".join(map(str, row))) for row in rows])
+    return Variable(name, values, [short(", ".join(map(str, row))) for row in rows])
 
 
-def _short(name: object) -> str:
+def short(name: object) -> str:
     # An SVG file cannot hold control characters, and no font has them.
     words = " ".join(str(name).split())
     text = "".join(each if each.isprintable() else "?" for each in words)

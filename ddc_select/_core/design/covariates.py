@@ -70,9 +70,14 @@ class Adjustment:
         return len(self.basis) > 0
 
     @property
+    def n_free(self) -> int:
+        """The degrees of freedom that the blocks and the covariates leave."""
+        return self._freedom - len(self.basis)
+
+    @property
     def inflation(self) -> float:
         """How much more two residuals' product varies than permutations suggest."""
-        return self._freedom / max(self._freedom - len(self.basis), 1)
+        return self._freedom / max(self.n_free, 1)
 
     def residuals(self, values: Floats) -> Floats:
         """Return what is left of each row of ``values``, in its own units."""
@@ -97,7 +102,7 @@ class Adjustment:
         yield less(fit)
         noise = squares - np.sum(fit * fit, axis=1, keepdims=True)
         smooth = fit[:, self._n_labels :]
-        smooth *= smooth**2 * (self._freedom - len(self.basis)) > 4 * noise
+        smooth *= smooth**2 * self.n_free > 4 * noise
         yield less(fit)
 
     def tamed_residuals(self, values: Floats) -> Floats:

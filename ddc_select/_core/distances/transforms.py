@@ -52,16 +52,16 @@ def robust_scores(values: Floats) -> Floats:
     median. The usual one is zero for a variable that is mostly one value.
     """
     values = _centre_on_median(values)
-    deviation = _median(np.where(values == 0, np.nan, np.abs(values)))
+    deviation = median(np.where(values == 0, np.nan, np.abs(values)))
     return values / np.where(deviation > 0, deviation / special.ndtri(0.75), 1)
 
 
 def _centre_on_median(values: Floats) -> Floats:
     values = values * unit_scale(np.fmax.reduce(np.abs(values), axis=1, keepdims=True))
-    return values - _median(values)
+    return values - median(values)
 
 
-def _median(values: Floats) -> Floats:
+def median(values: Floats) -> Floats:
     """`np.nanmedian` of each row, without its loop in Python."""
     ordered = np.sort(values, axis=1)
     count = np.sum(~np.isnan(values), axis=1, keepdims=True)

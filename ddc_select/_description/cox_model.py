@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.optimize import minimize
 
 from .._core.compiled import Bools, Floats, Ints
-from .f_test import NEGLIGIBLE, in_runs, near_one, solve, unit_terms
+from .linear_model import NEGLIGIBLE, in_runs, near_one, solve, unit_terms
 
 
 class ScoreTest(NamedTuple):

@@ -5,9 +5,14 @@ import pytest
 from pytest import approx
 from scipy import sparse, stats
 
-from ddc_select import rank_features
+import ddc_select
 
 pytestmark = pytest.mark.filterwarnings("ignore:The cut after")
+
+
+def rank_features(*data, **options):
+    """The table as far as the linear test. Patterns have tests of their own."""
+    return ddc_select.rank_features(*data, **options).loc[:, :"linear_pvalue"]
 
 
 def described(X, y, **options):

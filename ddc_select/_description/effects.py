@@ -8,22 +8,27 @@ import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Floats, Ints
+from .._core.design.design import Design
+from .._core.distances.transforms import unit_scale
 from .._inputs.tables import as_table
 from .._screening.study import Study
-from .cox_test import CoxModel
-from .f_test import LinearFit, LinearModel
-from .ranks import centred, midranks, sparse_midranks
+from .._selection.ranks import centred, midranks, sparse_midranks
+from .cox_model import CoxModel
+from .linear_model import LinearFit, LinearModel
+from .patterns import name_patterns
 
 Values: TypeAlias = Floats | sparse.csr_array  # features, one to a row
 
 
-def describe_features(study: Study) -> dict[str, np.ndarray]:
+def describe_features(study: Study, pvalues: Floats) -> dict[str, np.ndarray]:
     """Return the table's further columns. Text has no direction, so it gets gaps.
 
     All are adjusted for the design: unadjusted, an effect may even point the other way.
     """
     by_kind = {"categorical": _by_class, "continuous": _by_number, "survival": _by_risk}
-    return by_kind[study.samples.kind](study)
+    columns = by_kind[study.samples.kind](study)
+    spreads = {name: columns.pop(name) for name in list(columns) if name[:3] == "sd_"}
+    return columns | name_patterns(study.samples, pvalues) | spreads
 
 
 def _by_class(study: Study) -> dict[str, np.ndarray]:
@@ -45,17 +50,44 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
         fit = model.fit(values)
         if not study.samples.design.is_empty:
             means = _adjusted_means(sums * meets_another, counts * meets_another, fit)
-        return [*means.T, fit.pvalues]
+        spreads = _spreads(values, means, counts, indicators, study.samples.design)
+        return [*means.T, *spreads.T, fit.pvalues]
 
-    *means, pvalues = _each_feature(
-        study, summarise, len(indicators) + 1, may_be_sparse=True
+    *figures, pvalues = _each_feature(
+        study,
+        summarise,
+        2 * len(indicators) + 1,
+        may_be_sparse=study.samples.design.is_empty,
     )
+    means, spreads = figures[: len(indicators)], figures[len(indicators) :]
     labels = _class_labels(study, study.samples.origin[first_rows])
     return {
         **dict(zip(_headings("mean", labels), means, strict=True)),
         "highest": _highest(np.array(means), labels),
         "linear_pvalue": pvalues,
+        **dict(zip(_headings("sd", labels), spreads, strict=True)),
     }
+
+
+def _spreads(
+    values: Values, means: Floats, counts: Floats, classes: Floats, design: Design
+) -> Floats:
+    """Return each class's standard deviation, less what the design explains."""
+    if not isinstance(values, np.ndarray):
+        units = unit_scale(abs(values).max(axis=1).toarray().reshape(-1, 1))
+        squares = (values * units).power(2) @ classes.T - counts * (means * units) ** 2
+    else:
+        left = values - np.nan_to_num(means) @ classes
+        if not design.is_empty:
+            n = values.shape[1]
+            n_free = design.adjustment(n).n_free
+            inflation = (n - len(classes)) / max(n_free - len(classes) + 1, 1)
+            left = design.adjust(left) * np.sqrt(inflation)
+        left = np.nan_to_num(left)
+        units = unit_scale(abs(left).max(axis=1, keepdims=True))
+        squares = (left * units) ** 2 @ classes.T
+    is_known = (counts > 1) & ~np.isnan(means)
+    return np.sqrt(squares.clip(min=0) / np.where(is_known, counts - 1, np.nan)) / units
 
 
 def _by_number(study: Study) -> dict[str, np.ndarray]:

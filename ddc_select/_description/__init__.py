@@ -1,0 +1,1 @@
+"""Say in ordinary terms how each feature differs: its direction, size and pattern."""

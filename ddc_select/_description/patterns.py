@@ -1,0 +1,163 @@
+"""Name how each significant feature goes with the target, by what fits its values."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._core.compiled import Floats
+from .._core.distances.transforms import median
+from .._core.sorting.order import Order, sort_batch
+from .._core.variables.variable import indicators
+from .._samples.samples import Samples
+from .._selection.ranks import centred, midranks, ranks_of
+from .cycles import fit_cycles
+from .linear_model import near_one
+from .shapes import CYCLE, OTHER, SPREAD, find_shapes
+
+SHIFT, PRESENCE = "shift", "presence"
+LEVEL = 0.01  # Above this p-value a feature has no pattern.
+
+# A curve of one side along the other is a change of spread when seen the other way
+# round. A response has its predictor's variation and its own noise, and so most often
+# the heavier tails: that way round is favoured by up to the first factor.
+_MOST_FOR_TAILS, _FOR_SPREAD, _ALONG_TARGET = 1.4, 1.3, 1.05
+# Counts vary more where they are higher, above all if they are mostly zero.
+_SHIFT_OVER_SPREAD, _FOR_ZEROS = 1.2, 3.0
+_STRIPES_OVER_BOTH = 2.0
+
+
+class Patterns(NamedTuple):
+    name: np.ndarray
+    gain: Floats  # in deviance, or about -2 log p
+    period: Floats
+    peak: Floats
+
+
+def name_patterns(samples: Samples, pvalues: Floats) -> dict[str, np.ndarray]:
+    """Return the pattern of each column of X, and for numbers a cycle's timing."""
+    names = np.full(len(pvalues), None, dtype=object)
+    periods, peaks = np.full((2, len(pvalues)), np.nan)
+    name = _of_classes if samples.kind == "categorical" else _of_numbers
+    significant = np.flatnonzero(pvalues <= LEVEL)
+    for columns, values, is_labels in samples.read(significant, "differences", False):
+        found = name(values, samples)
+        is_presence = _presence_gain(values, samples) > np.maximum(
+            found.gain, -2 * np.log(LEVEL)
+        )
+        names[columns] = np.select(
+            [is_presence, is_labels], [PRESENCE, OTHER], found.name
+        )
+        is_cycle = names[columns] == CYCLE
+        periods[columns[is_cycle]] = found.period[is_cycle]
+        peaks[columns[is_cycle]] = found.peak[is_cycle]
+    if samples.kind != "continuous":
+        return {"pattern": names}
+    return {"pattern": names, "period": periods, "peak": peaks}
+
+
+def _of_classes(values: Floats, samples: Samples) -> Patterns:
+    """Compare the classes' ranks, and the ranks of their distances from the median."""
+    adjusted, classes = samples.adjusted(values), indicators(samples.target[0])
+    _, sizes, axes = np.linalg.svd(centred(samples.adjusted(classes)), False)
+    contrasts, deviations = axes[sizes > 1e-8 * sizes.max()], adjusted.copy()
+    for rows in classes > 0:
+        own = adjusted[:, rows]  # Between two counts, a median is far from them all.
+        below = np.where(own <= median(own), own, np.nan)
+        deviations[:, rows] -= np.fmax.reduce(below, axis=1, keepdims=True)
+    shift, spread = (
+        _explained(centred(midranks(each)), contrasts)
+        for each in (adjusted, abs(deviations))
+    )
+    n = np.sum(~np.isnan(values), axis=1)
+    gain = -n * np.log1p(-np.maximum(shift, spread).clip(max=0.999)) - len(contrasts)
+    at_floor = np.mean(values == np.fmin.reduce(values, axis=1, keepdims=True), axis=1)
+    name = np.where(
+        (_SHIFT_OVER_SPREAD + _FOR_ZEROS * at_floor) * shift >= spread, SHIFT, SPREAD
+    )
+
+    # Stripes of one class and another along the feature are neither.
+    largest = centred(samples.adjusted(classes[[classes.sum(axis=1).argmax()]]))
+    stripes = find_shapes(sort_batch(np.ascontiguousarray(adjusted)), largest)
+    is_striped = np.isin(stripes.name, [CYCLE, OTHER]) & (stripes.gain > gain)
+    is_striped &= stripes.explained > _STRIPES_OVER_BOTH * (shift + spread)
+    nothing = np.full(len(values), np.nan)
+    gain = np.where(is_striped, stripes.gain, gain)
+    return Patterns(np.where(is_striped, OTHER, name), gain, nothing, nothing)
+
+
+def _of_numbers(values: Floats, samples: Samples) -> Patterns:
+    """Try each side as a function of the other: adjusted, and also as measured."""
+    best = Patterns(
+        np.full(len(values), OTHER, dtype=object),
+        np.zeros(len(values)) - np.inf,
+        *np.full((2, len(values)), np.nan),
+    )
+    cycles_along = np.full(len(values), -1)
+
+    def offer(name: np.ndarray | str, gain: Floats, along: int = -1) -> None:
+        wins = gain > best.gain
+        best.name[wins] = np.broadcast_to(name, wins.shape)[wins]
+        best.gain[wins], cycles_along[wins] = gain[wins], along
+
+    adjusted, is_survival = samples.adjusted(values), samples.kind == "survival"
+    orders = _orders(adjusted, values)
+    scores = _normal_scores(orders[0])
+    tails = _kurtosis(adjusted)
+    targets = samples.martingale_residuals() if is_survival else samples.target
+    for at, target in enumerate(targets[:, None]):
+        left = target if is_survival else samples.adjusted(target)
+        lean = (tails / _kurtosis(left)).clip(1 / _MOST_FOR_TAILS, _MOST_FOR_TAILS)
+        for order in orders:
+            shapes = find_shapes(
+                order,
+                centred(left) if is_survival else _normal_scores(*_orders(left, left)),
+            )
+            offer(shapes.name, shapes.gain / lean)
+            if not is_survival:
+                offer(SPREAD, _FOR_SPREAD * shapes.spread_gain / lean)
+        for order in () if is_survival else _orders(left, target):
+            shapes = find_shapes(order, scores)
+            offer(shapes.name, _ALONG_TARGET * lean * shapes.gain, at)
+            offer(SPREAD, _ALONG_TARGET * _FOR_SPREAD * lean * shapes.spread_gain)
+
+    for at, target in enumerate(targets):
+        if (cycling := (best.name == CYCLE) & (cycles_along == at)).any():
+            fit = fit_cycles(scores[cycling], target, samples.design)
+            best.period[cycling], best.peak[cycling] = fit
+    return best._replace(name=best.name.astype(str))
+
+
+def _presence_gain(values: Floats, samples: Samples) -> Floats:
+    gain, is_missing = np.zeros(len(values)), np.isnan(values)
+    if (gappy := is_missing.any(axis=1)).any():
+        gain[gappy] = -2 * np.log(samples.pvalues(1.0 * is_missing[gappy]) + 1e-300)
+    return gain
+
+
+def _orders(adjusted: Floats, measured: Floats) -> list[Order]:
+    both = [adjusted] if adjusted is measured else [adjusted, measured]
+    return [sort_batch(np.ascontiguousarray(each)) for each in both]
+
+
+def _normal_scores(order: Order) -> Floats:
+    """Look them up by twice the mid-rank, which is stretched if there are gaps."""
+    places, n = 2 * ranks_of(order) - 1, order.rows.shape[1]
+    if order.size.min() < n:
+        stretch = n / np.maximum(order.size, 1)[:, None]
+        places = np.rint(np.nan_to_num(places * stretch, nan=n))
+    quantiles = special.ndtri(np.arange(2 * n + 1).clip(1, 2 * n - 1) / (2 * n))
+    scores = quantiles.take(places.astype(np.intp))
+    return scores - scores.mean(axis=1, keepdims=True)
+
+
+def _kurtosis(values: Floats) -> Floats:
+    """Return Geary's measure, squared: the variance over the squared mean deviation."""
+    sizes = abs(centred(near_one(values)[0]))
+    mean = sizes.mean(axis=1)
+    return np.einsum("ji,ji->j", sizes, sizes) / np.maximum(mean**2, 1e-300) + 1e-300
+
+
+def _explained(values: Floats, basis: Floats) -> Floats:
+    total = np.einsum("ji,ji->j", values, values)
+    return np.sum((values @ basis.T) ** 2, axis=1) / np.where(total > 0, total, np.inf)

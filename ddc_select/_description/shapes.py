@@ -1,0 +1,118 @@
+"""The shape of a response along a predictor, from the cosine series of its means.
+
+Rival shapes compete by their gain in deviance, less a penalty for each parameter.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from .._core.compiled import Floats, Indices, Ints, kernel
+from .._core.sorting.order import Order
+
+TREND, CURVE, CYCLE, SPREAD, OTHER = "trend", "curve", "cycle", "spread", "other"
+
+_MOST_BINS, _MOST_COSINES, _SLICES = 120, 24, 5
+_PER_COSINE, _PER_SLICE = 4.5, 1.0  # penalties
+_FOR_A_CYCLE = 14.0  # three cosines, and the search for them
+_BEND = 0.25  # of the fit's range, by which it must turn back
+_PURITY = 0.6  # of a fit that three adjacent cosines must hold, for two bends to cycle
+
+
+class Shapes(NamedTuple):
+    """For a batch: the best shape of the mean, and its rival, spread."""
+
+    name: np.ndarray
+    gain: Floats
+    spread_gain: Floats
+    explained: Floats  # the share of the variance that the shape accounts for
+
+
+def find_shapes(predictor: Order, response: Floats) -> Shapes:
+    """Either side may be a batch of one. The response is centred, with zero in gaps."""
+    batch, n = max(len(predictor.size), len(response)), predictor.size[:, None] * 1.0
+    n_bins = min(_MOST_BINS, _SLICES * -(-response.shape[1] // _SLICES))
+    means, squares = np.zeros((2, batch, n_bins))
+    _bin_means(*predictor[:3], np.ascontiguousarray(response), means, squares)
+    total = squares.mean(axis=1, keepdims=True) - means.mean(axis=1, keepdims=True) ** 2
+    cosines = fft.dct(means, norm="ortho")[:, 1:] / np.sqrt(n_bins * total.clip(1e-300))
+    shares, sizes = (cosines**2).cumsum(axis=1), np.arange(1, n_bins)
+
+    def deviance(share: Floats, size: Ints | int) -> Floats:
+        gain = -(n - 2 - size / 2) * np.log1p(-share.clip(max=0.999))
+        return np.where(2 * size <= n, gain, -np.inf)
+
+    few = slice(_MOST_COSINES)
+    smooth = deviance(shares[:, few], sizes[few]) - _PER_COSINE * sizes[few]
+    size = smooth.argmax(axis=1)
+    explained = shares[np.arange(batch), size]
+    kept = np.pad(cosines * (sizes <= size[:, None] + 1), ((0, 0), (1, 0)))
+    bends = _count_bends(fft.idct(kept, norm="ortho"))
+    # A sinusoid of any phase lies mostly in three adjacent cosines.
+    in_threes = shares[:, 2:] - np.pad(shares[:, :-3], ((0, 0), (1, 0)))
+    is_pure = in_threes.max(axis=1) > _PURITY * explained
+    name = np.select(
+        [bends == 0, bends == 1, is_pure | (bends > 3)], [TREND, CURVE, CYCLE], OTHER
+    )
+    fast = in_threes[:, 2:].max(axis=1, initial=0)
+    cycle, gain = deviance(fast[:, None], 3)[:, 0] - _FOR_A_CYCLE, smooth.max(axis=1)
+
+    first, second = (
+        a.reshape(batch, _SLICES, -1).mean(axis=2) for a in (means, squares)
+    )
+    variances = second - first**2
+    variances = variances + 1e-3 * total + 1e-300
+    unevenness = np.log(variances.mean(axis=1)) - np.log(variances).mean(axis=1)
+    return Shapes(
+        np.where(cycle > gain, CYCLE, name),
+        np.maximum(cycle, gain),
+        (n[:, 0] - 3 * _SLICES).clip(min=0) * unevenness - _PER_SLICE * _SLICES,
+        np.where(cycle > gain, fast, explained),
+    )
+
+
+def _count_bends(curves: Floats) -> Ints:
+    bends = np.empty(len(curves), np.int64)
+    _bends(curves, _BEND * np.ptp(curves, axis=1), bends)
+    return bends
+
+
+@kernel
+def _bends(curves: Floats, least: Floats, out: Ints) -> None:
+    for j in range(len(curves)):
+        low = high = curves[j, 0]
+        direction, n_runs = 0, 0
+        for value in curves[j]:
+            low, high = min(low, value), max(high, value)
+            if direction <= 0 and value - low > least[j]:
+                direction, n_runs, high = 1, n_runs + 1, value
+            elif direction >= 0 and high - value > least[j]:
+                direction, n_runs, low = -1, n_runs + 1, value
+        out[j] = max(n_runs - 1, 0)
+
+
+@kernel
+def _bin_means(
+    rows: Indices,
+    starts: Indices,
+    n_groups: Ints,
+    response: Floats,
+    means: Floats,
+    squares: Floats,
+) -> None:
+    """Cut the sorted rows into equal bins. Tied rows spread evenly over their span."""
+    n_bins = means.shape[1]
+    for j in range(len(means)):
+        p, y = j % len(rows), response[j % len(response)]
+        scale = n_bins / max(starts[p, n_groups[p]], 1)
+        for g in range(n_groups[p]):
+            first, last, total, total2 = starts[p, g], starts[p, g + 1], 0.0, 0.0
+            for place in range(first, last):
+                total += y[rows[p, place]]
+                total2 += y[rows[p, place]] ** 2
+            low, high = first * scale, last * scale
+            for b in range(int(low), min(int(high) + 1, n_bins)):
+                share = (min(high, b + 1) - max(low, b)) / (last - first)
+                means[j, b] += share * total
+                squares[j, b] += share * total2

@@ -1,0 +1,86 @@
+"""Repeat the whole selection on half-samples, and count how often a feature is kept."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from .._core.compiled import Bools, Floats, Ints
+from .._core.design.covariates import Untestable
+from .._samples.balance import balanced
+from .._samples.samples import Samples
+from .._screening.screen import screen
+from .._screening.spread import progress, run
+from .._screening.study import Study
+from .choice import Rule, Selection, choose
+from .subsample import content_order
+
+_LEAST_ROWS = 4  # of a half
+_LEAST_ROWS_TO_SPLIT = 8  # A smaller block, such as a pair, stays whole.
+
+
+def stability(
+    selection: Selection, n_halves: int, n_jobs: int | None, verbose: bool
+) -> dict[str, Floats]:
+    """Return the table's column: the share of the halves that keep each feature."""
+    study, rule = selection.study, replace(selection.rule, k=selection.k)
+    halves = draw_halves(study.samples, n_halves)
+    least = max(_LEAST_ROWS, study.options.min_samples)
+    if (smallest := halves.sum(axis=1).min()) < least:
+        raise ValueError(
+            f"stability={n_halves} needs halves of at least {least} samples, but half "
+            f"of these {halves.shape[1]} can be {smallest}."
+        )
+    tasks = (partial(_select, study, rule, half) for half in halves)
+    with progress(n_halves, verbose, "halves") as advance:
+        kept = np.concatenate(run(tasks, n_jobs, advance))
+    return {"stability": kept.mean(axis=0)[selection.screening.group_of]}
+
+
+def draw_halves(samples: Samples, count: int) -> Bools:
+    """Return halves that keep each class's share, and pairs and subjects whole.
+
+    Each is followed by its complement. The draws go by the rows' content.
+    """
+    order = content_order(samples, np.arange(samples.table.shape[1]))
+    units, strata = (each[order] for each in _units_and_strata(samples))
+    _, first, units = np.unique(units, return_index=True, return_inverse=True)
+    units = np.argsort(np.argsort(first))[units]  # in order of appearance
+    # A unit's stratum is the set of its samples' strata.
+    kinds = np.zeros((len(first), strata.max() + 1), dtype=bool)
+    kinds[units, strata] = True
+    kind = np.unique(kinds, axis=0, return_inverse=True)[1].ravel()
+
+    rng, halves = np.random.default_rng(0), np.empty((count, len(order)), dtype=bool)
+    for at in range(0, count, 2):
+        places = np.argsort(np.lexsort([rng.random(len(kind)), kind]))
+        halves[at, order] = (places[units] + rng.integers(2)) % 2 == 0
+        halves[at + 1 : at + 2] = ~halves[at]
+    return halves
+
+
+def _units_and_strata(samples: Samples) -> tuple[Ints, Ints]:
+    """Return what must stay together, and what each half should have its share of."""
+    n, blocks = len(samples.origin), samples.design.blocks
+    units = np.arange(n) if samples.subjects is None else samples.subjects
+    batches = np.zeros(n, np.int64)
+    if blocks is not None:
+        sizes = np.bincount(blocks)[blocks]
+        is_whole = (sizes < _LEAST_ROWS_TO_SPLIT) | (np.bincount(units)[units] > 1)
+        units = np.where(is_whole, units.max() + 1 + blocks, units)
+        batches = np.where(is_whole, -1, blocks)
+    keys = np.vstack([samples.strata(samples.target[0]), batches])
+    return units, np.unique(keys, axis=1, return_inverse=True)[1].ravel()
+
+
+def _select(study: Study, rule: Rule, half: Bools) -> Bools:
+    samples = study.samples.take(half)
+    try:
+        if samples.depths is not None:
+            samples = replace(samples, depths=balanced(samples.depths, samples))
+        study = replace(study, half=samples)
+        return choose(study, screen(study, 1), rule, 1, False).support[None]
+    except Untestable as error:
+        raise ValueError(
+            f"For stability, half of the samples is too few. {error}"
+        ) from None

@@ -1,0 +1,127 @@
+"""describe=True names what the data show."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from ddc_select import rank_features
+from ddc_select._core.sorting.order import sort_batch
+from ddc_select._description.shapes import _bin_means
+from tests.samples import FEATURES, generators
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+SHAPES = {
+    "trend": lambda t, e: 4 * t**2 + e,
+    "curve": lambda t, e: 16 * (t - 0.5) ** 2 + e,
+    "cycle": lambda t, e: 2 * np.sin(20 * t) + e,
+    "spread": lambda t, e: np.exp(3 * t) * e,
+}
+
+
+def described(X, y, **options):
+    options = {"criterion": "adaptive", "nan_policy": "omit"} | options
+    return rank_features(X, y, describe=True, **options).sort_index()
+
+
+@pytest.fixture(params=["normal", "skewed", "heavy"])
+def noise(request, rng):
+    return {
+        "normal": rng.standard_normal,
+        "skewed": lambda size: rng.exponential(size=size) - 1,
+        "heavy": lambda size: rng.standard_t(3, size) / 2,
+    }[request.param]
+
+
+@given(rng=generators, kind=st.sampled_from(list(FEATURES)), n=st.integers(5, 40))
+def test_bins_hold_the_mean_over_all_orders_of_ties(rng, kind, n):
+    x, y = FEATURES[kind](rng, (1, n)), rng.normal(size=(1, n))
+    means, squares = np.zeros((2, 1, 10))
+    _bin_means(*sort_batch(x)[:3], y, means, squares)
+    for found, values in (means, y), (squares, y**2):
+        by_tie = pd.Series(values[0]).groupby(x[0]).transform("mean").to_numpy()
+        expected = by_tie[np.argsort(x[0])].repeat(10).reshape(10, n).mean(axis=1)
+        assert_allclose(found[0], expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_numeric_target_in_both_directions(rng, noise, shape):
+    t = rng.random((200, 40))
+    along = described(SHAPES[shape](t[:, :1], noise(t.shape)), t[:, 0])
+    assert np.mean(along.pattern == shape) >= 0.85
+    assert along.period.notna().tolist() == (along.pattern == "cycle").tolist()
+    Y = SHAPES[shape](t, noise(t.shape))
+    reverse = pd.concat(described(t[:, [j]], Y[:, j]) for j in range(20))
+    assert np.mean(reverse.pattern == shape) >= 0.85
+    assert reverse.period.isna().all()
+
+
+def test_classes(rng, noise, container):
+    y, X = np.arange(200) % 2, noise((200, 5))
+    X[:, 0] += y
+    X[:, 1] *= 1 + 3 * y
+    X[:, 2] = 2 * rng.integers(4, size=200) + y + 0.05 * X[:, 2]
+    X[(y == 1) & (rng.random(200) < 0.7), 3] = np.nan
+    table = described(container(X), y, criterion="moderated")
+    assert table.pattern[:4].tolist() == ["shift", "spread", "other", "presence"]
+    assert pd.isna(table.pattern[4]) == (table.pvalue[4] > 0.01)
+    assert list(table)[-4:] == ["linear_pvalue", "pattern", "sd_0", "sd_1"]
+    assert_allclose(table[["sd_0", "sd_1"]], pd.DataFrame(X).groupby(y).std().T)
+
+
+def test_counts_that_rise_vary_more_but_are_a_shift(rng):
+    y = np.arange(300) % 2
+    X = rng.poisson(np.outer(1 + 3 * y, rng.lognormal(-1, 1, 100)))
+    assert set(described(X, y).pattern.dropna()) == {"shift"}
+
+
+def test_the_period_and_the_first_peak_are_in_the_targets_units(rng):
+    hours, periods = rng.uniform(100, 172, 150), np.array([8, 12.5, 24, 36])
+    X = np.cos(2 * np.pi * (hours[:, None] - 105) / periods)
+    X += 0.3 * rng.normal(size=X.shape)
+    X[:10, 1] = np.nan
+    table = described(X, hours)
+    assert_allclose(table.period, periods, rtol=0.04)
+    assert_allclose(table.peak, 105, atol=1)
+
+
+@pytest.mark.parametrize("role", ["blocks", "covariates"])
+def test_the_design_is_allowed_for(rng, role):
+    batch = rng.integers(3, size=240)
+    design, X = {role: batch.astype(str)}, rng.normal(size=(240, 2))
+    y = rng.random(240) < 0.3 + 0.2 * batch
+    by_class = np.c_[X[:, 0] * (1 + 2 * y), X[:, 1] + 1.5 * y] + 20 * batch[:, None]
+    table = described(by_class, y, criterion="moderated", **design)
+    assert (
+        table.pattern.tolist()[role == "covariates" :]
+        == ["spread", "shift"][role == "covariates" :]
+    )
+    assert_allclose(table[["sd_False", "sd_True"]], [[1, 3], [1, 1]], rtol=0.2)
+
+    hours = 24 * batch + rng.uniform(0, 24, 240)  # A batch is a day.
+    X = 0.3 * X + np.c_[hours / 10, np.sin(2 * np.pi * hours / 12)] - 9 * batch[:, None]
+    table = described(X, hours, criterion="moderated", **design)
+    assert table.pattern.tolist() == ["trend", "cycle"]
+    assert table.period[1] == pytest.approx(12, abs=0.3)
+
+
+def test_survival_several_outputs_and_text(rng):
+    X, noise = rng.uniform(-1, 1, (600, 2)), rng.normal(size=600)
+    time = rng.exponential(np.exp(-X[:, 0] - 3 * X[:, 1] ** 2))
+    table = described(X, np.rec.fromarrays([time < 1, time.clip(max=1)]))
+    assert table.pattern.tolist() == ["trend", "curve"] and "period" not in table
+    frame = pd.DataFrame(
+        {"x": np.sin(10 * X[:, 0]), "site": np.where(noise > 0, "a", "b")}
+    )
+    table = described(frame, np.c_[noise, X[:, 0]])
+    assert table.pattern.tolist() == ["cycle", "other"]
+    assert table.period[0] == pytest.approx(np.pi / 5, rel=0.02)
+
+
+def test_the_clock_genes(hughes):
+    X, hours, is_clock = hughes
+    clock = described(X, hours, criterion="moderated").set_index("feature")[is_clock]
+    assert np.sum((clock.pattern == "cycle") & clock.period.between(22, 26)) >= 13
+    assert 9 < (clock.peak["Arntl"] - clock.peak["Dbp"]) % 24 < 15
