@@ -2,21 +2,22 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from ._base import BaseSelector
+from ._core import transforms
 from ._core.compiled import Bools, Floats, Ints
-from ._core.distances import transforms
 from ._core.distances.all_pairs import Metric
-from ._core.distances.transforms import standardize
 from ._core.joint.stepwise import MOST_ROWS, Stepwise
 from ._core.options import Options
 from ._core.scoring.scorer import Scores
+from ._core.transforms import standardize
 from ._core.variables.variable import Variable
-from ._core.weights.graph import check_links
+from ._core.weights.graph import check_links, nearest_links
 from ._inputs.alignment import warn_if_misaligned
 from ._inputs.batches import read_batches
 from ._inputs.survival import is_survival
@@ -25,8 +26,8 @@ from ._options import check_execution, check_options, is_count, is_word, require
 from ._screening.pieces import PieceScorer
 from ._screening.prepare import prepare
 from ._screening.screen import score_all
-from ._screening.spread import Advance, in_threads, progress, run
 from ._screening.study import Study
+from ._screening.workers import Advance, in_threads, progress, run
 from ._types import Data, Transform
 
 _LEVEL = 0.05  # the chance that "auto" selects anything when y is independent of X
@@ -109,8 +110,10 @@ class DDCForwardSelector(BaseSelector):
         table = as_table(X, "X")
         n_features, wanted = table.shape[1], self._wanted(table.shape[1])
         if wanted != 1:  # Later steps search for neighbours in several columns.
-            n = table.shape[0]
-            check_links(2 * n * min(n, options.n_neighbors + 2), options.n_neighbors)
+            n_links = nearest_links(table.shape[0], options.n_neighbors)
+            check_links(n_links, options.n_neighbors)
+        if wanted is not None:  # Only the rule for stopping needs p-values.
+            options = replace(options, method="none")
         samples = Study(X, y, options).samples
         score = prepare(samples, options, np.arange(n_features), self.n_jobs)
         alone = score_all(
@@ -155,7 +158,7 @@ class DDCForwardSelector(BaseSelector):
         """Yield each step's column, the joint score, and whether the column is new."""
         candidates: Ints = np.arange(table.shape[1])
         values, is_old = alone["ddc"], alone["constant"]
-        search = _Search(score, table, self.n_jobs)
+        search = _ForwardSearch(score, table, self.n_jobs)
         while True:
             best = np.lexsort([-values, is_old])[0]
             yield int(candidates[best]), float(values[best]), not is_old[best]
@@ -167,7 +170,7 @@ class DDCForwardSelector(BaseSelector):
                 values, is_old = search.score(candidates, advance)
 
 
-class _Search:
+class _ForwardSearch:
     """The chosen columns, and what each candidate would make of the coefficient."""
 
     def __init__(self, score: PieceScorer, table: Table, n_jobs: int | None) -> None:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ._core.compiled import Floats
+from ._core.options import PValuesOnly
 from ._inputs.alignment import warn_if_misaligned
 from ._options import check_options
 from ._screening.screen import Screening, screen
@@ -252,5 +253,7 @@ def _screen(
 ) -> Screening:
     warn_if_misaligned(X=X, y=y, blocks=blocks, covariates=covariates)
     options = check_options(**parameters)
+    if options.criterion != "ddc":
+        options = PValuesOnly(**vars(options))
     study = Study(X, y, options, blocks, covariates, feature_groups=feature_groups)
     return screen(study, n_jobs, verbose)

@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -21,28 +20,30 @@ ONE = np.uint64(1)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class _ForgivingCache(FunctionCache):
-    """Numba's cache, except that a damaged or unwritable file only costs a compilation.
+def _forgiving_cache(function: Callable[..., Any]) -> Any:
+    """Return Numba's cache, such that a damaged or unwritable file costs a compilation.
 
     Unpickling a damaged file can raise anything, hence the broad handlers.
     """
+    from numba.core.caching import FunctionCache
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:
-            self._forget()  # A fresh index lets the cache be written again.
-            return None
+    class ForgivingCache(FunctionCache):
+        def load_overload(self, *arguments: Any) -> Any:
+            return self._try("load_overload", arguments)
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        try:
-            super().save_overload(sig, data)
-        except Exception:
-            self._forget()  # The index is written first, and may now name stale code.
+        def save_overload(self, *arguments: Any) -> None:
+            self._try("save_overload", arguments)
 
-    def _forget(self) -> None:
-        with suppress(OSError):
-            self.flush()
+        def _try(self, method: str, arguments: tuple) -> Any:
+            try:
+                return getattr(super(), method)(*arguments)
+            except Exception:
+                # The index may name stale code, and a fresh one can be written again.
+                with suppress(Exception):
+                    self.flush()
+                return None
+
+    return ForgivingCache(function)
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -53,8 +54,10 @@ def kernel(function: Function, **options: Any) -> Function:
     """
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled: Any = numba.njit(**options)(function)
-    with suppress(RuntimeError):  # No folder can hold a cache: compile in each process.
-        compiled._cache = _ForgivingCache(function)  # in place of cache=True
+    # The cache is private to Numba. If it has changed, or no folder can hold one, each
+    # process compiles for itself.
+    with suppress(Exception):
+        compiled._cache = _forgiving_cache(function)  # in place of cache=True
     return compiled
 
 

@@ -7,7 +7,7 @@ before it has parsed its flags, so nothing heavy may be imported.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 MIN_SAMPLES = 3  # With two rows the coefficient is 0 whatever the data.
 
@@ -45,7 +45,15 @@ class Options:
     bandwidth: str | float = "median"
     nan_policy: str = "raise"
 
+    has_coefficient: ClassVar[bool] = True
+
     @property
     def min_samples(self) -> int:
         """The fewest rows that a score needs."""
         return max(MIN_SAMPLES, self.n_neighbors + 1)
+
+
+class PValuesOnly(Options):
+    """The options of a caller that has no use for the coefficient."""
+
+    has_coefficient = False

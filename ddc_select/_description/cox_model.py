@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
-from scipy.optimize import minimize
 
 from .._core.compiled import Bools, Floats, Ints
+from .._core.design.survival import fit_cox
 from .linear_model import NEGLIGIBLE, in_runs, near_one, solve, unit_terms
 
 
@@ -35,11 +35,11 @@ class CoxModel:
         is_new = np.diff(blocks, prepend=-1) != 0
         self.block = _bounds(is_new)
         self.moment = _bounds(is_new | (np.diff(time, prepend=np.inf) != 0))
-        self.risk = np.ones(len(time))
-        if len(covariates):
-            start = np.zeros(len(covariates))
-            best = minimize(self._loss, start, jac=True, method="BFGS", tol=1e-9).x
-            self.risk = self._risk(best)
+        starts = np.append(np.flatnonzero(is_new), len(time))
+        terms = self.covariates * np.sqrt(len(time))
+        log_risk, _ = fit_cox(self.event, time, starts, terms, ridge=0)
+        # A covariate that separates the events has no finite coefficient.
+        self.risk = np.exp((log_risk - log_risk.mean()).clip(-12, 12))
 
     def test(self, values: Floats) -> ScoreTest:
         """Test each row of ``values``, in which NaN is a gap."""
@@ -70,18 +70,6 @@ class CoxModel:
         variance = i_xx - (slopes * i_xz).sum(axis=1)
         varies = variance > NEGLIGIBLE * squares
         return score / np.sqrt(np.where(varies, variance, np.nan))
-
-    def _risk(self, coefficients: Floats) -> Floats:
-        # A covariate that separates the events has no finite coefficient.
-        log_risk = coefficients @ self.covariates * np.sqrt(len(self.event))
-        return np.exp((log_risk - log_risk.mean()).clip(-12, 12))
-
-    def _loss(self, coefficients: Floats) -> tuple[float, Floats]:
-        """Return minus the partial log-likelihood, and its gradient."""
-        risk = self._risk(coefficients)
-        at_risk, expected = self._expected(risk, self.event)
-        gradient = self.covariates @ (expected - self.event) * np.sqrt(len(risk))
-        return float(self.event @ np.log(at_risk / risk)), gradient
 
     def _expected(self, risk: Floats, event: Floats) -> tuple[Floats, Floats]:
         """Return the total of each row's risk set, and the row's expected events."""

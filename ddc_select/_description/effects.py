@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .._core.compiled import Floats, Ints
 from .._core.design.design import Design
-from .._core.distances.transforms import unit_scale
+from .._core.transforms import unit_scale
 from .._inputs.tables import as_table
 from .._screening.study import Study
 from .._selection.ranks import centred, midranks, sparse_midranks

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse, stats
 
 from .._core.compiled import Bools, Floats, Ints
-from .._core.distances.transforms import unit_scale
+from .._core.transforms import unit_scale
 
 _CELLS = 2**21
 NEGLIGIBLE = 1e-11  # share of a sum of squares

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from .._core.compiled import Floats
-from .._core.distances.transforms import median
 from .._core.sorting.order import Order, sort_batch
+from .._core.transforms import median
 from .._core.variables.variable import indicators
 from .._samples.samples import Samples
 from .._selection.ranks import centred, midranks, ranks_of

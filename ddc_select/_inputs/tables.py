@@ -19,7 +19,7 @@ _TILE_ROWS = 1024
 _STRIPE_ENTRIES = 2**24
 
 
-class Block(NamedTuple):
+class Encoded(NamedTuple):
     """Some columns as float64, one per row, and which of them are coded labels."""
 
     values: Floats
@@ -67,20 +67,22 @@ class Table:
     def cells(self, j: int) -> Cells:
         return read_cells(self.data[:, j])
 
-    def read(self, keep: Keep, allow_missing: bool, remedy: str = OMIT_ADVICE) -> Block:
+    def read(
+        self, keep: Keep, allow_missing: bool, remedy: str = OMIT_ADVICE
+    ) -> Encoded:
         """Return all the columns, checked for infinity and missing values."""
         n, width = self.shape
-        block = Block(np.empty((width, n)), np.zeros(width, dtype=bool))
-        for j in self._fill_numbers(block.values):
-            block.values[j], kind = encode(self.cells(j), self.column_name(j), keep)
-            block.is_labels[j] = kind == "labels"
+        encoded = Encoded(np.empty((width, n)), np.zeros(width, dtype=bool))
+        for j in self._fill_numbers(encoded.values):
+            encoded.values[j], kind = encode(self.cells(j), self.column_name(j), keep)
+            encoded.is_labels[j] = kind == "labels"
         is_valid = (
-            ~np.isinf(block.values) if allow_missing else np.isfinite(block.values)
+            ~np.isinf(encoded.values) if allow_missing else np.isfinite(encoded.values)
         )
         if not is_valid.all():
             j = int(np.argmin(is_valid.all(axis=1)))
-            check_finite(block.values[j], self.column_name(j), allow_missing, remedy)
-        return block
+            check_finite(encoded.values[j], self.column_name(j), allow_missing, remedy)
+        return encoded
 
     def check_complete(self, remedy: str) -> None:
         """Refuse missing and infinite values."""
@@ -222,7 +224,9 @@ class DaskTable(Table):
     def cells(self, j: int) -> Cells:
         return self.computed().cells(j)
 
-    def read(self, keep: Keep, allow_missing: bool, remedy: str = OMIT_ADVICE) -> Block:
+    def read(
+        self, keep: Keep, allow_missing: bool, remedy: str = OMIT_ADVICE
+    ) -> Encoded:
         return self.computed().read(keep, allow_missing, remedy)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
-from .._core.design.thinning import thin
 from .._core.moderated.scale import LARGEST_LOGARITHM
+from .._core.thinning import thin
 from .._inputs.batches import Batch, read_batches
 from .._inputs.tables import Table
 from .hashing import Hashes, hashed, mixed

@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.design import Design
 from .._core.design.survival import martingale_residuals
-from .._core.options import Options
+from .._core.options import Options, PValuesOnly
 from .._core.scoring.scorer import Scorer
 from .._core.variables.caching import cached
 from .._core.variables.variable import Variable
@@ -111,7 +111,7 @@ class Samples:
     @cached
     def _scorer(self) -> Scorer:
         target = Variable.of(self.target, self.kind == "categorical")
-        return Scorer(target, self.design, Options("adaptive", self.kind))
+        return Scorer(target, self.design, PValuesOnly("adaptive", self.kind))
 
 
 def read_samples(

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.design import Design
-from .._core.distances.transforms import unit_scale
+from .._core.transforms import unit_scale
 from .._core.variables.variable import indicators
 from .._inputs.batches import read_batches
 from .._inputs.columns import Cells

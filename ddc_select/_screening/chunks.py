@@ -13,7 +13,7 @@ from .._extras import require
 from .._inputs.tables import DaskTable, Table, as_table
 from .pieces import PieceScorer
 from .plan import Piece
-from .spread import Advance
+from .workers import Advance
 
 
 def score_chunks(

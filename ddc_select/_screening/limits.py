@@ -9,7 +9,7 @@ from .._core.options import Options
 from .._core.sorting.order import sort_batch
 from .._core.variables.limits import EACH, ONCE
 from .._core.variables.variable import complete_rows
-from .._core.weights.graph import MAX_LINKS, check_links
+from .._core.weights.graph import MAX_LINKS, band_links, check_links, nearest_links
 from .._inputs.tables import Table
 from .pieces import READ_COLUMNS, slices
 
@@ -29,17 +29,17 @@ def check_limits(
     ONCE.check(n)
     reach = options.n_neighbors
     may_have_gaps = options.nan_policy == "omit" and n > EACH.most_rows
-    if not may_have_gaps and 2 * n * (reach + 2) <= MAX_LINKS:
+    if not may_have_gaps and nearest_links(n, reach) <= MAX_LINKS:
         return
     for columns, is_joint in _features(table, group_of, rows):
         if is_joint:
             size = np.array([complete_rows(columns).sum()])
             width = np.unique(columns[:, complete_rows(columns)], axis=1).shape[1]
-            check_links(2 * width * min(width, reach + 2), reach)
+            check_links(nearest_links(width, reach), reach)
         else:
             _, _, n_groups, size = sort_batch(columns)
             width = int(n_groups[n_groups < size].max(initial=0))
-            check_links(width * min(width, 2 * reach + 1), reach)
+            check_links(band_links(width, reach), reach)
         if may_have_gaps:
             EACH.check(int(size[size < n].max(initial=0)))
 

@@ -10,7 +10,7 @@ from .._core.options import Options
 from .._core.scoring.moderated import ModeratedScorer
 from .._core.scoring.scorer import Scorer, Scores
 from .._inputs.numbers import Keep, fits_float
-from .._inputs.tables import Block, SparseTable, Table
+from .._inputs.tables import Encoded, SparseTable, Table
 from .._options import refuse_reshaped_labels
 from .._samples.counts import Depths
 
@@ -57,7 +57,7 @@ class PieceScorer:
         n, width = table.shape
         cells = min(_BATCH_CELLS, _BATCH_LINKS // self.scorer.options.n_neighbors)
         # Each block costs some Python of its own, so let it have a fair share of cells.
-        batch = max(1, cells * min(max(len(self.scorer.recipe.spans) // 4, 1), 4) // n)
+        batch = max(1, cells * min(max(len(self.scorer.spec.spans) // 4, 1), 4) // n)
         scores = np.empty(width, self.scorer.dtype)
         for columns in slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
             values, is_labels = self._read(table.select(columns), False)
@@ -107,7 +107,7 @@ class PieceScorer:
             scores[members] = self.scorer.score_sparse(columns[:, members])
         return scores
 
-    def _read(self, table: Table, is_joint: bool) -> Block:
+    def _read(self, table: Table, is_joint: bool) -> Encoded:
         options = self.scorer.options
         is_response = options.given == "target"
         is_adjusted = self.scorer.design.covariates is not None
@@ -122,7 +122,7 @@ class PieceScorer:
         values = values if self.rows is None else values.compress(self.rows, axis=1)
         if self.depths is not None:
             values = self.depths.thinned(values)
-        return Block(values, is_labels)
+        return Encoded(values, is_labels)
 
 
 def slices(length: int, step: int) -> Iterator[slice]:

@@ -14,7 +14,7 @@ from .._options import refuse_asymptotic, refuse_for_survival, refuse_reshaped_l
 from .._samples.samples import Samples
 from .limits import check_limits
 from .pieces import PieceScorer
-from .spread import in_threads
+from .workers import in_threads
 
 _PROBED_FEATURES = 500
 
@@ -35,7 +35,7 @@ def prepare(
     _check_options_suit(options, is_joint, samples.design.covariates is not None, name)
     check_limits(samples.table, group_of, rows, is_joint, options)
 
-    budget = ONCE._replace(spread=in_threads(n_jobs))
+    budget = ONCE._replace(parallel_map=in_threads(n_jobs))
     scorer: Scorer | ModeratedScorer
     if is_moderated and can_moderate(target, samples.kind):
         offset = (
@@ -46,7 +46,7 @@ def prepare(
         scorer = ModeratedScorer(target, samples.design, options, budget, offset)
     else:
         scorer = Scorer(target, samples.design, options, budget)
-    if warns and (n_unused := scorer.recipe.n_unused):
+    if warns and (n_unused := scorer.spec.n_unused):
         warn_caller(
             f"{n_unused} of the {rows.sum()} samples are in blocks too small "
             "to compare rows within, and play no part in the scores.",

@@ -14,8 +14,8 @@ from .chunks import score_chunks
 from .pieces import PieceScorer
 from .plan import Piece, plan
 from .prepare import prepare
-from .spread import Advance, progress, run
 from .study import Study
+from .workers import Advance, progress, run
 
 
 class Screening(NamedTuple):

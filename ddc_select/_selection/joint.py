@@ -17,7 +17,7 @@ from .._core.compiled import Floats, Ints
 from .._core.joint.interactions import find_interactions
 from .._core.joint.stepwise import Stepwise
 from .._samples.samples import Samples
-from .._screening.spread import Advance, in_threads, progress
+from .._screening.workers import Advance, in_threads, progress
 from .likeness import ProfileReader
 from .redundancy import SHORTLIST, Picks, pick_unlike
 from .subsample import Subsample, unit_ranks
@@ -61,7 +61,7 @@ def pick_jointly(
     )
     candidates = candidates[np.argsort(~is_early, kind="stable")]
     with progress(min(k, len(candidates), MOST_STEPS), verbose) as advance:
-        search = _Search(rows, target, members, pairs, n_jobs, advance)
+        search = _JointSearch(rows, target, members, pairs, n_jobs, advance)
         read = ProfileReader(rows.samples, group_of)
         return pick_unlike(candidates, scores, k, 1.0, read, search.next_entry)
 
@@ -79,7 +79,7 @@ def _pairs(
     ]
 
 
-class _Search:
+class _JointSearch:
     """The picks so far, as neighbours and as the terms of a ridge regression."""
 
     def __init__(

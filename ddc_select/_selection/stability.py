@@ -10,8 +10,8 @@ from .._core.design.covariates import Untestable
 from .._samples.balance import balanced
 from .._samples.samples import Samples
 from .._screening.screen import screen
-from .._screening.spread import progress, run
 from .._screening.study import Study
+from .._screening.workers import progress, run
 from .choice import Rule, Selection, choose
 from .subsample import content_order
 

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from .._core.compiled import Floats, Ints
 from .._core.design.outliers import fenced
-from .._core.distances.transforms import standardize
+from .._core.transforms import standardize
 from .._core.variables.variable import indicators
 from .._samples.hashing import hashed, salts_for
 from .._samples.samples import Samples

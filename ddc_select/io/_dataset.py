@@ -16,7 +16,7 @@ from ddc_select.io._names import listing
 from ddc_select.io._options import MAX_GB, UNSCALED_COUNTS, check_options
 from ddc_select.io._study.assembly import from_one_file, with_sample_sheets
 from ddc_select.io._study.counts import check_counts, normalize_counts, note_raw_counts
-from ddc_select.io._study.design import read_design
+from ddc_select.io._study.design import read_named_columns
 from ddc_select.io._study.features import read_features
 from ddc_select.io._study.request import Reading, Request
 from ddc_select.io._study.subjects import note_unused_subjects
@@ -228,7 +228,7 @@ def read_dataset(
     else:
         raise ValueError("A sample sheet needs a target to take from it.")
 
-    design = read_design(study.measured, study.variables, study.request)
+    design = read_named_columns(study.measured, study.variables, study.request)
     study = study.keeping(design.is_kept)
     if not request.subjects:
         note_unused_subjects(study.measured, list(study.variables.values()))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ddc_select.plot._plotted import Plotted, pairs
 from ddc_select.plot._smooth import smooth
 from ddc_select.plot._style import (
     ACCENT,
@@ -17,7 +18,6 @@ from ddc_select.plot._style import (
     new_figure,
 )
 from ddc_select.plot._survival import draw_survival
-from ddc_select.plot._variables import Variable, pairs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,7 +92,7 @@ def plot_top_features(
     return axes
 
 
-def draw_panel(ax: Any, row: Any, pair: tuple[Variable, Variable], attrs: Any) -> None:
+def draw_panel(ax: Any, row: Any, pair: tuple[Plotted, Plotted], attrs: Any) -> None:
     """Draw one row of a ranking."""
     across, up = pair
     if across.events is None:
@@ -109,7 +109,7 @@ def draw_panel(ax: Any, row: Any, pair: tuple[Variable, Variable], attrs: Any) -
     finish(ax, f"Rank {row.rank}: {ddc}{q}", across.name, label, parse_math=False)
 
 
-def _draw(ax: Any, across: Variable, up: Variable) -> None:
+def _draw(ax: Any, across: Plotted, up: Plotted) -> None:
     n_points = len(across.values)
     ax.scatter(
         _spread(ax.xaxis, across, _GOLDEN_RATIO),
@@ -128,7 +128,7 @@ def _draw(ax: Any, across: Variable, up: Variable) -> None:
         ax.hlines(medians, places - 0.35, places + 0.35, color=ACCENT, linewidth=1.6)
 
 
-def _spread(axis: Any, variable: Variable, step: float) -> NDArray[np.float64]:
+def _spread(axis: Any, variable: Plotted, step: float) -> NDArray[np.float64]:
     """Return where to draw the values: classes as labelled strips, numbers as is."""
     if variable.classes is None:
         return variable.values

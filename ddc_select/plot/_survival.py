@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from scipy.stats import CensoredData, ecdf, rankdata
 
+from ddc_select.plot._plotted import Plotted
 from ddc_select.plot._style import ACCENT, MUTED, POINT
-from ddc_select.plot._variables import Variable
 
 _THIRDS = {3: ["Low", "Middle", "High"], 2: ["Low", "High"], 1: ["All"]}
 _COLOURS = {"Low": POINT, "Middle": MUTED, "High": ACCENT, "All": POINT}
 _MOST_CENSORING_MARKS = 300
 
 
-def draw_survival(ax: Any, time: Variable, feature: Variable) -> None:
+def draw_survival(ax: Any, time: Plotted, feature: Plotted) -> None:
     """Draw a curve for each third of the samples, or for each class of a feature."""
     if feature.classes is None:
         # By midranks, so that equal values stay together.

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, stats
 
 from ddc_select import DDCSelector, rank_features
-from ddc_select._core.design.thinning import thin
+from ddc_select._core.thinning import thin
 from ddc_select._inputs import tables
 from ddc_select.io import read_dataset
 from ddc_select.plot import plot_top_features

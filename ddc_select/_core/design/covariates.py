@@ -6,10 +6,11 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.stats import rankdata
 
+from .. import tuning
+from ..centring import centre
 from ..compiled import Bools, Floats, Ints
-from ..distances.transforms import standardize, unit_scale
+from ..transforms import standardize, unit_scale
 from ..variables.variable import indicators
-from .blocks import centre
 from .outliers import fenced, huber_residuals
 
 _MOST_SPLINE_TERMS = 20
@@ -44,7 +45,7 @@ class Adjustment:
         self.basis = self._orthonormal([self._numbers, *labels])
 
         room = min(self._freedom, n_events)
-        if 2 * len(self.basis) > room:
+        if tuning.LEAST_ROWS_PER_PARAMETER * len(self.basis) > room:
             what = "rows, less one for each block" if room < n_events else "events"
             raise Untestable(
                 f"Too many covariates: they take {len(self.basis)} parameters, which "
@@ -105,7 +106,7 @@ class Adjustment:
         smooth *= smooth**2 * self.n_free > 4 * noise
         yield less(fit)
 
-    def tamed_residuals(self, values: Floats) -> Floats:
+    def winsorised_residuals(self, values: Floats) -> Floats:
         """Return the residuals of Huber's fit, in no particular units."""
         values = values * unit_scale(abs(values).max(axis=1, keepdims=True))
         return self.residuals(np.array([self._huber(y[None]) for y in values]))
@@ -144,9 +145,11 @@ class Adjustment:
         centred, _, unit = centre(values, self.block_starts)
         left = self.residuals(values) * unit
         share = float(np.sum(left**2) / (np.sum(centred**2) or np.nan))
-        if not share < 0.15:
+        if not share < tuning.LEAST_SHARE_LEFT:
             return False
-        return share < 1e-14 or any(_roughness(left, z) < 0.25 for z in self._numbers)
+        return share < 1e-14 or any(
+            _roughness(left, z) < tuning.LEAST_ROUGHNESS for z in self._numbers
+        )
 
     def _orthonormal(self, terms: list[np.ndarray]) -> Floats:
         """Keep the directions that vary within blocks."""

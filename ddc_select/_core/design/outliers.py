@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from .. import tuning
 from ..compiled import Floats, Ints
 
 _MOST_REFITS = 50
-_MOST_TIED_PAIRS = 0.04  # as when a fifth of the values are zero
-_LEAST_TYPICAL = 0.45  # median absolute over standard deviation: 0.67 if normal
 
 
 def huber_residuals(
@@ -17,7 +16,7 @@ def huber_residuals(
     ``left`` is what least squares on the basis and the blocks leaves of y.
     """
     starts, sizes = block_starts[:-1], np.diff(block_starts)
-    terms, tamed = np.vstack([y, basis]), np.full(len(y), np.inf)
+    terms, winsorised = np.vstack([y, basis]), np.full(len(y), np.inf)
     stands_out = y != np.median(y)
     for _ in range(_MOST_REFITS):
         # If nearly all values are equal, the others set the scale.
@@ -25,8 +24,8 @@ def huber_residuals(
         limit = max(2 * np.quantile(abs(left), 0.9), least)
         if limit == 0:
             return left
-        previous, tamed = tamed, left.clip(-limit, limit)
-        if abs(tamed - previous).max() < 1e-6 * limit:
+        previous, winsorised = winsorised, left.clip(-limit, limit)
+        if abs(winsorised - previous).max() < 1e-6 * limit:
             break
         weights = limit / np.maximum(abs(left), limit)
         means = np.add.reduceat(terms * weights, starts, axis=1)
@@ -35,7 +34,7 @@ def huber_residuals(
         products = centred[1:] * weights @ centred.T
         slopes = np.linalg.lstsq(products[:, 1:], products[:, 0])[0]
         left = centred[0] - slopes @ centred[1:]
-    return tamed
+    return winsorised
 
 
 def fenced(values: Floats) -> Floats:
@@ -55,5 +54,7 @@ def is_peaked(values: Floats, residuals: Floats) -> bool:
     tie_sizes = (np.unique(y, return_counts=True)[1] for y in values)
     tied_pairs = max(sizes @ (sizes - 1) for sizes in tie_sizes) / (n * (n - 1))
     typical = np.median(abs(residuals - np.median(residuals, 1, keepdims=True)), 1)
-    has_outliers = (typical < _LEAST_TYPICAL * residuals.std(axis=1)).any()
-    return bool(tied_pairs > _MOST_TIED_PAIRS or has_outliers)
+    has_outliers = (
+        typical < tuning.LEAST_TYPICAL_RESIDUAL * residuals.std(axis=1)
+    ).any()
+    return bool(tied_pairs > tuning.MOST_TIED_PAIRS or has_outliers)

@@ -21,11 +21,19 @@ def martingale_residuals(
 
     Without a basis the hazard is Nelson and Aalen's. Ties are treated as by Breslow.
     """
+    terms = basis * np.sqrt(len(time))
+    _, residuals = fit_cox(event, time, block_starts, terms, _RIDGE)
+    return residuals.round(10)  # so that equal residuals tie
+
+
+def fit_cox(
+    event: Floats, time: Floats, block_starts: Ints, terms: Floats, ridge: float
+) -> tuple[Floats, Floats]:
+    """Return each row's log risk and its martingale residual."""
     blocks = [
         (slice(a, b), np.unique(time[a:b], return_inverse=True)[1])
         for a, b in pairwise(block_starts)
     ]
-    terms = basis * np.sqrt(len(time))
 
     def fit(coefficients: Floats) -> tuple[float, Floats]:
         """Return minus the partial log-likelihood, and the residuals."""
@@ -40,10 +48,10 @@ def martingale_residuals(
 
     def penalised(coefficients: Floats) -> tuple[float, Floats]:
         loss, residuals = fit(coefficients)
-        penalty = _RIDGE * coefficients
+        penalty = ridge * coefficients
         return loss + float(penalty @ coefficients) / 2, penalty - terms @ residuals
 
     best = np.zeros(len(terms))
     if len(terms):
         best = minimize(penalised, best, jac=True, method="BFGS", tol=1e-8).x
-    return fit(best)[1].round(10)  # so that equal residuals tie
+    return best @ terms, fit(best)[1]

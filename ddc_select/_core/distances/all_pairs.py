@@ -7,14 +7,14 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from ..compiled import Bools, Floats, Ints
+from ..transforms import unit_scale
 from ..weights.graph import Graph
 from ..weights.lags import Lags
 from ..weights.scales import Weights
 from . import pair_sums
-from .transforms import unit_scale
 
 # Like the builtin map. It may make the calls in any order, but must yield in order.
-Spread = Callable[[Callable[[range], Floats], Iterable[range]], Iterable[Floats]]
+ParallelMap = Callable[[Callable[[range], Floats], Iterable[range]], Iterable[Floats]]
 
 _KERNELS = {
     None: pair_sums.EUCLIDEAN,
@@ -25,7 +25,7 @@ _KERNELS = {
 
 # Up to this many rows the distances are stored, and the two summaries that cost more
 # than O(n^2) time or O(n) memory, tr(A^3) and the median, are exact. Past it they
-# come from this many rows spread evenly through the sorted sample.
+# come from this many rows parallel_map evenly through the sorted sample.
 EXACT_ROWS = 1024
 _STRIP_CELLS = 2**17
 _SHARED_STRIP_CELLS = 2**20  # for a strip that a whole batch of predictors reads
@@ -74,7 +74,7 @@ class Metric:
 class Pairwise(Metric):
     """One response with such distances, in O(n) memory.
 
-    ``spread`` runs the two passes over all pairs, in tasks that depend on n alone.
+    ``parallel_map`` runs both passes over all pairs, in tasks that n alone fixes.
     """
 
     offset: Floats | float = 0.0
@@ -84,14 +84,14 @@ class Pairwise(Metric):
         columns: Floats,
         kernel_name: str | None,
         bandwidth: str | float,
-        spread: Spread = map,
+        parallel_map: ParallelMap = map,
     ) -> None:
         super().__init__(columns, kernel_name, bandwidth)
         n, self._stored = columns.shape[1], np.empty((0, 0))
         if n <= EXACT_ROWS:
             self._stored = self._strip(self._columns, 0, n)
-        self._row_sums = np.asarray(sum(spread(self._sum_rows, _tasks(n))))
-        self.invariants = self._invariants(spread)
+        self._row_sums = np.asarray(sum(parallel_map(self._sum_rows, _tasks(n))))
+        self.invariants = self._invariants(parallel_map)
 
     def total(self, weights: Weights) -> Floats:
         out = np.zeros(len(weights.rows))
@@ -159,13 +159,13 @@ class Pairwise(Metric):
             pair_sums.add_centred_sums(strip, start, shift, effect, sums)
         return sums
 
-    def _invariants(self, spread: Spread) -> Floats:
+    def _invariants(self, parallel_map: ParallelMap) -> Floats:
         n = len(self._place)
         mean = self._row_sums.mean() / (n - 1)
         effect = (self._row_sums - self._row_sums.mean()) / (n - 2)
         shift = effect + mean / 2
         centred = partial(self._sum_centred, shift, effect)
-        sums = np.asarray(sum(spread(centred, _tasks(n))))
+        sums = np.asarray(sum(parallel_map(centred, _tasks(n))))
         row_squares, cubes, form = sums[:n], sums[n], sums[n + 1]
         effects = np.sum(effect**2), np.sum(effect**3)
         mixed, trace = np.sum(effect * row_squares), self._trace(shift, row_squares)

@@ -5,8 +5,8 @@ import numpy as np
 from ..compiled import Floats, Indices, Ints, summing_kernel
 from ..null import moments as inv
 from ..sorting.order import Order
+from ..transforms import unit_scale
 from .response import SweptResponse
-from .transforms import unit_scale
 
 
 class OneColumn(SweptResponse):

@@ -9,8 +9,8 @@ from typing import Self
 
 import numpy as np
 
+from ..centring import centre
 from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
-from ..design.blocks import centre
 from ..null import moments as inv
 from ..null.linear import ORDERS
 from ..weights.band import Band

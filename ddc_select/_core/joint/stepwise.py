@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..compiled import Floats, Indices, kernel
-from ..distances.all_pairs import Spread
+from ..distances.all_pairs import ParallelMap
 from ..sorting.order import sort_batch
 from ..weights.nearest_rows import EQUIDISTANT
 
@@ -25,12 +25,12 @@ class Stepwise:
     """``distances`` are the target's, between all pairs of rows."""
 
     def __init__(
-        self, distances: Floats, n_neighbors: int, spread: Spread = map
+        self, distances: Floats, n_neighbors: int, parallel_map: ParallelMap = map
     ) -> None:
-        self._distances, self._n_neighbors, self._spread = (
+        self._distances, self._n_neighbors, self._parallel_map = (
             distances,
             n_neighbors,
-            spread,
+            parallel_map,
         )
         self._gaps = np.diag(
             np.full(len(distances), np.inf)
@@ -52,7 +52,9 @@ class Stepwise:
         tasks = [
             range(i, min(i + _ROWS_PER_TASK, n)) for i in range(0, n, _ROWS_PER_TASK)
         ]
-        totals = np.asarray(sum(self._spread(partial(self._totals, lanes), tasks)))
+        totals = np.asarray(
+            sum(self._parallel_map(partial(self._totals, lanes), tasks))
+        )
         if not self._expected:
             return np.zeros(count)
         return (1 - totals.ravel()[:count] / self._expected).round(13) + 0.0

@@ -11,7 +11,7 @@ from ..null.moments import MEAN, SIZE, asymptotic_deviation, lumpiness, null_mom
 from ..null.tails import guarded, narrowed
 from ..options import Options
 from ..weights.scales import Scale
-from .dealing import Dealing
+from .rearrangement import Rearrangement
 from .statistic import Statistic, over, pool
 from .unequal_spread import UnequalSpread
 
@@ -38,13 +38,15 @@ class NeighbourMeasure:
                 shape += lumpiness(scale.invariants, response.invariants)
             self._moments.append((deviation, shape))
 
-    def statistic(self, dealing: Dealing | None = None) -> Statistic:
-        axes = (1, 1, -1) if dealing is None else (1, -1, dealing.batch)
+    def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
+        axes = (1, 1, -1) if rearrangement is None else (1, -1, rearrangement.batch)
         sums, units = [], []
         for block, (deviation, shape) in zip(self._blocks, self._moments, strict=True):
             span, scale, response = block
-            if dealing is not None:
-                rows = dealing.rows(scale.weights.rows, span, self._sorts_features)
+            if rearrangement is not None:
+                rows = rearrangement.rows(
+                    scale.weights.rows, span, self._sorts_features
+                )
                 scale = scale._replace(weights=scale.weights._replace(rows=rows))
             n = scale.invariants[:, SIZE]
             weight = n * (n - 1) / 2 * scale.invariants[:, MEAN]

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..compiled import Floats
-from .dealing import Dealing
+from .rearrangement import Rearrangement
 
 
 class Statistic(NamedTuple):
@@ -20,7 +20,7 @@ class Statistic(NamedTuple):
 class Measure(Protocol):
     """One part of a test, for one batch of features."""
 
-    def statistic(self, dealing: Dealing | None = None) -> Statistic:
+    def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
         """Return the statistic of the data, or of other arrangements of them."""
 
 
@@ -29,8 +29,8 @@ class Several(NamedTuple):
 
     measures: tuple[Measure, ...]
 
-    def statistic(self, dealing: Dealing | None = None) -> Statistic:
-        return stack([measure.statistic(dealing) for measure in self.measures])
+    def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
+        return stack([measure.statistic(rearrangement) for measure in self.measures])
 
 
 def stack(statistics: Sequence[Statistic]) -> Statistic:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..centring import centre
 from ..compiled import Floats, Ints
-from ..design.blocks import centre
 from ..distances.squared import Squared, level_sums
 from ..null.linear import ORDERS, moments_of_square, trend_cumulants
 from ..null.moments import SIZE
 from ..variables.variable import Variable
 from ..weights.levels import Levels
-from .dealing import Dealing
+from .rearrangement import Rearrangement
 from .statistic import Statistic, over, pool
 from .unequal_spread import UnequalSpread
 
@@ -33,12 +33,12 @@ class TrendMeasure:
             for _, a, y in blocks
         ]
 
-    def statistic(self, dealing: Dealing | None = None) -> Statistic:
+    def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
         sums, units = [], []
         for (span, a, y), cumulants in zip(self._blocks, self._cumulants, strict=True):
             shape, variance = (len(y.values), -1, len(a.rows)), cumulants[0]
-            if dealing is not None:
-                a = a._replace(rows=dealing.rows(a.rows, span, True))
+            if rearrangement is not None:
+                a = a._replace(rows=rearrangement.rows(a.rows, span, True))
             if self._spread is not None:
                 variance = variance * self._spread.of_trend(a, y, span).reshape(shape)
             sums.append((level_sums(y.values, a).reshape(shape), variance, *cumulants))
@@ -71,9 +71,11 @@ class ShiftMeasure:
         ]
         self._cumulants = list(np.swapaxes(by_column, 0, 1)[:, :, None])
 
-    def statistic(self, dealing: Dealing | None = None) -> Statistic:
+    def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
         def trend(x: Floats, y: Floats) -> Floats:
-            x, y = (x, y[:, None]) if dealing is None else dealing.values(x, y)
+            x, y = (
+                (x, y[:, None]) if rearrangement is None else rearrangement.values(x, y)
+            )
             return np.einsum("ji,lai->laj", x, y)
 
         variance = self._cumulants[0]

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from ..compiled import Bools, Floats, Ints
-from ..distances.transforms import standardize
+from ..transforms import standardize
 from ..variables.variable import indicators
 
 _MOST_CYCLES, _CYCLE_STEP = 8, 0.25  # over the target's range

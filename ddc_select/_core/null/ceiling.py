@@ -7,9 +7,8 @@ ceiling. For a squared correlation of normal data, it is the law of the F test.
 
 import numpy as np
 
+from .. import tuning
 from ..compiled import Bools, Floats
-
-MANY_ROWS = 80
 
 
 def highest_z(n: Floats) -> Floats:
@@ -27,12 +26,13 @@ def ceiling(
     """Return where the tail ends: beyond the highest value, and for many rows nowhere.
 
     Tied values pile up the permutations near the top, where a beta law has none. With
-    many rows, the terms that three moments miss make up for an endless tail. The rule
-    for both, and its constants, come from simulation of unrelated data.
+    many rows, the terms that three moments miss make up for an endless tail.
     """
     highest = deviation * highest_z(n)
     highest = np.where(is_coefficient, np.minimum(highest, 1), highest)
-    trust = 0.9 * distinct_share * np.clip(1 - n / MANY_ROWS, 0, 1)
+    trust = (
+        tuning.CEILING_SHARE * distinct_share * np.clip(1 - n / tuning.MANY_ROWS, 0, 1)
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.maximum(highest, value) / trust
 
@@ -60,4 +60,6 @@ def stretched(
 
 def floored(log_p: Floats, log_arrangements: Floats) -> Floats:
     """Keep p near or above the chance of one arrangement, but keep the order."""
-    return np.maximum(log_p, (log_p - 9 * log_arrangements) / 10)
+    return np.maximum(
+        log_p, tuning.RATE_PAST_FLOOR * (log_p + log_arrangements) - log_arrangements
+    )

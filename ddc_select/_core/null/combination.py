@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import tuning
 from ..compiled import Floats
 
 # A p-value of 1 is a variate of minus infinity, and would veto all the others.
@@ -27,7 +28,7 @@ def log_cauchy_combination(
     weights = weights / np.where(total > 0, total, 1)
     least = log_p.min(axis=0)
     mean = _sum(weights * cauchy_variates(log_p))
-    mean = mean - allowance * np.clip(mean / 5, 0, 1)
+    mean = mean - allowance * np.clip(mean / tuning.FULL_ALLOWANCE_AT, 0, 1)
     combined = np.maximum(np.log(np.arctan2(1, mean) / np.pi), least)
     # Far out, the rule is the harmonic mean, which can be taken in logarithms.
     if (far := least < -40).any():

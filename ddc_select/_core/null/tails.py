@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import special
 
+from .. import tuning
 from ..compiled import Floats
 
 # Below this the two tails agree to a part in a thousand as far out as z = 4.
 _LEAST_SKEWNESS = 1e-4
-_GREAT_SKEWNESS = 8
 
 
 def log_tail(
@@ -21,13 +21,14 @@ def log_tail(
 
     A great skewness comes from rare events, and says nothing of ordinary values. Taken
     at its word, it would put the whole bulk on one point, and call anything above that
-    point significant. So it counts only as far as it raises the tail, which is up to
-    1.5 z, or as 4 in the bulk.
+    point significant. So it counts only as far as it raises the tail.
     """
     z = np.full(len(statistic), -np.inf)
     np.divide(statistic, deviation, out=z, where=deviation > 0)
-    most = np.where(skewness > _GREAT_SKEWNESS, np.maximum(1.5 * z, 4), np.inf)
-    skewness = np.minimum(skewness, most)
+    most = np.maximum(tuning.SKEWNESS_PER_Z * z, tuning.BULK_SKEWNESS)
+    skewness = np.minimum(
+        skewness, np.where(skewness > tuning.GREAT_SKEWNESS, most, np.inf)
+    )
     skewed = skewness > _LEAST_SKEWNESS
     out = np.empty_like(z)
     out[~skewed] = special.log_ndtr(-z[~skewed])
@@ -83,12 +84,15 @@ def guarded(skewness: Floats, pair_skewness: Floats, pair_kurtosis: Floats) -> F
     """Raise the skewness of a lumpy statistic, whose far tail three moments understate.
 
     That is so with mostly-zero features, above all when the statistic is nearly one
-    square, of skewness sqrt(8). The form and its constant come from simulation.
+    square, of skewness sqrt(8).
     """
     skewness = skewness.clip(min=0)
     nearness = np.minimum(skewness / np.sqrt(8), 1)
-    skewness = skewness + 3 * pair_skewness * nearness * nearness * nearness
-    return np.sqrt(skewness * skewness + pair_kurtosis)
+    skewness = (
+        skewness
+        + tuning.GUARD_SKEWNESS * pair_skewness * nearness * nearness * nearness
+    )
+    return np.sqrt(skewness * skewness + tuning.GUARD_KURTOSIS * pair_kurtosis)
 
 
 def _log_gamma_tail(shape: Floats, x: Floats) -> Floats:

@@ -4,81 +4,83 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import tuning
 from ..compiled import Bools, Floats
 from ..distances.response import Response
-from ..measures.dealing import Dealing
 from ..measures.neighbours import NeighbourMeasure
+from ..measures.rearrangement import Rearrangement
 from ..measures.statistic import Measure, Several, Statistic, stack
 from ..measures.trends import ShiftMeasure, TrendMeasure
 from ..measures.unequal_spread import UnequalSpread
-from ..null.ceiling import MANY_ROWS, ceiling, floored, stretched
+from ..null.ceiling import ceiling, floored, stretched
 from ..null.combination import cauchy_variates, log_cauchy_combination
 from ..null.tails import log_tail, quick_log_tail
 from ..variables.variable import Distance, Side
 from .parts import Neighbours, Part, Role, Shift, Trend
-from .recipe import Recipe
-from .versions import Versions
-
-# Without it, the dozen parts for a numeric target would reject 5.6% at the level 0.05.
-_ALLOWANCE_PER_PART = 0.05
+from .prepared import Prepared
+from .specification import Specification
 
 
 class Comparison:
     """Makes each part's measure when it is first needed."""
 
-    def __init__(self, recipe: Recipe, features: Versions, target: Versions) -> None:
-        self._recipe, self._features, self._target = recipe, features, target
+    def __init__(
+        self, spec: Specification, features: Prepared, target: Prepared
+    ) -> None:
+        self._spec, self._features, self._target = spec, features, target
         self._measures: dict[object, Measure] = {}
         self._observed: dict[Measure, Statistic] = {}
 
     def coefficient(self) -> Floats:
-        if not self._recipe.spans:  # With two rows it is 0 whatever the data.
+        if not self._spec.spans:  # With two rows it is 0 whatever the data.
             return np.zeros(1)
-        statistic = self._statistic(self._measure(self._recipe.coefficient, 0), None)
+        statistic = self._statistic(self._measure(self._spec.coefficient, 0), None)
         # With classes or counts, different features often have equal coefficients. Drop
         # the digits that are rounding error, so that those do not decide the ranking.
         return statistic.value[0, 0].round(13) + 0.0
 
     def log_p(self) -> Floats:
         """Return the log p-values from the moments."""
-        recipe, starts = self._recipe, self._recipe.block_starts
-        weights, tests, is_coefficient = self._tests(recipe.parts, None)
-        if recipe.options.criterion != "adaptive" or recipe.is_studentized:
+        spec, starts = self._spec, self._spec.block_starts
+        weights, tests, is_coefficient = self._tests(spec.parts, None)
+        if spec.options.criterion != "adaptive" or spec.is_studentized:
             return self._combine(weights, tests)
         n, distinct_share = self._features.sample_size(starts)
-        if n.min() >= MANY_ROWS:
+        if n.min() >= tuning.MANY_ROWS:
             return self._combine(weights, tests)
         ends = ceiling(tests.value, tests.deviation, is_coefficient, n, distinct_share)
         log_p = self._combine(weights, Statistic(*stretched(*tests, ends)))
         log_count = self._target.log_arrangements(starts)
-        return np.where(n < MANY_ROWS, floored(log_p, log_count), log_p)
+        return np.where(n < tuning.MANY_ROWS, floored(log_p, log_count), log_p)
 
     def main_effect(self) -> Floats:
         """Return the statistic of the weightiest part.
 
         For classes, that is how much of a feature's spread lies between them.
         """
-        part = max(self._recipe.parts, key=lambda part: part.weight)
-        measure = self._measure(part, self._recipe.least_rows)
+        part = max(self._spec.parts, key=lambda part: part.weight)
+        measure = self._measure(part, self._spec.least_rows)
         return self._statistic(measure, None).value[:, 0].max(axis=0)
 
-    def evidence(self, parts: list[Part], dealing: Dealing | None) -> Floats:
+    def evidence(
+        self, parts: list[Part], rearrangement: Rearrangement | None
+    ) -> Floats:
         """Return what a permutation test compares: larger speaks more for dependence.
 
         It has a row for each arrangement, and adds up over the parts.
         """
-        if len(self._recipe.parts) == 1:
-            measure = self._measure(parts[0], self._recipe.least_rows)
-            value, deviation, _ = self._statistic(measure, dealing)
+        if len(self._spec.parts) == 1:
+            measure = self._measure(parts[0], self._spec.least_rows)
+            value, deviation, _ = self._statistic(measure, rearrangement)
             if len(value) == 1:  # One test needs no tail.
                 return (value / np.where(deviation > 0, deviation, 1))[0]
-        weights, tests, _ = self._tests(parts, dealing)
-        if self._recipe.options.criterion != "adaptive":
+        weights, tests, _ = self._tests(parts, rearrangement)
+        if self._spec.options.criterion != "adaptive":
             weights = np.ones(1)
         return (weights * cauchy_variates(self._log_tails(tests))).sum(axis=0)
 
     def _tests(
-        self, parts: list[Part], dealing: Dealing | None
+        self, parts: list[Part], rearrangement: Rearrangement | None
     ) -> tuple[Floats, Statistic, Bools]:
         """Return the tests' weights and statistics, and which are coefficients.
 
@@ -86,8 +88,8 @@ class Comparison:
         """
         distinct: dict[Measure, Part] = {}
         for part in parts:
-            distinct.setdefault(self._measure(part, self._recipe.least_rows), part)
-        statistics = [self._statistic(measure, dealing) for measure in distinct]
+            distinct.setdefault(self._measure(part, self._spec.least_rows), part)
+        statistics = [self._statistic(measure, rearrangement) for measure in distinct]
         counts = np.array([len(statistic.value) for statistic in statistics])
         shares = [part.weight for part in distinct.values()] / counts
         is_coefficient = [isinstance(part, Neighbours) for part in distinct.values()]
@@ -96,7 +98,7 @@ class Comparison:
         return weights, tests, np.repeat(is_coefficient, counts)[:, None, None]
 
     def _log_tails(self, tests: Statistic) -> Floats:
-        is_adaptive = self._recipe.options.criterion == "adaptive"
+        is_adaptive = self._spec.options.criterion == "adaptive"
         log_p = (quick_log_tail if is_adaptive else log_tail)(*map(np.ravel, tests))
         return log_p.reshape(tests.value.shape)
 
@@ -104,28 +106,30 @@ class Comparison:
         log_p = self._log_tails(tests)[:, 0]
         if len(log_p) == 1:
             return log_p[0]
-        if self._recipe.options.criterion == "adaptive":
-            allowance = _ALLOWANCE_PER_PART * len(self._recipe.parts)
+        if self._spec.options.criterion == "adaptive":
+            allowance = tuning.ALLOWANCE_PER_PART * len(self._spec.parts)
             return log_cauchy_combination(log_p, weights[:, 0], allowance)
         return log_cauchy_combination(log_p)
 
-    def _statistic(self, measure: Measure, dealing: Dealing | None) -> Statistic:
-        if dealing is not None:
-            return measure.statistic(dealing)
+    def _statistic(
+        self, measure: Measure, rearrangement: Rearrangement | None
+    ) -> Statistic:
+        if rearrangement is not None:
+            return measure.statistic(rearrangement)
         if measure not in self._observed:
             self._observed[measure] = measure.statistic()
         return self._observed[measure]
 
     def _measure(self, part: Part, least_rows: int) -> Measure:
-        recipe, features = self._recipe, self._features.whole
+        spec, features = self._spec, self._features.whole
         if isinstance(part, Shift):
             pair = features[part.predictor], self._target.whole[part.response]
-            return self._shared(ShiftMeasure, part, [pair], recipe.block_starts)
+            return self._shared(ShiftMeasure, part, [pair], spec.block_starts)
 
         blocks = [
             (span, x | y)
             for span, x, y in zip(
-                recipe.spans, self._features.blocks, self._target.blocks, strict=True
+                spec.spans, self._features.blocks, self._target.blocks, strict=True
             )
             if span.stop - span.start >= least_rows
         ]
@@ -133,7 +137,7 @@ class Comparison:
             [(span, *pair) for pair in _pairs(part, sides)] for span, sides in blocks
         ]
         make: Callable[..., Measure] = NeighbourMeasure
-        settings: tuple = part.predictor.is_feature, recipe.options
+        settings: tuple = part.predictor.is_feature, spec.options
         if isinstance(part, Trend):
             make, settings = TrendMeasure, (features[Role.FEATURE].is_joint,)
         measures = [
@@ -162,7 +166,7 @@ class Comparison:
             None if part.response.is_feature else self._target.whole.get(Role.VARIANCE)
         )
         return UnequalSpread(
-            self._recipe.inflation, None if model is None else model.columns
+            self._spec.inflation, None if model is None else model.columns
         )
 
 

@@ -69,7 +69,7 @@ class ModeratedScorer:
         if is_idle and not self._is_uneven.all():
             self._of_numbers = Scorer(target, design, replace(options, method="none"))
         self.target, self.design, self.options = target, design, options
-        self.route, self.recipe = self._of_numbers.route, self._of_numbers.recipe
+        self.route, self.spec = self._of_numbers.route, self._of_numbers.spec
         gain = self._adaptive.floor / _REACH * (len(y) <= _AT_ROWS[1])
         self._gain = np.log(max(_LEAST_GAIN, gain))
         # Where that gain is large, the spread of those few rows must bear the test out.

@@ -1,7 +1,9 @@
 """What each criterion tests. A new part of a test is one more line here.
 
 A part pairs the weights of one side with the distances of the other. Their p-values are
-combined by the Cauchy rule, in proportion to the ``weight``.
+combined by the Cauchy rule, in proportion to the ``weight``. A part with a share w of
+the weight needs a p-value w times as small to carry the test alone, so the weights
+follow how common each shape is. They decide the power, and never the level.
 """
 
 from enum import Enum, auto
@@ -12,7 +14,7 @@ from ..variables.variable import Distance
 
 
 class Role(Enum):
-    """A version of the features or of the target."""
+    """The features or the target, as measured or as the design transforms them."""
 
     FEATURE = auto()
     ADJUSTED_FEATURE = auto()  # less the effect of the covariates
@@ -20,7 +22,7 @@ class Role(Enum):
     TARGET = auto()
     INDICATORS = auto()  # of the target's classes
     RESIDUAL = auto()  # of the numbers, the indicators or the hazard
-    TAMED_RESIDUAL = auto()  # with outliers pulled in
+    WINSORISED_RESIDUAL = auto()  # with outliers pulled in
     VARIANCE = auto()  # of that residual, as far as the design tells
 
     @property
@@ -60,10 +62,12 @@ class Shift(NamedTuple):
 
 Part = Neighbours | Trend | Shift
 
-FEATURE, ADJUSTED, TRIMMED, TARGET, INDICATORS, RESIDUAL, TAMED, _ = Role
-CHOSEN, UNIT_FREE, NORMAL, NORMAL_SQUARED, WHITENED, SPREAD, SQUARED, STUDENTIZED = (
-    Distance
-)
+FEATURE, ADJUSTED, TRIMMED = Role.FEATURE, Role.ADJUSTED_FEATURE, Role.TRIMMED_FEATURE
+TARGET, INDICATORS = Role.TARGET, Role.INDICATORS
+RESIDUAL, WINSORISED = Role.RESIDUAL, Role.WINSORISED_RESIDUAL
+CHOSEN, UNIT_FREE, NORMAL = Distance.CHOSEN, Distance.UNIT_FREE, Distance.NORMAL
+NORMAL_SQUARED, WHITENED = Distance.NORMAL_SQUARED, Distance.WHITENED
+SPREAD, SQUARED, STUDENTIZED = Distance.SPREAD, Distance.SQUARED, Distance.STUDENTIZED
 
 # Oscillation and curves.
 _CURVES = [
@@ -103,25 +107,28 @@ _CLASSES: list[Part] = [
 ]
 
 # A residual is free of the nuisance only in its mean, so only the mean is tested.
+# Censoring leaves little information, so most of the weight goes to the trend, which
+# keeps nearly the Cox test's power; most of the rest goes to the wide scales.
 _SURVIVAL: list[Part] = [
-    Neighbours(0.25, FEATURE, 0, TAMED, STUDENTIZED),
-    Neighbours(0.25, FEATURE, 1 / 4, TAMED, STUDENTIZED),
-    Neighbours(1, FEATURE, 1 / 2, TAMED, STUDENTIZED),
-    Neighbours(2, FEATURE, 3 / 4, TAMED, STUDENTIZED),
-    Trend(7, FEATURE, 1, TAMED, STUDENTIZED),  # the Cox score test, on ranks
-    Trend(0.25, FEATURE, 2, TAMED, STUDENTIZED),
+    Neighbours(0.25, FEATURE, 0, WINSORISED, STUDENTIZED),
+    Neighbours(0.25, FEATURE, 1 / 4, WINSORISED, STUDENTIZED),
+    Neighbours(1, FEATURE, 1 / 2, WINSORISED, STUDENTIZED),
+    Neighbours(2, FEATURE, 3 / 4, WINSORISED, STUDENTIZED),
+    Trend(7, FEATURE, 1, WINSORISED, STUDENTIZED),  # the Cox score test, on ranks
+    Trend(0.25, FEATURE, 2, WINSORISED, STUDENTIZED),
 ]
+# The fit's own noise blurs fast cycles, so the wide scales and the trend weigh most.
 _ADJUSTED: list[Part] = [
-    Neighbours(0.5, TRIMMED, 0, TAMED, STUDENTIZED),
-    Neighbours(1.5, TRIMMED, 1 / 2, TAMED, STUDENTIZED),
-    Neighbours(2, TRIMMED, 3 / 4, TAMED, STUDENTIZED),
-    Trend(3, ADJUSTED, 1, TAMED, STUDENTIZED),
-    Trend(0.5, ADJUSTED, 2, TAMED, STUDENTIZED),
+    Neighbours(0.5, TRIMMED, 0, WINSORISED, STUDENTIZED),
+    Neighbours(1.5, TRIMMED, 1 / 2, WINSORISED, STUDENTIZED),
+    Neighbours(2, TRIMMED, 3 / 4, WINSORISED, STUDENTIZED),
+    Trend(3, ADJUSTED, 1, WINSORISED, STUDENTIZED),
+    Trend(0.5, ADJUSTED, 2, WINSORISED, STUDENTIZED),
     # The target may follow the feature as measured, not what is left of it.
-    Neighbours(0.3, FEATURE, 1 / 4, TAMED, STUDENTIZED),
-    Neighbours(0.3, FEATURE, 3 / 4, TAMED, STUDENTIZED),
+    Neighbours(0.3, FEATURE, 1 / 4, WINSORISED, STUDENTIZED),
+    Neighbours(0.3, FEATURE, 3 / 4, WINSORISED, STUDENTIZED),
 ]
-_ADJUSTED_TIME = Neighbours(0.5, TAMED, 3 / 4, ADJUSTED, STUDENTIZED)
+_ADJUSTED_TIME = Neighbours(0.5, WINSORISED, 3 / 4, ADJUSTED, STUDENTIZED)
 
 
 def coefficient_part(options: Options, has_covariates: bool) -> Neighbours:
@@ -151,7 +158,11 @@ def criterion_parts(
     """
     finest = coefficient_part(options, has_covariates)
     if is_mean_only:
-        sides = (TAMED, ADJUSTED) if options.given == "target" else (ADJUSTED, TAMED)
+        sides = (
+            (WINSORISED, ADJUSTED)
+            if options.given == "target"
+            else (ADJUSTED, WINSORISED)
+        )
         finest = Neighbours(1, sides[0], 0, sides[1], STUDENTIZED)
     if options.criterion == "ddc":
         return [finest]
@@ -162,10 +173,10 @@ def criterion_parts(
     if has_covariates:
         parts = _ADJUSTED + [_ADJUSTED_TIME] * (kind == "continuous")
         # Between classes, the values tell on from off better than their ranks do.
-        shift = Shift(2 * (kind == "categorical"), ADJUSTED, TAMED, STUDENTIZED)
+        shift = Shift(2 * (kind == "categorical"), ADJUSTED, WINSORISED, STUDENTIZED)
     elif kind == "survival":
         parts = _SURVIVAL
-        shift = Shift(0, FEATURE, TAMED, STUDENTIZED)
+        shift = Shift(0, FEATURE, WINSORISED, STUDENTIZED)
     elif kind == "continuous":
         parts = _NUMBERS if n_outputs == 1 else _SEVERAL_OUTPUTS
         shift = Shift(0, FEATURE, TARGET)

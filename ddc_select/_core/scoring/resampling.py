@@ -5,31 +5,31 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..compiled import Bools, Floats, Indices, Ints
-from ..measures.dealing import Dealing
+from ..measures.rearrangement import Rearrangement
 from ..null.permutations import all_arrangements, invert, random_permutations
 from ..variables.variable import Distance
 from .comparison import Comparison
 from .parts import Part, Role
-from .recipe import Recipe
-from .versions import Versions
+from .prepared import Prepared
+from .specification import Specification
 
-_DEALT_CELLS = 2**19
+_PERMUTED_CELLS = 2**19
 _Evidence = Callable[[Indices], Floats]
 
 
 class Resampler:
     """Counts the arrangements that speak for dependence at least as the data do."""
 
-    def __init__(self, recipe: Recipe, target: Versions, is_exact: bool) -> None:
-        self._recipe, self._target = recipe, target
-        [self._target_rows], [is_new] = target.in_order(recipe.block_starts)
+    def __init__(self, spec: Specification, target: Prepared, is_exact: bool) -> None:
+        self._spec, self._target = spec, target
+        [self._target_rows], [is_new] = target.in_order(spec.block_starts)
         self._arrangements: Indices | None = None
-        self._n_own, self.size = 1, recipe.options.n_permutations + 1
+        self._n_own, self.size = 1, spec.options.n_permutations + 1
         if is_exact:
             self._arrangements = self._enumerate(is_new.cumsum())
             self._n_own, self.size = 0, len(self._arrangements)
-        self._by_ties = [part for part in recipe.parts if self._sees_only_ties(part)]
-        self._by_value = [part for part in recipe.parts if part not in self._by_ties]
+        self._by_ties = [part for part in spec.parts if self._sees_only_ties(part)]
+        self._by_value = [part for part in spec.parts if part not in self._by_ties]
         self._untied_null: Floats | None = None
 
     @property
@@ -37,16 +37,16 @@ class Resampler:
         """Whether features with the same pattern of ties have the same null."""
         return not self._by_value
 
-    def log_p(self, features: Versions) -> Floats:
-        recipe, variable = self._recipe, features.whole[Role.FEATURE]
-        data = Comparison(recipe, features, self._target)
+    def log_p(self, features: Prepared) -> Floats:
+        spec, variable = self._spec, features.whole[Role.FEATURE]
+        data = Comparison(spec, features, self._target)
         both = filter(None, [self._by_ties, self._by_value])
         observed = sum(data.evidence(parts, None)[0] for parts in both)
         # An arrangement that ties with the data counts, however the sums round.
-        is_plain = [part.distance for part in recipe.parts] == [Distance.CHOSEN]
+        is_plain = [part.distance for part in spec.parts] == [Distance.CHOSEN]
         least = observed - (1e-10 if is_plain else 1e-7) * (1 + abs(observed))
 
-        rows, is_new = features.in_order(recipe.block_starts)
+        rows, is_new = features.in_order(spec.block_starts)
         is_numbers = not (variable.is_joint or variable.is_labels)
         if self.shares_nulls and is_numbers and is_new.all():
             if self._untied_null is None:
@@ -58,13 +58,15 @@ class Resampler:
             count = sum((null >= least).sum(axis=0) for null in nulls)
         return np.log(np.maximum(self._n_own + count, 1) / self.size)
 
-    def _nulls(self, features: Versions, rows: Ints, is_new: Bools) -> Iterator[Floats]:
+    def _nulls(self, features: Prepared, rows: Ints, is_new: Bools) -> Iterator[Floats]:
         """Yield the evidence of every feature, for a few arrangements at a time."""
 
-        def source(parts: list[Part], some: Versions, order: Ints) -> _Evidence:
-            comparison = Comparison(self._recipe, some, self._target)
-            dealing = Dealing(order, self._target_rows)
-            return lambda dealt: comparison.evidence(parts, dealing.deal(dealt))
+        def source(parts: list[Part], some: Prepared, order: Ints) -> _Evidence:
+            comparison = Comparison(self._spec, some, self._target)
+            rearrangement = Rearrangement(order, self._target_rows)
+            return lambda permuted: comparison.evidence(
+                parts, rearrangement.permute(permuted)
+            )
 
         sources: list[tuple[_Evidence, Ints | slice]] = []
         cells = rows.size
@@ -78,26 +80,28 @@ class Resampler:
             sources.append((source(self._by_ties, *distinct), which))
             cells = max(len(rows), rows[first].size) if self.shares_nulls else cells
 
-        step = max(1, _DEALT_CELLS // cells)
+        step = max(1, _PERMUTED_CELLS // cells)
         for permutations in self._permutations():
-            for dealt in np.split(permutations, range(step, len(permutations), step)):
-                yield np.sum([f(dealt)[:, which] for f, which in sources], axis=0)
+            for permuted in np.split(
+                permutations, range(step, len(permutations), step)
+            ):
+                yield np.sum([f(permuted)[:, which] for f, which in sources], axis=0)
 
     def _permutations(self) -> Iterator[Indices]:
-        options = self._recipe.options
+        options = self._spec.options
         if self._arrangements is not None:
             yield self._arrangements
             return
         # A seed stands for the permutations of the response.
         of_features = options.given == "target" and options.criterion != "adaptive"
         for drawn in random_permutations(
-            options.n_permutations, options.random_state, self._recipe.block_starts
+            options.n_permutations, options.random_state, self._spec.block_starts
         ):
             yield invert(drawn) if of_features else drawn
 
     def _enumerate(self, ties: Ints) -> Indices:
         """Swapping two equally common values changes no test, which saves half."""
-        starts = self._recipe.block_starts
+        starts = self._spec.block_starts
         arrangements = all_arrangements(ties, starts)
         columns = self._target.whole[Role.TARGET].columns
         is_first = (columns == columns[:, :1]).all(axis=0)
@@ -113,12 +117,12 @@ class Resampler:
 
     def _sees_only_ties(self, part: Part) -> bool:
         """Tell whether a part knows no more of a feature than its order."""
-        coefficient = self._recipe.coefficient
+        coefficient = self._spec.coefficient
         is_adjusted = Role.ADJUSTED_FEATURE in (
             coefficient.predictor,
             coefficient.response,
         )
-        if is_adjusted or len(self._recipe.block_starts) > 2:
+        if is_adjusted or len(self._spec.block_starts) > 2:
             return False
         on_scores = part.distance in (Distance.NORMAL_SQUARED, Distance.SPREAD)
         return part.predictor.is_feature or on_scores

@@ -18,10 +18,10 @@ from ..variables.sparse_columns import SparseColumns
 from ..variables.variable import Side, Variable, complete_rows
 from .comparison import Comparison
 from .parts import Role, Trend
-from .recipe import make_recipe
+from .prepared import Prepared, alike, feature_roles, target_roles
 from .resampling import Resampler
 from .route import choose_route
-from .versions import Versions, alike, feature_versions, target_versions
+from .specification import specify
 
 # One record per feature. A feature with too few rows has NaN for ddc and log_p. Where
 # the adaptive p-value is a count, and so takes few values, a finer measure breaks ties.
@@ -56,9 +56,9 @@ class Scorer:
         adjustment = design.adjustment(n, n_events)
         self._adjustment = adjustment if adjustment.has_covariates else None
 
-        whole = target_versions(self._by_block(target), kind, adjustment)
-        self.recipe = recipe = make_recipe(whole, options, adjustment)
-        self._target = Versions.of(whole, recipe.roles, recipe.spans, options, budget)
+        whole = target_roles(self._by_block(target), kind, adjustment)
+        self.spec = spec = specify(whole, options, adjustment)
+        self._target = Prepared.of(whole, spec.roles, spec.spans, options, budget)
 
         self.route = choose_route(
             target, design, options, bool(are_few(self._log_arrangements()))
@@ -66,7 +66,7 @@ class Scorer:
         self._resampler = None
         if self.route.pvalues != "tail":
             is_exact = self.route.pvalues == "exact"
-            self._resampler = Resampler(recipe, self._target, is_exact)
+            self._resampler = Resampler(spec, self._target, is_exact)
         if budget is not EACH:
             self._do_the_targets_share()
 
@@ -106,8 +106,8 @@ class Scorer:
         if gappy.size and self.route.gaps_in_batches:
             batched, target = self._restricted_target(gappy, present)
             if batched.size:
-                versions = self._versions(features.take(batched))
-                scores[batched] = self._score(versions, target)
+                by_role = self._prepared(features.take(batched))
+                scores[batched] = self._score(by_role, target)
                 scores["n_samples"] = size
             gappy = np.setdiff1d(gappy, batched)
         for alike_in_gaps, rows in gap_patterns(values[gappy]):
@@ -119,11 +119,11 @@ class Scorer:
         """Score columns that are at least half zeros, and store no zero or NaN."""
         no_rows = Variable(np.empty((columns.shape[1], 0)), False)
         sides = {Role.FEATURE: cast(Side, SparseColumns(columns, self.options))}
-        return self._score(Versions({Role.FEATURE: no_rows}, [sides]), self._target)
+        return self._score(Prepared({Role.FEATURE: no_rows}, [sides]), self._target)
 
     def _score_complete(self, features: Variable) -> Scores:
         if self.route.in_batches or features.batch == 1:
-            return self._score(self._versions(features), self._target)
+            return self._score(self._prepared(features), self._target)
         each = map(features.take, np.arange(features.batch)[:, None])
         return np.concatenate([self._score_complete(feature) for feature in each])
 
@@ -138,14 +138,15 @@ class Scorer:
             return _unscored(np.full(features.batch, len(rows)))
         return scorer._score_complete(features.on_rows(rows))
 
-    def _score(self, features: Versions, target: Versions) -> Scores:
+    def _score(self, features: Prepared, target: Prepared) -> Scores:
         scores = np.zeros(features.whole[Role.FEATURE].batch, SCORE)
-        scores["n_samples"] = self.recipe.block_starts[-1]
+        scores["n_samples"] = self.spec.block_starts[-1]
         scores["constant"] = self._constant(features)
-        predictors = {part.predictor for part in self.recipe.by_block}
+        predictors = {part.predictor for part in self.spec.by_block}
         for members, some, paired in alike(features, target, predictors):
-            comparison = Comparison(self.recipe, some, paired)
-            scores["ddc"][members] = comparison.coefficient()
+            comparison = Comparison(self.spec, some, paired)
+            if self.options.has_coefficient:
+                scores["ddc"][members] = comparison.coefficient()
             if self.options.method == "none":
                 scores["log_p"][members] = np.nan
                 continue
@@ -162,37 +163,37 @@ class Scorer:
         scores["log_p"][scores["constant"]] = 0
         return scores
 
-    def _versions(self, features: Variable) -> Versions:
-        roles = self.recipe.roles
-        whole = feature_versions(self._by_block(features), self._adjustment, roles)
-        return Versions.of(whole, roles, self.recipe.spans, self.options, EACH)
+    def _prepared(self, features: Variable) -> Prepared:
+        roles = self.spec.roles
+        whole = feature_roles(self._by_block(features), self._adjustment, roles)
+        return Prepared.of(whole, roles, self.spec.spans, self.options, EACH)
 
     def _by_block(self, variable: Variable) -> Variable:
         return variable if self._rows is None else variable.on_rows(self._rows)
 
-    def _constant(self, features: Versions) -> Bools:
+    def _constant(self, features: Prepared) -> Bools:
         """Tell which features have nothing left to vary."""
         if self.design.is_empty:
             return features.blocks[0][Role.FEATURE].is_constant
         variable = features.leading
         steps = variable.columns[:, 1:] != variable.columns[:, :-1]
-        steps[:, self.recipe.block_starts[1:-1] - 1] = False
+        steps[:, self.spec.block_starts[1:-1] - 1] = False
         return ~steps.reshape(variable.batch, -1).any(axis=1)
 
     def _restricted_target(
         self, members: Ints, present: Bools
-    ) -> tuple[Ints, Versions]:
+    ) -> tuple[Ints, Prepared]:
         """Return the members that need no exact test, and the target on each."""
         side = cast(SortedColumns, self._target.blocks[0][Role.TARGET])
         restricted = side.restrict(present[members])
         is_exact = have_few(restricted.order) & (self.options.method == "moments")
         if is_exact.any() and not is_exact.all():
             restricted = side.restrict(present[members[~is_exact]])
-        target = Versions(self._target.whole, [{Role.TARGET: restricted}])
+        target = Prepared(self._target.whole, [{Role.TARGET: restricted}])
         return members[~is_exact], target
 
     def _log_arrangements(self) -> Floats:
-        starts = self.recipe.block_starts
+        starts = self.spec.block_starts
         if len(starts) == 2 and starts[1] > MOST_ARRANGEMENTS:  # Spare the sort.
             return np.array(np.inf)
         return self._target.log_arrangements(starts).max()
@@ -200,7 +201,7 @@ class Scorer:
     def _do_the_targets_share(self) -> None:
         """Fill the target's caches now, before workers each get a copy."""
         is_pairwise = self.options.kernel is not None
-        for sides, part in product(self._target.blocks, self.recipe.by_block):
+        for sides, part in product(self._target.blocks, self.spec.by_block):
             if isinstance(part, Trend):
                 sides[part.response].squared(part.distance)
             elif part.by_column:
@@ -211,7 +212,7 @@ class Scorer:
             else:
                 sides[part.predictor].scale(part.scale, is_pairwise)
         if self._resampler is not None and self._resampler.shares_nulls:
-            no_ties = np.arange(self.recipe.block_starts[-1], dtype=float)
+            no_ties = np.arange(self.spec.block_starts[-1], dtype=float)
             self.score_joint(no_ties[None])
 
 

@@ -49,14 +49,14 @@ def _sort_by_digits(keys: Keys, row_bits: int, value_bits: int) -> Keys:
     if keys.shape[1] <= 8 * _CACHED_KEYS:
         _radix_sort(keys, row_bits, digit_bits, places, spare)
         return spare
-    # Deal a very long row into ranges of values that each fit the cache.
+    # Partition a very long row into ranges of values that each fit the cache.
     shift = row_bits + value_bits - digit_bits
-    for row, dealt in zip(keys, spare, strict=True):
+    for row, moved in zip(keys, spare, strict=True):
         ends = np.zeros(len(row) // _CACHED_KEYS + 1, np.int64)
-        _deal(row, shift, places[0], ends, dealt)
+        _partition(row, shift, places[0], ends, moved)
         for part in map(slice, [0, *ends[:-1]], ends):
             _radix_sort(
-                dealt[None, part], row_bits, digit_bits, places, row[None, part]
+                moved[None, part], row_bits, digit_bits, places, row[None, part]
             )
     return keys
 
@@ -109,7 +109,7 @@ def _radix_sort(
 
 
 @kernel
-def _deal(keys: Keys, shift: int, pile_of: Indices, ends: Ints, out: Keys) -> None:
+def _partition(keys: Keys, shift: int, pile_of: Indices, ends: Ints, out: Keys) -> None:
     """Group the keys by their highest digit into piles, and say where each ends."""
     pile_of[:] = 0
     for key in keys:
@@ -118,7 +118,7 @@ def _deal(keys: Keys, shift: int, pile_of: Indices, ends: Ints, out: Keys) -> No
     for digit in range(len(pile_of)):
         while pile < total // _CACHED_KEYS:
             pile += 1
-            ends[pile] = total  # its start, until the keys are dealt
+            ends[pile] = total  # its start, until the keys are moved
         total += pile_of[digit]
         pile_of[digit] = pile
     ends[pile + 1 :] = total

@@ -7,8 +7,8 @@ import numpy as np
 from ..compiled import Bools, Floats, Ints
 from ..distances.response import Response
 from ..distances.squared import Squared, SquaredColumns
-from ..distances.transforms import standardize, whiten
 from ..options import Options
+from ..transforms import standardize, whiten
 from ..weights.levels import Levels
 from ..weights.nearest_rows import neighbour_graph
 from ..weights.scales import Scale, count_neighbours

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from .. import transforms
 from ..compiled import Floats
-from ..distances import transforms
-from ..distances.all_pairs import Pairwise, Spread
+from ..distances.all_pairs import Pairwise, ParallelMap
 from ..options import Options
 
 
@@ -13,7 +13,7 @@ class Budget(NamedTuple):
 
     most_rows: int
     scope: str
-    spread: Spread = map
+    parallel_map: ParallelMap = map
 
     def check(self, n: int) -> None:
         if n > self.most_rows:
@@ -33,4 +33,4 @@ EACH = Budget(20_000, " for each feature (given='target', or gaps in X)")
 def all_pairs(columns: Floats, options: Options, budget: Budget) -> Pairwise:
     budget.check(columns.shape[1])
     columns = transforms.apply(options.response_transform, columns)
-    return Pairwise(columns, options.kernel, options.bandwidth, budget.spread)
+    return Pairwise(columns, options.kernel, options.bandwidth, budget.parallel_map)

@@ -4,8 +4,8 @@ from typing import Self
 
 import numpy as np
 
+from .. import transforms
 from ..compiled import Bools, Floats, Indices, Ints
-from ..distances import transforms
 from ..distances.classes import Classes
 from ..distances.one_column import OneColumn
 from ..distances.response import Response

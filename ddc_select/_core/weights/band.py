@@ -11,7 +11,7 @@ import numpy as np
 from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
 from ..null import moments as inv
 from ..sorting.order import Order
-from .graph import Graph, check_links
+from .graph import Graph, band_links, check_links
 
 
 class Band(NamedTuple):
@@ -49,7 +49,7 @@ class Band(NamedTuple):
 def tie_band(order: Order, n_neighbors: int) -> Band:
     """Return weight one up to M places apart, averaged over all tie orders."""
     batch, width = len(order.n_groups), int(order.n_groups.max())
-    check_links(width * min(width, 2 * n_neighbors + 1), n_neighbors)
+    check_links(band_links(width, n_neighbors), n_neighbors)
     depth = np.minimum(order.n_groups - 1, n_neighbors)
     weights = np.empty((batch, depth.max() + 1, depth.max() + width))
     scratch = np.empty((4, width + 1))

@@ -36,6 +36,16 @@ class Graph(NamedTuple):
         return inv.u_centre(sums)
 
 
+def nearest_links(n_rows: int, n_neighbors: int) -> int:
+    """Count the links to nearest rows: each is asked for itself, and one to spare."""
+    return 2 * n_rows * min(n_rows, n_neighbors + 2)
+
+
+def band_links(n_groups: int, n_neighbors: int) -> int:
+    """Count the links between the tie groups of one sorted column."""
+    return n_groups * min(n_groups, 2 * n_neighbors + 1)
+
+
 def check_links(n_links: int, n_neighbors: int) -> None:
     """Refuse a graph that would not fit in a gigabyte or so."""
     if n_links > MAX_LINKS:

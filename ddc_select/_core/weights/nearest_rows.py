@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..compiled import Bools, Floats, Ints
-from ..distances.transforms import standardize
+from ..transforms import standardize
 from .graph import Graph, check_links
 
 # Distances this close are equal but for the rounding in standardising the columns.

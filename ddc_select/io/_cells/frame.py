@@ -8,14 +8,14 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ddc_select._extras import require
-from ddc_select.io._cells.numbers import Cells, Kind, parse_cells
+from ddc_select.io._cells.numbers import Kind, ParsedCells, parse_cells
 from ddc_select.io._cells.rows import SEPARATOR, Row
-from ddc_select.io._cells.table import Table
+from ddc_select.io._cells.table import FileTable
 from ddc_select.io._names import find
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class FrameTable(Table):
+class FrameTable(FileTable):
     """A pandas data frame, with its column names as row 0."""
 
     frame: Any
@@ -35,7 +35,7 @@ class FrameTable(Table):
         name = self.frame.columns[column : column + 1]
         return _typed(name) + _typed(self.frame.iloc[:, column])
 
-    def parse(self, decimal: str | None) -> Cells:
+    def parse(self, decimal: str | None) -> ParsedCells:
         is_number = np.array([dtype.kind in "iuf" for dtype in self.frame.dtypes])
         values = np.full(self.shape, np.nan)
         numbers = self.frame.iloc[:, is_number]
@@ -46,7 +46,7 @@ class FrameTable(Table):
         values[0], kinds[0] = _parse(self.row(0), decimal)
         for column in np.flatnonzero(~is_number).tolist():
             values[:, column], kinds[:, column] = _parse(self.column(column), decimal)
-        return Cells(values, kinds)
+        return ParsedCells(values, kinds)
 
     def exposing(self, names: Sequence[str]) -> Self:
         """Move features that are named, say as the target, among the columns."""
@@ -88,6 +88,6 @@ def _typed(values: Any) -> list[str]:
     ]
 
 
-def _parse(typed: list[str], decimal: str | None) -> Cells:
+def _parse(typed: list[str], decimal: str | None) -> ParsedCells:
     values, kinds = parse_cells([Row.from_cells(0, typed)], decimal or ".")
-    return Cells(values[0], kinds[0])
+    return ParsedCells(values[0], kinds[0])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._cells.rows import SEPARATOR, Row, spread
+from ddc_select.io._cells.rows import SEPARATOR, Row, evenly_spaced
 from ddc_select.io._cells.scanner import scan_numbers
 from ddc_select.io._files.source import Source
 from ddc_select.io._producers import TCGA_MISSING
@@ -48,7 +48,7 @@ class Kind(IntEnum):
 _TEXT = math.nan, Kind.TEXT.value
 
 
-class Cells(NamedTuple):
+class ParsedCells(NamedTuple):
     """The value of each cell, NaN unless it is a number, and its ``Kind``."""
 
     values: NDArray[np.float64]
@@ -60,7 +60,10 @@ def find_decimal(source: Source, rows: Sequence[Row]) -> str:
     with_commas = [row for row in rows if "," in row.text]
     if not with_commas:
         return "."
-    probe = {*spread(rows, _PROBED_CELLS), *spread(with_commas, _PROBED_CELLS)}
+    probe = {
+        *evenly_spaced(rows, _PROBED_CELLS),
+        *evenly_spaced(with_commas, _PROBED_CELLS),
+    }
     cells = [cell for row in sorted(probe) for cell in row.cells()]
     numbers = list(filter(NUMBER.fullmatch, cells))
     commas = [number for number in numbers if "," in number]
@@ -76,10 +79,10 @@ def find_decimal(source: Source, rows: Sequence[Row]) -> str:
     return ","
 
 
-def parse_cells(rows: Sequence[Row], decimal: str) -> Cells:
+def parse_cells(rows: Sequence[Row], decimal: str) -> ParsedCells:
     """Parse rows of one width, in blocks that fit the processor's cache."""
     shape = len(rows), rows[0].width
-    cells = Cells(np.empty(shape), np.zeros(shape, np.uint8))
+    cells = ParsedCells(np.empty(shape), np.zeros(shape, np.uint8))
     step = max(1, _BLOCK_CELLS // shape[1])
     for top in range(0, len(rows), step):
         block = slice(top, top + step)

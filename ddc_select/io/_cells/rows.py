@@ -76,7 +76,7 @@ def padded(source: Source, rows: list[Row], width: int) -> list[Row]:
     return [row.resized(width) for row in rows]
 
 
-def spread(rows: Sequence[Row], n_cells: int) -> Sequence[Row]:
+def evenly_spaced(rows: Sequence[Row], n_cells: int) -> Sequence[Row]:
     """Return evenly spaced rows with about ``n_cells`` cells, at least three rows."""
     step = sum(row.width for row in rows) // n_cells
     return rows[:: max(1, min(step, len(rows) // 3))]

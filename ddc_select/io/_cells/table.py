@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from ddc_select.io._cells.numbers import Cells, find_decimal, parse_cells
+from ddc_select.io._cells.numbers import ParsedCells, find_decimal, parse_cells
 from ddc_select.io._cells.rows import Row
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import find
@@ -32,7 +32,7 @@ class Features(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Table(ABC):
+class FileTable(ABC):
     """Rows of one width, of which row 0 is the header."""
 
     source: Source
@@ -57,7 +57,7 @@ class Table(ABC):
     def column(self, column: int) -> list[str]: ...
 
     @abstractmethod
-    def parse(self, decimal: str | None) -> Cells:
+    def parse(self, decimal: str | None) -> ParsedCells:
         """Return the number in each cell, and what kind of cell it is."""
 
     @abstractmethod
@@ -75,7 +75,7 @@ class Table(ABC):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class TextTable(Table):
+class TextTable(FileTable):
     """A table whose cells are as they were typed."""
 
     rows: list[Row]
@@ -92,7 +92,7 @@ class TextTable(Table):
     def column(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.rows]
 
-    def parse(self, decimal: str | None) -> Cells:
+    def parse(self, decimal: str | None) -> ParsedCells:
         return parse_cells(self.rows, decimal or find_decimal(self.source, self.rows))
 
     def exposing(self, names: Sequence[str]) -> Self:

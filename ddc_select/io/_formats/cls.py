@@ -4,7 +4,7 @@ import re
 from typing import TextIO
 
 from ddc_select.io._cells.rows import Row
-from ddc_select.io._cells.table import Table, TextTable
+from ddc_select.io._cells.table import FileTable, TextTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, listing
 
@@ -22,7 +22,7 @@ def starts_cls(lines: list[str]) -> bool:
     return bool(sizes and len(lines) == 2 and len(lines[1].split()) == int(sizes[1]))
 
 
-def read_cls(source: Source, text: TextIO) -> Table:
+def read_cls(source: Source, text: TextIO) -> FileTable:
     """Return one column of classes, or a column for each numeric phenotype."""
     first, *lines = filter(None, map(str.strip, text))
     if sizes := _SIZES.fullmatch(first):

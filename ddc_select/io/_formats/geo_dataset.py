@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TextIO
 
 from ddc_select.io._cells.rows import Row, collect
-from ddc_select.io._cells.table import Table, TextTable
+from ddc_select.io._cells.table import FileTable, TextTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.delimited import split_lines
 from ddc_select.io._formats.header import marked_table, rectangular
@@ -19,7 +19,7 @@ def starts_gds(lines: list[str]) -> bool:
     return bool(re.match(r"\^(DATABASE|DATASET|SUBSET) *=", lines[0], re.IGNORECASE))
 
 
-def read_gds(source: Source, text: TextIO) -> Table:
+def read_gds(source: Source, text: TextIO) -> FileTable:
     """Return a row for each type of subset, such as 'age', and then the probes."""
     rows = collect(source, split_lines(text, "\t"))  # SOFT has no quoting
     begin, end = marked_table(source, rows, _BEGIN, _END)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ddc_select._extras import require
 from ddc_select.io._cells.frame import FrameTable, categorical_columns, repeated_text
-from ddc_select.io._cells.table import Features, Table
+from ddc_select.io._cells.table import Features, FileTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.unsupported import other_hdf5
 from ddc_select.io._names import find, listing
@@ -16,7 +16,7 @@ from ddc_select.io._names import find, listing
 SIGNATURE = b"\x89HDF\r\n"
 
 
-def read_h5ad(source: Source, stream: BinaryIO, matrix: str | None) -> Table:
+def read_h5ad(source: Source, stream: BinaryIO, matrix: str | None) -> FileTable:
     """Return the table of obs, with the features beside it, sparse if they were."""
     pd = require("pandas", extra="tables")
     try:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from statistics import median_high
 
 from ddc_select.io._cells.numbers import NUMBER
-from ddc_select.io._cells.rows import Row, padded, spread
+from ddc_select.io._cells.rows import Row, evenly_spaced, padded
 from ddc_select.io._cells.table import TextTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, find, listing
@@ -112,7 +112,7 @@ def note_titles(source: Source, titles: list[Row]) -> None:
 
 def _find_header(rows: list[Row], targets: Sequence[str]) -> int:
     """Return the position of the first row that is about as full as the usual one."""
-    probe = spread(rows, _PROBED_CELLS)
+    probe = evenly_spaced(rows, _PROBED_CELLS)
     extent = median_high(row.extent for row in probe)
     span = median_high(row.extent - row.indent for row in probe)
 

@@ -5,7 +5,7 @@ from typing import Any, BinaryIO
 
 from ddc_select._extras import require
 from ddc_select.io._cells.frame import FrameTable, categorical_columns
-from ddc_select.io._cells.table import Table
+from ddc_select.io._cells.table import FileTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._producers import annotation_columns
 
@@ -13,7 +13,7 @@ SIGNATURE = b"PAR1"
 _BATCH_BYTES, _BATCH_ROWS = 2**25, 2**16
 
 
-def read_parquet(source: Source, stream: BinaryIO) -> Table:
+def read_parquet(source: Source, stream: BinaryIO) -> FileTable:
     """Return the table as if it were saved as CSV, with pandas' index first."""
     pd = require("pandas", extra="tables")
     arrow = require("pyarrow", extra="parquet")

@@ -1,12 +1,12 @@
 """Recognise a file's format by its content and read its table.
 
-A format is a function that returns a `Table`, listed here by how it is recognised.
+A format is a function that returns a `FileTable`, listed here by how it is recognised.
 """
 
 from collections.abc import Sequence
 
 from ddc_select.io._cells.rows import Row
-from ddc_select.io._cells.table import Table
+from ddc_select.io._cells.table import FileTable
 from ddc_select.io._files.encoding import open_text
 from ddc_select.io._files.source import Source
 from ddc_select.io._files.unpacking import open_bytes, peek
@@ -40,7 +40,7 @@ def read_table(
     wanted: Sequence[str],
     worksheet: str | None = None,
     values: str | None = None,
-) -> Table:
+) -> FileTable:
     """Return the table of a file. Names that are ``wanted`` of it help to find it.
 
     ``values`` names the matrix, in a format that has several.
@@ -67,7 +67,7 @@ def read_table(
             return _from_rows(source, read_delimited(source, text, lines), wanted)
 
 
-def _from_rows(source: Source, rows: list[Row], wanted: Sequence[str]) -> Table:
+def _from_rows(source: Source, rows: list[Row], wanted: Sequence[str]) -> FileTable:
     for top, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         for starts, read in _BY_FIRST_ROW.items():
             if starts(row):

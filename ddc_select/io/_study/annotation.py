@@ -9,8 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._cells.numbers import NUMBER, Cells, Kind
-from ddc_select.io._cells.table import Table
+from ddc_select._inputs.target import are_few_classes
+from ddc_select.io._cells.numbers import NUMBER, Kind, ParsedCells
+from ddc_select.io._cells.table import FileTable
 from ddc_select.io._names import find, fold, shown, suggestion
 
 # What pandas and R call their row index, also after it was saved and read again.
@@ -23,11 +24,10 @@ _IDENTIFIER = re.compile(
 )
 _ROWS_PER_KEPT_ROW = 10  # The numbers of filtered rows have gaps, but Entrez IDs more.
 _TEXT_PER_NUMBER = 4  # with less text than this, a line is numbers with stray text
-_MOST_CLASSES = 20
 _MOST_NAME_COLUMNS = 40
 
 
-class Likeness(IntEnum):
+class Resemblance(IntEnum):
     """How much a row or column looks like a list of names."""
 
     CLASSES = 0
@@ -35,14 +35,14 @@ class Likeness(IntEnum):
     NAMES = 2
 
 
-def likeness(cells: list[str]) -> Likeness:
+def resemblance(cells: list[str]) -> Resemblance:
     n_distinct = len(set(cells))
-    if 0 < n_distinct <= min(_MOST_CLASSES, len(cells) / 2):
-        return Likeness.CLASSES
+    if n_distinct and are_few_classes(n_distinct, len(cells)):
+        return Resemblance.CLASSES
     n_numbers = sum(map(bool, map(NUMBER.fullmatch, cells)))
     if 2 * n_numbers > len(cells) or 3 * n_distinct < 2 * len(cells):
-        return Likeness.UNCLEAR
-    return Likeness.NAMES
+        return Resemblance.UNCLEAR
+    return Resemblance.NAMES
 
 
 def are_row_numbers(cells: list[str]) -> bool:
@@ -56,22 +56,22 @@ def are_row_numbers(cells: list[str]) -> bool:
 def are_real_names(title: str, cells: list[str]) -> bool:
     """Tell whether a line names the features, by text or under the title of an ID."""
     is_id = _IDENTIFIER.fullmatch(fold(title)) and not INDEX_NAME.fullmatch(fold(title))
-    return likeness(cells) >= (Likeness.UNCLEAR if is_id else Likeness.NAMES)
+    return resemblance(cells) >= (Resemblance.UNCLEAR if is_id else Resemblance.NAMES)
 
 
 @dataclass(frozen=True)
 class Grid:
     """A table with its cells parsed. Row 0 is the header."""
 
-    table: Table
-    cells: Cells
+    table: FileTable
+    cells: ParsedCells
     label_rows: NDArray[np.bool_]
     label_columns: NDArray[np.bool_]
     excluded_rows: Sequence[int] = ()  # labels only because the user says so
     excluded_columns: Sequence[int] = ()
 
     @classmethod
-    def parse(cls, table: Table, decimal: str | None) -> Self:
+    def parse(cls, table: FileTable, decimal: str | None) -> Self:
         cells = table.parse(decimal)
         n_rows, n_columns = table.shape
         rows = np.arange(n_rows) < table.n_label_rows

@@ -9,8 +9,10 @@ from ddc_select.io._formats.recognition import read_table
 from ddc_select.io._names import find, listing, suggestion
 from ddc_select.io._study.annotation import Grid
 from ddc_select.io._study.feature_names import with_real_names
+from ddc_select.io._study.fields import Field
 from ddc_select.io._study.joining import Joiner
 from ddc_select.io._study.keys import own_names
+from ddc_select.io._study.lines import SampleLines, one_set
 from ddc_select.io._study.long_table import is_long, note_if_long, widened
 from ddc_select.io._study.orientation import (
     Layout,
@@ -22,21 +24,19 @@ from ddc_select.io._study.request import Reading, Request
 from ddc_select.io._study.sample_sheet import (
     Sheet,
 )
-from ddc_select.io._study.samples import Samples, one_set
-from ddc_select.io._study.variables import Variable
 
 
 class Assembly(NamedTuple):
     """The samples of the file, and the variables under the names of the request."""
 
-    measured: Samples
-    variables: dict[str, Variable]
+    measured: SampleLines
+    variables: dict[str, Field]
     request: Request
     matches: Sequence[str] = ()  # say which keys were matched
 
     def keeping(self, which: Bools) -> "Assembly":
         variables = {
-            name: Variable(samples.take(which), position)
+            name: Field(samples.take(which), position)
             for name, (samples, position) in self.variables.items()
         }
         return self._replace(measured=self.measured.take(which), variables=variables)
@@ -147,9 +147,9 @@ def _held(layout: Layout, names: Sequence[str]) -> list[str]:
     return [name for name in names if find(name, layout.names)]
 
 
-def _variables(samples: Samples, names: Sequence[str]) -> dict[str, Variable]:
+def _variables(samples: SampleLines, names: Sequence[str]) -> dict[str, Field]:
     positions = samples.layout.locate(names)
     return {
-        name: Variable(samples, position)
+        name: Field(samples, position)
         for name, position in zip(names, positions, strict=True)
     }

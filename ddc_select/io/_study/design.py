@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from ddc_select._extras import require
 from ddc_select.io._names import counted, listing
+from ddc_select.io._study.fields import Field
+from ddc_select.io._study.lines import SampleLines
 from ddc_select.io._study.request import Request
-from ddc_select.io._study.samples import Samples
 from ddc_select.io._study.survival import as_outcome, find_events
 from ddc_select.io._study.target import check_variety, has_label, labels_of
-from ddc_select.io._study.variables import Variable
 
 _LARGEST_EXACT_INTEGER = 2**53
 _CORRECT = "Correct it, or write NA for a missing value."
 
 
-class Design(NamedTuple):
+class NamedColumns(NamedTuple):
     """The samples that are kept, and what is known of them."""
 
     is_kept: NDArray[np.bool_]
@@ -28,9 +28,9 @@ class Design(NamedTuple):
     subjects: Any
 
 
-def read_design(
-    measured: Samples, variables: Mapping[str, Variable], request: Request
-) -> Design:
+def read_named_columns(
+    measured: SampleLines, variables: Mapping[str, Field], request: Request
+) -> NamedColumns:
     """Return the variables of ``request``, which are found under its names."""
     pd = require("pandas", extra="tables")
     columns = {name: variables[name].read(*how) for name, how in _readings(request)}
@@ -58,7 +58,7 @@ def read_design(
     types = {each.name: "category" for each in named if each.is_declared_classes}
     covariates = part(request.covariates).astype(types) if request.covariates else None
     subjects = _series_if_one(_with_integers(part(request.subjects)))
-    return Design(is_kept, y, blocks, covariates, subjects)
+    return NamedColumns(is_kept, y, blocks, covariates, subjects)
 
 
 def _readings(request: Request) -> list[tuple[str, tuple[str, str]]]:
@@ -79,7 +79,7 @@ def _readings(request: Request) -> list[tuple[str, tuple[str, str]]]:
 
 
 def _choose_samples(
-    frame: Any, variables: Mapping[str, Variable], request: Request
+    frame: Any, variables: Mapping[str, Field], request: Request
 ) -> NDArray[np.bool_]:
     """Tell which samples are complete and of the chosen classes; name the others.
 

@@ -13,14 +13,14 @@ from ddc_select.io._files.source import Source
 from ddc_select.io._names import counted, find, fold, listing
 from ddc_select.io._producers import SUMMARY_FEATURES, maxquant_artefacts
 from ddc_select.io._study.feature_names import with_real_names
-from ddc_select.io._study.samples import Samples
-from ddc_select.io._study.variables import Variable
+from ddc_select.io._study.fields import Field
+from ddc_select.io._study.lines import SampleLines
 
 _SUMMARIES = {"total", "grand total", "sum", "mean", "average", "median"}
 
 
 def read_features(
-    samples: Samples, variables: Sequence[Variable], feature_id: str | None
+    samples: SampleLines, variables: Sequence[Field], feature_id: str | None
 ) -> Features:
     """Return all variables but annotations and those that the user named."""
     layout = samples.layout
@@ -43,7 +43,7 @@ def read_features(
     return features
 
 
-def _copies(samples: Samples, variable: Variable) -> Iterator[int]:
+def _copies(samples: SampleLines, variable: Field) -> Iterator[int]:
     """Yield the features that repeat a variable of the sheet, in name and in value."""
     layout, sheet = samples.layout, variable.samples.layout
     if sheet is layout:
@@ -69,7 +69,7 @@ def _copies(samples: Samples, variable: Variable) -> Iterator[int]:
             )
 
 
-def _from_cells(samples: Samples, used: set[int]) -> Features:
+def _from_cells(samples: SampleLines, used: set[int]) -> Features:
     layout = samples.layout
     is_feature = ~layout.is_annotation
     is_feature[list(used)] = False
@@ -99,7 +99,7 @@ def _from_cells(samples: Samples, used: set[int]) -> Features:
     return Features(values, names, _annotation(samples, features))
 
 
-def _annotation(samples: Samples, features: NDArray[np.intp]) -> Any:
+def _annotation(samples: SampleLines, features: NDArray[np.intp]) -> Any:
     """Return what the file says of each feature beside its name, as typed."""
     layout, pd = samples.layout, require("pandas", extra="tables")
     skipped = {layout.name_column, *layout.excluded_lines}
@@ -160,7 +160,7 @@ def _take(
     return matrix[first][:, second]
 
 
-def _reject_text(samples: Samples, features: NDArray[np.intp]) -> None:
+def _reject_text(samples: SampleLines, features: NDArray[np.intp]) -> None:
     layout = samples.layout
     is_text = (
         _take(layout.cells.kinds, samples.positions, features) > Kind.MISSING.value
@@ -175,7 +175,7 @@ def _reject_text(samples: Samples, features: NDArray[np.intp]) -> None:
         )
 
 
-def _feature_names(samples: Samples, features: NDArray[np.intp]) -> list[str]:
+def _feature_names(samples: SampleLines, features: NDArray[np.intp]) -> list[str]:
     layout = samples.layout
     names = [layout.names[feature] for feature in features.tolist()]
     nameless = [place for place, name in enumerate(names) if not name]
@@ -189,7 +189,7 @@ def _feature_names(samples: Samples, features: NDArray[np.intp]) -> list[str]:
     return names
 
 
-def _note_left_out(samples: Samples, used: set[int], named_by: str | None) -> None:
+def _note_left_out(samples: SampleLines, used: set[int], named_by: str | None) -> None:
     layout = samples.layout
     is_other = ~layout.is_sample
     is_other[layout.name_column] = False

@@ -3,7 +3,9 @@
 import numpy as np
 
 from ddc_select.io._names import counted, fold, listing, shown
+from ddc_select.io._study.fields import Field
 from ddc_select.io._study.keys import Key, file_keys, named_key, own_names
+from ddc_select.io._study.lines import SampleLines, all_samples, no_such_values, one_set
 from ddc_select.io._study.orientation import Layout
 from ddc_select.io._study.pairing import Pairing, choose_pairing
 from ddc_select.io._study.request import Reading
@@ -15,8 +17,6 @@ from ddc_select.io._study.sample_sheet import (
     measurements,
     no_match,
 )
-from ddc_select.io._study.samples import Samples, all_samples, no_such_values, one_set
-from ddc_select.io._study.variables import Variable
 
 
 class Joiner:
@@ -26,9 +26,9 @@ class Joiner:
         self, layouts: list[Layout], in_file: list[str], reading: Reading
     ) -> None:
         self._layouts, self._in_file, self._reading = layouts, in_file, reading
-        self.measured: Samples | None = None
+        self.measured: SampleLines | None = None
         self.remarks: list[str] = []
-        self._joined: list[tuple[Sheet, Samples]] = []
+        self._joined: list[tuple[Sheet, SampleLines]] = []
 
     def join_one(self, sheets: list[Sheet]) -> Sheet:
         """Join the first of the sheets that can be matched, and return it."""
@@ -52,11 +52,11 @@ class Joiner:
             raise no_such_values(self._layouts[0].source, reading.values, names)
         raise no_match(ours, theirs, self._layouts)
 
-    def variables(self) -> dict[str, Variable]:
-        found: dict[str, Variable] = {}
+    def variables(self) -> dict[str, Field]:
+        found: dict[str, Field] = {}
         for sheet, listed in self._joined:
             for name, position in sheet.variables.items():
-                other = Variable(listed, position)
+                other = Field(listed, position)
                 _check_agreement(found.setdefault(name, other), other)
         return found
 
@@ -103,7 +103,7 @@ class Joiner:
                 keys.append(Key(samples, names, key.strength))
         return keys
 
-    def _add(self, sheet: Sheet, ours: Samples, join: Join) -> None:
+    def _add(self, sheet: Sheet, ours: SampleLines, join: Join) -> None:
         measured = ours if self.measured is None else self.measured
         if measured.layout is ours.layout and len(ours.positions) != len(
             measured.positions
@@ -116,7 +116,7 @@ class Joiner:
         self.remarks += filter(None, [join.remark])
 
 
-def _check_agreement(first: Variable, second: Variable) -> None:
+def _check_agreement(first: Field, second: Field) -> None:
     pairs = zip(first.comparable(), second.comparable(), strict=True)
     if differing := [at for at, (a, b) in enumerate(pairs) if a != b]:
         names = first.samples.take(differing).names()

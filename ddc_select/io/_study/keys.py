@@ -10,8 +10,8 @@ import numpy as np
 from ddc_select._core.compiled import Bools
 from ddc_select.io._names import find, fold, shown
 from ddc_select.io._study.annotation import INDEX_NAME
+from ddc_select.io._study.lines import SampleLines, all_samples
 from ddc_select.io._study.orientation import Layout
-from ddc_select.io._study.samples import Samples, all_samples
 
 SUBJECT_WORDS = (
     "u?subj(ect)?|patient|donor|animal|mouse|rat|ind(iv(idual)?)?|person|participant|"
@@ -39,12 +39,12 @@ class Strength(IntEnum):
 class Key(NamedTuple):
     """Samples under one choice of names."""
 
-    samples: Samples
+    samples: SampleLines
     names: list[str]
     strength: Strength
 
     @classmethod
-    def of(cls, samples: Samples, at: int) -> "Key":
+    def of(cls, samples: SampleLines, at: int) -> "Key":
         samples, layout = samples._replace(key=at), samples.layout
         names = samples.names()
         if not all(map(_ROW_NUMBER.fullmatch, filter(None, names))):
@@ -85,7 +85,7 @@ class Key(NamedTuple):
         return f"{what} of {layout.source.path.name}"
 
 
-def named_key(samples: Samples, sample_id: str | None) -> list[Key]:
+def named_key(samples: SampleLines, sample_id: str | None) -> list[Key]:
     """Return the key that the user names, if this layout has it."""
     if sample_id is None or not find(sample_id, samples.layout.names):
         return []
@@ -93,7 +93,7 @@ def named_key(samples: Samples, sample_id: str | None) -> list[Key]:
     return [Key.of(samples, at)._replace(strength=Strength.NAMED)]
 
 
-def sheet_keys(samples: Samples, used: Sequence[int]) -> list[Key]:
+def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
     """Return all the variables of a sheet that could be names."""
     whole = np.flatnonzero(_are_whole(samples) & ~samples.layout.is_annotation)
     return _varied(samples, [*_labels(samples.layout), *whole[:_MOST_LABELS]], used)
@@ -105,7 +105,9 @@ def file_keys(layout: Layout, used: Sequence[int], listed: list[Key]) -> list[Ke
     return _varied(samples, [*_labels(layout), *_numbered(samples, listed)], used)
 
 
-def own_names(layout: Layout, used: Sequence[int], sample_id: str | None) -> Samples:
+def own_names(
+    layout: Layout, used: Sequence[int], sample_id: str | None
+) -> SampleLines:
     """Return all samples, under the best names that the file has without repeats."""
     samples = all_samples(layout, None)
     keys = (Key.of(samples, at) for at in _labels(layout) if at not in used)
@@ -127,19 +129,21 @@ def _labels(layout: Layout) -> list[int]:
     return list(dict.fromkeys(first + labels))
 
 
-def _varied(samples: Samples, lines: Sequence[int], used: Sequence[int]) -> list[Key]:
+def _varied(
+    samples: SampleLines, lines: Sequence[int], used: Sequence[int]
+) -> list[Key]:
     """A constant names nobody, unless there is only one sample."""
     keys = (Key.of(samples, at) for at in dict.fromkeys(lines) if at not in used)
     return [key for key in keys if len({*key.names} - {""}) >= min(2, len(key.names))]
 
 
-def _are_whole(samples: Samples) -> Bools:
+def _are_whole(samples: SampleLines) -> Bools:
     """Judge by a few samples, since there may be very many variables."""
     some = samples.layout.cells.values[samples.positions[:_FEW_SAMPLES]]
     return np.asarray(~(some > np.floor(some)).any(axis=0) & (some >= 0).any(axis=0))
 
 
-def _numbered(samples: Samples, listed: list[Key]) -> Iterator[int]:
+def _numbered(samples: SampleLines, listed: list[Key]) -> Iterator[int]:
     """Yield features of whole numbers that are named, placed or valued like an ID."""
     layout, n = samples.layout, len(samples.positions)
     whole = np.flatnonzero(_are_whole(samples) & ~layout.is_annotation)

@@ -10,19 +10,19 @@ from ddc_select._core.compiled import Ints
 from ddc_select._extras import require
 from ddc_select.io._cells.frame import FrameTable
 from ddc_select.io._cells.numbers import Kind
-from ddc_select.io._cells.table import Features, Table
+from ddc_select.io._cells.table import Features, FileTable
 from ddc_select.io._names import counted, find, listing, shown
 from ddc_select.io._study.annotation import Grid
+from ddc_select.io._study.fields import Field
+from ddc_select.io._study.lines import SampleLines
 from ddc_select.io._study.orientation import Layout, unknown_target
 from ddc_select.io._study.request import Reading
-from ddc_select.io._study.samples import Samples
-from ddc_select.io._study.variables import Variable
 
 _MOST_COLUMNS = 30  # of a table that looks long
 _LEAST_FILLED = 0.6  # of all its pairs of a sample and a feature
 
 
-def is_long(table: Table, reading: Reading) -> bool:
+def is_long(table: FileTable, reading: Reading) -> bool:
     """Tell whether the flags ask for a long table. Its values are one column."""
     if reading.values is None:
         return False
@@ -42,7 +42,7 @@ def is_long(table: Table, reading: Reading) -> bool:
     return False
 
 
-def widened(grid: Grid, wanted: Sequence[str], reading: Reading) -> Table:
+def widened(grid: Grid, wanted: Sequence[str], reading: Reading) -> FileTable:
     """Return a row for each sample, with the features beside it."""
     pd, layout = require("pandas", extra="tables"), Layout(grid, "columns")
     names = [reading.sample_id or "", reading.feature_id or "", reading.values or ""]
@@ -103,7 +103,7 @@ def widened(grid: Grid, wanted: Sequence[str], reading: Reading) -> Table:
     )
 
 
-def note_if_long(measured: Samples, variables: Sequence[Variable]) -> None:
+def note_if_long(measured: SampleLines, variables: Sequence[Field]) -> None:
     """Look for two labels that cross, of which one determines the named variables."""
     layout, n = measured.layout, len(measured.positions)
     is_plain = layout.features_in == "columns" and layout.grid.table.features is None
@@ -111,7 +111,7 @@ def note_if_long(measured: Samples, variables: Sequence[Variable]) -> None:
         return
     used = {each.position for each in variables}
     codes = [
-        np.unique(Variable(measured, at).typed(), return_inverse=True)[1]
+        np.unique(Field(measured, at).typed(), return_inverse=True)[1]
         for at in range(len(layout.names))
     ]
     labels = [

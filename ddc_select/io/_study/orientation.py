@@ -8,10 +8,10 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from ddc_select.io._cells.numbers import FORMULA_ADVICE, Cells, Kind
+from ddc_select.io._cells.numbers import FORMULA_ADVICE, Kind, ParsedCells
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import find, listing, shown, suggestion
-from ddc_select.io._study.annotation import Grid, Likeness, likeness
+from ddc_select.io._study.annotation import Grid, Resemblance, resemblance
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,13 @@ class Layout:
         return self.features_in == "rows"
 
     @property
-    def cells(self) -> Cells:
+    def cells(self) -> ParsedCells:
         values, kinds = self.grid.cells
-        return Cells(values.T, kinds.T) if self._in_rows else Cells(values, kinds)
+        return (
+            ParsedCells(values.T, kinds.T)
+            if self._in_rows
+            else ParsedCells(values, kinds)
+        )
 
     @cached_property
     def names(self) -> list[str]:
@@ -147,7 +151,7 @@ def layout_with_targets(layouts: list[Layout], targets: Sequence[str]) -> Layout
     if not targets:  # The names of genes and of samples look alike.
         return best_layout(fitting, [0] * len(fitting))
     fitting = [each for each in fitting if _is_plausible(each, targets)] or fitting
-    return best_layout(fitting, [likeness(each.names[1:]) for each in fitting])
+    return best_layout(fitting, [resemblance(each.names[1:]) for each in fitting])
 
 
 def _is_plausible(layout: Layout, targets: Sequence[str]) -> bool:
@@ -158,7 +162,7 @@ def _is_plausible(layout: Layout, targets: Sequence[str]) -> bool:
         return True
     is_corner = not layout.grid.label_columns[: layout.name_column].any()
     values = list(compress(layout.typed(0), layout.is_sample))
-    return is_corner and likeness(values) < Likeness.NAMES
+    return is_corner and resemblance(values) < Resemblance.NAMES
 
 
 def best_layout(layouts: list[Layout], merits: Sequence[float]) -> Layout:

@@ -8,12 +8,12 @@ import numpy as np
 
 from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._names import counted, listing, shown
+from ddc_select.io._study.fields import Field
 from ddc_select.io._study.keys import Key, own_names, sheet_keys
+from ddc_select.io._study.lines import SampleLines
 from ddc_select.io._study.orientation import Layout
 from ddc_select.io._study.pairing import Pairing
-from ddc_select.io._study.samples import Samples
 from ddc_select.io._study.spellings import UNMATCHED, second_claims
-from ddc_select.io._study.variables import Variable
 
 
 class Sheet(NamedTuple):
@@ -23,11 +23,11 @@ class Sheet(NamedTuple):
     variables: dict[str, int]
 
     @property
-    def lines(self) -> Samples:
+    def lines(self) -> SampleLines:
         """Any line of a sheet is a sample, also one that has only text."""
         layout = self.layout
         positions = np.delete(np.arange(len(layout.is_sample)), layout.name_column)
-        return Samples(layout, positions, None)
+        return SampleLines(layout, positions, None)
 
     def possible_keys(self) -> list[Key]:
         return sheet_keys(self.lines, list(self.variables.values()))
@@ -37,11 +37,13 @@ class Join(NamedTuple):
     """Which of the file's samples a sheet has, and the sheet's line for each."""
 
     places: list[int]
-    listed: Samples
+    listed: SampleLines
     remark: str = ""  # on the two keys
 
 
-def join_by_order(readings: list[Samples], sheet: Sheet) -> tuple[Samples, Join]:
+def join_by_order(
+    readings: list[SampleLines], sheet: Sheet
+) -> tuple[SampleLines, Join]:
     """Pair by position. The sheet may have a line for the excluded samples too."""
     listed, source = sheet.lines, sheet.layout.source
     # CLS files go with genes in rows, so that way comes first.
@@ -167,10 +169,10 @@ def _places(key: Key, spelled: list[str], wanted: set[str]) -> dict[str, list[in
 
 
 def _disagreeing(
-    places: dict[str, list[int]], listed: Samples, sheet: Sheet
+    places: dict[str, list[int]], listed: SampleLines, sheet: Sheet
 ) -> dict[str, list[int]]:
     """Keep the names whose lines differ in a variable that is used."""
-    used = [Variable(listed, at).comparable() for at in sheet.variables.values()]
+    used = [Field(listed, at).comparable() for at in sheet.variables.values()]
     return {
         name: same
         for name, same in places.items()
@@ -201,7 +203,9 @@ def _describe(pairing: Pairing, join: Join) -> str:
     return f"{remark}."
 
 
-def _report_unmatched(ours: Samples, theirs: Samples, drop_unmatched: bool) -> None:
+def _report_unmatched(
+    ours: SampleLines, theirs: SampleLines, drop_unmatched: bool
+) -> None:
     problems = []
     for side, other in (ours, theirs), (theirs, ours):
         if names := list(dict.fromkeys(_filled(side))):
@@ -216,7 +220,7 @@ def _report_unmatched(ours: Samples, theirs: Samples, drop_unmatched: bool) -> N
         )
 
 
-def _filled(samples: Samples) -> Sequence[str]:
+def _filled(samples: SampleLines) -> Sequence[str]:
     if samples.layout.grid.table.features is not None:
         return samples.names()
     is_filled = samples.layout.cells.kinds[samples.positions] != Kind.MISSING

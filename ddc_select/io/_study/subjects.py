@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from ddc_select.io._cells.numbers import MISSING
 from ddc_select.io._names import counted
+from ddc_select.io._study.fields import Field
 from ddc_select.io._study.keys import SUBJECT_WORDS
-from ddc_select.io._study.samples import Samples
-from ddc_select.io._study.variables import Variable
+from ddc_select.io._study.lines import SampleLines
 
 _SUBJECT = re.compile(
     rf"(.*[\W_])?({SUBJECT_WORDS})[\W_]?(id|no|number|name|code|barcode)?|"
@@ -16,7 +16,7 @@ _SUBJECT = re.compile(
 )
 
 
-def note_unused_subjects(measured: Samples, variables: Sequence[Variable]) -> None:
+def note_unused_subjects(measured: SampleLines, variables: Sequence[Field]) -> None:
     """Look in the file and its sheets, unless the design names such a variable."""
     files = {
         id(each.layout): each for each in (measured, *(v.samples for v in variables))
@@ -27,7 +27,7 @@ def note_unused_subjects(measured: Samples, variables: Sequence[Variable]) -> No
         for at, name in enumerate(samples.layout.names):
             if not _SUBJECT.fullmatch(name) or (id(samples.layout), at) in used:
                 continue
-            variable = Variable(samples, at)
+            variable = Field(samples, at)
             ids = [cell for cell in variable.typed() if cell not in MISSING]
             if 2 < len(set(ids)) < len(ids) and _grouping(variable) not in groupings:
                 variable.source.note(
@@ -38,7 +38,7 @@ def note_unused_subjects(measured: Samples, variables: Sequence[Variable]) -> No
                 )
 
 
-def _grouping(variable: Variable) -> list[int]:
+def _grouping(variable: Field) -> list[int]:
     """Number the labels in order of appearance, which no renaming changes."""
     numbers: dict[str, int] = {}
     return [numbers.setdefault(cell, len(numbers)) for cell in variable.typed()]

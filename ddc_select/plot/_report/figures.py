@@ -9,14 +9,14 @@ import numpy as np
 from scipy import special
 
 from ddc_select._core.compiled import Floats
-from ddc_select._core.distances.transforms import standardize
+from ddc_select._core.transforms import standardize
 from ddc_select._extras import require
 from ddc_select._samples.samples import Samples
 from ddc_select._selection.ranks import centred
 from ddc_select.plot._features import draw_panel
+from ddc_select.plot._plotted import Plotted, short
 from ddc_select.plot._ranking import LOG_P, dots, plot_qq
 from ddc_select.plot._style import ACCENT, MUTED, POINT, finish
-from ddc_select.plot._variables import Variable, short
 
 _DOTS_PER_INCH = 130
 _MOST_COLUMNS = 600  # of the heat map
@@ -43,7 +43,7 @@ def as_image(figure: Any, in_palette: bool = False) -> str:
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 
-def panels(table: Any, pairs: list[tuple[Variable, Variable]]) -> Iterator[str]:
+def panels(table: Any, pairs: list[tuple[Plotted, Plotted]]) -> Iterator[str]:
     """Yield each row's plot. They share one layout, which takes long to find."""
     margins = None
     for row, pair in zip(table.itertuples(), pairs, strict=True):
@@ -114,7 +114,7 @@ def qq(table: Any) -> str:
     return as_image(plot_qq(table, ax=new_axes(4.6, 3.6)).figure)
 
 
-def heat_map(table: Any, samples: Samples, target: Variable) -> str:
+def heat_map(table: Any, samples: Samples, target: Plotted) -> str:
     """Draw the rows of ``table`` across the samples, in the order of the target."""
     order = np.argsort(target.values[samples.origin], kind="stable")
     along = target.values[samples.origin][order]

@@ -14,9 +14,9 @@ from ddc_select._description.effects import describe_features
 from ddc_select._extras import require
 from ddc_select._screening.study import Study
 from ddc_select._version import __version__
+from ddc_select.plot._plotted import pairs, targets
 from ddc_select.plot._report import figures
 from ddc_select.plot._style import check_table
-from ddc_select.plot._variables import pairs, targets
 
 _MOST_PLOTS, _MOST_IN_HEAT_MAP = 200, 50
 _TABLE_BYTES, _PLOT_BYTES = 9_500_000, 4_000_000

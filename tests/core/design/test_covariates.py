@@ -45,7 +45,7 @@ def test_an_outlier_of_any_size_hardly_bends_the_tamed_residuals(rng, size):
     y = 5 * z**2 + 3 * blocks + noise + size * (np.arange(200) == 50)
     adjustment = Design(blocks, z[None], np.array([False])).adjustment(200)
     tamed, clean = (
-        adjustment.tamed_residuals(y[None]),
+        adjustment.winsorised_residuals(y[None]),
         adjustment.residuals(noise[None]),
     )
     assert np.corrcoef(np.delete([*tamed, *clean], 50, axis=1))[0, 1] > 0.99

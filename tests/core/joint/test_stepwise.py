@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from ddc_select._core.distances.transforms import standardize
 from ddc_select._core.joint.stepwise import Stepwise
+from ddc_select._core.transforms import standardize
 from tests import oracle
 from tests.samples import FEATURES, TARGETS, generators, is_labels
 

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, stats
 
 from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
+from ddc_select._core import tuning
 from ddc_select._core.null.moments import null_moments
 from ddc_select._core.scoring import comparison
 from tests import oracle
@@ -170,7 +171,7 @@ def test_with_few_rows_small_pvalues_come_closer_to_their_rate(
         return np.mean(adaptive_ddc_score(X, y, blocks=blocks)[1] <= 1e-3)
 
     with_ceiling = rate()
-    monkeypatch.setattr(comparison, "MANY_ROWS", 0)
+    monkeypatch.setattr(tuning, "MANY_ROWS", 0)
     assert 1.15 * rate() < with_ceiling < 1.3e-3
 
 

@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score, multiscale_ddc_score
-from ddc_select._core.scoring import comparison, route, scorer
+from ddc_select._core import tuning
+from ddc_select._core.scoring import route, scorer
 from tests import oracle
 from tests.samples import mixed_features
 
@@ -59,7 +60,7 @@ def test_a_combined_test_counts_the_arrangements_of_its_own_tail(
     monkeypatch.setattr(
         scorer, "choose_route", lambda *a: route.choose_route(*a[:3], False)
     )
-    monkeypatch.setattr(comparison, "MANY_ROWS", 0)  # A count needs no ceiling.
+    monkeypatch.setattr(tuning, "MANY_ROWS", 0)  # A count needs no ceiling.
     tails = np.array([score(X, y, blocks=blocks)[1] for y in ys])
     is_telling = tails[3] < 0.9  # Above that, the parts are capped and the tail is not.
     assert is_telling.any()

@@ -1,4 +1,4 @@
-"""The versions of the features and of the target that a test needs, block by block."""
+"""The features and the target in each role that a test needs, block by block."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,13 +6,14 @@ from typing import Self
 
 import numpy as np
 
+from .. import tuning
 from ..compiled import Bools, Floats, Ints
 from ..design.covariates import Adjustment, Untestable
 from ..design.outliers import fenced
 from ..design.survival import martingale_residuals
-from ..distances.transforms import standardize
 from ..null.permutations import log_arrangements, log_orders
 from ..options import Options
+from ..transforms import standardize
 from ..variables.joint_columns import JointColumns
 from ..variables.limits import Budget
 from ..variables.sorted_columns import SortedColumns
@@ -21,7 +22,7 @@ from .parts import Role
 
 
 @dataclass(frozen=True)
-class Versions:
+class Prepared:
     """Variables on all rows, sorted by block, and the same made ready in each block."""
 
     whole: dict[Role, Variable]
@@ -50,7 +51,7 @@ class Versions:
 
     @property
     def leading(self) -> Variable:
-        """The version that says which rows tie: the adjusted one, if there is one."""
+        """The role that says which rows tie: the adjusted one, if there is one."""
         roles = Role.RESIDUAL, Role.ADJUSTED_FEATURE, Role.TARGET, Role.FEATURE
         return next(self.whole[role] for role in roles if role in self.whole)
 
@@ -104,8 +105,8 @@ class Versions:
 
 
 def alike(
-    features: Versions, target: Versions, predictors: set[Role]
-) -> Iterator[tuple[Ints | slice, Versions, Versions]]:
+    features: Prepared, target: Prepared, predictors: set[Role]
+) -> Iterator[tuple[Ints | slice, Prepared, Prepared]]:
     """Split a batch into pieces in which a predictor is always tied, or never.
 
     The two have different weights, and a score must not depend on its batch mates.
@@ -121,57 +122,59 @@ def alike(
         yield members, features.take(members), target.take(members)
 
 
-def feature_versions(
+def feature_roles(
     features: Variable, adjustment: Adjustment | None, roles: set[Role]
 ) -> dict[Role, Variable]:
     """Return the features, and if there are covariates what they leave of numbers."""
-    versions = {Role.FEATURE: features}
+    by_role = {Role.FEATURE: features}
     if adjustment is None:
-        return versions
+        return by_role
     is_labels = np.reshape(features.is_labels, (-1, 1))
     wanted = [Role.ADJUSTED_FEATURE, *roles & {Role.TRIMMED_FEATURE}]
     residuals = adjustment.full_and_trimmed(features.columns)
     for role, left in zip(wanted, residuals, strict=False):
         if is_labels.any():
             np.copyto(left, features.columns, where=is_labels)
-        versions[role] = features._replace(columns=left)
-    return versions
+        by_role[role] = features._replace(columns=left)
+    return by_role
 
 
-def target_versions(
+def target_roles(
     target: Variable, kind: str, adjustment: Adjustment
 ) -> dict[Role, Variable]:
     """Return the target, and what a design needs to be made of it."""
-    versions, numbers = {Role.TARGET: target}, target.columns
+    by_role, numbers = {Role.TARGET: target}, target.columns
     has_covariates = adjustment.has_covariates
     if kind == "categorical" and (has_covariates or len(adjustment.block_starts) > 2):
         numbers = indicators(numbers[0])
         numbers = numbers[:1] if len(numbers) == 2 else numbers  # Both say the same.
-        versions[Role.INDICATORS] = Variable.of(numbers)
+        by_role[Role.INDICATORS] = Variable.of(numbers)
     if kind == "survival":
         event, time = numbers
         blocks, basis = adjustment.block_starts, adjustment.basis
-        residual = tamed = martingale_residuals(event, time, blocks, basis)[None]
+        residual = winsorised = martingale_residuals(event, time, blocks, basis)[None]
         unadjusted = martingale_residuals(event, time, blocks, basis[:0])
-        is_determined = residual.var() < 0.2 * unadjusted.var()
+        is_determined = (
+            residual.var() < tuning.LEAST_SURVIVAL_SHARE_LEFT * unadjusted.var()
+        )
     elif has_covariates:
         if kind == "categorical":
-            residual = tamed = adjustment.class_residuals(numbers)
+            residual = winsorised = adjustment.class_residuals(numbers)
         else:
             residual = adjustment.residuals(numbers)
-            tamed = standardize(adjustment.tamed_residuals(numbers))
-        versions[Role.VARIANCE] = Variable.of(adjustment.variances(tamed))
+            winsorised = standardize(adjustment.winsorised_residuals(numbers))
+        by_role[Role.VARIANCE] = Variable.of(adjustment.variances(winsorised))
         is_determined = all(
             adjustment.determines(standardize(y)) for y in (numbers, fenced(numbers))
         )
     else:
-        return versions
+        return by_role
     if is_determined:
         raise Untestable(
             "The covariates determine the target, so nothing is left for a feature to "
             "explain. Leave out the covariate that repeats the target."
         )
-    return versions | {
+    return by_role | {
         Role.RESIDUAL: Variable.of(residual),
-        Role.TAMED_RESIDUAL: Variable.of(tamed),
+        Role.WINSORISED_RESIDUAL: Variable.of(winsorised),
     }

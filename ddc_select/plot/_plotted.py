@@ -20,7 +20,7 @@ from ddc_select.plot._smooth import smooth
 _LONGEST_NAME = 32
 
 
-class Variable(NamedTuple):
+class Plotted(NamedTuple):
     """Numbers, or positions in a list of classes; NaN where missing."""
 
     name: str
@@ -28,21 +28,21 @@ class Variable(NamedTuple):
     classes: list[str] | None = None
     events: Bools | None = None  # for a survival time: whether it ended in the event
 
-    def where(self, rows: Bools) -> "Variable":
+    def where(self, rows: Bools) -> "Plotted":
         events = None if self.events is None else self.events[rows]
         return self._replace(values=self.values[rows], events=events)
 
-    def adjusted(self, design: Design) -> "Variable":
+    def adjusted(self, design: Design) -> "Plotted":
         """Remove the design's effect from measurements, and keep their mean."""
         if design.is_empty or self.classes is not None or self.events is not None:
             return self
         values = design.adjust(self.values[None])[0] + self.values.mean()
-        return Variable(f"{self.name}, adjusted", values)
+        return Plotted(f"{self.name}, adjusted", values)
 
 
 def pairs(
     X: Any, y: Any, table: Any, blocks: Any, covariates: Any
-) -> list[tuple[Variable, Variable]]:
+) -> list[tuple[Plotted, Plotted]]:
     """Return the variables for the x-axis and y-axis of each row of ``table``."""
     features = as_table(X, "X")
     for name, given in ("y", y), ("blocks", blocks), ("covariates", covariates):
@@ -101,7 +101,7 @@ def _check_belonging(X: Any, features: Table, table: Any) -> None:
             )
 
 
-def _fit_of_curve(pair: tuple[Variable, Variable]) -> float:
+def _fit_of_curve(pair: tuple[Plotted, Plotted]) -> float:
     """Return the share of variance that the smooth curve explains."""
     x, y = (variable.values for variable in pair)
     if not np.ptp(y):
@@ -109,14 +109,14 @@ def _fit_of_curve(pair: tuple[Variable, Variable]) -> float:
     return float(1 - np.var(y - np.interp(x, *smooth(x, y))) / np.var(y))
 
 
-def _column(table: Table, position: int, name: str) -> Variable:
+def _column(table: Table, position: int, name: str) -> Plotted:
     values, kind = encode(table.cells(position), name, "differences")
     if kind not in ("labels", "boolean"):
-        return Variable(name, values)
+        return Plotted(name, values)
     return _classes(name, values, table.select(np.array([position])).data)
 
 
-def targets(y: Any, target_type: str) -> list[Variable]:
+def targets(y: Any, target_type: str) -> list[Plotted]:
     if is_survival(y) or target_type == "survival":
         events, times = read_survival(y, "y")
         if is_survival(y):
@@ -126,7 +126,7 @@ def targets(y: Any, target_type: str) -> list[Variable]:
                 targets(y, "continuous"), key=lambda v: np.sum(v.values == times)
             ).name
         times[np.isnan(events)] = np.nan
-        return [Variable(short(name), times, events=events == 1)]
+        return [Plotted(short(name), times, events=events == 1)]
     table = as_table(y, "y", allow_1d=True)
     if table.labels is None:
         name = getattr(y, "name", None)
@@ -145,14 +145,14 @@ def targets(y: Any, target_type: str) -> list[Variable]:
     return [_classes(short(", ".join(map(str, names))), codes, table.data)]
 
 
-def _classes(name: str, codes: Floats, data: Any) -> Variable:
+def _classes(name: str, codes: Floats, data: Any) -> Plotted:
     """Name each code after the first row of ``data`` that has it."""
     present = np.flatnonzero(~np.isnan(codes))
     _, first, places = np.unique(codes[present], return_index=True, return_inverse=True)
     rows = np.asarray(data.toarray() if issparse(data) else data)[present[first]]
     values = np.full(len(codes), np.nan)
     values[present] = places
-    return Variable(name, values, [short(", ".join(map(str, row))) for row in rows])
+    return Plotted(name, values, [short(", ".join(map(str, row))) for row in rows])
 
 
 def short(name: object) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from joblib import Parallel, cpu_count, delayed, wrap_non_picklable_objects
 from joblib.parallel import get_active_backend
 
-from .._core.distances.all_pairs import Spread
+from .._core.distances.all_pairs import ParallelMap
 from .._extras import require
 
 Result = TypeVar("Result", bound=np.ndarray)
@@ -49,7 +49,7 @@ def run(
     return results
 
 
-def in_threads(n_jobs: int | None) -> Spread:
+def in_threads(n_jobs: int | None) -> ParallelMap:
     """Return a `map` that runs in threads of this process, whatever the backend."""
     return partial(
         _map_in_threads, get_active_backend()[1] if n_jobs is None else n_jobs

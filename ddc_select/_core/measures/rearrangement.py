@@ -6,7 +6,7 @@ from ..compiled import Floats, Indices, Ints
 from ..null.permutations import invert
 
 
-class Dealing:
+class Rearrangement:
     """Some arrangements, for all the features of a batch at once.
 
     Under a permutation, the row at place p in a feature's order meets the row at place
@@ -20,7 +20,7 @@ class Dealing:
         self._feature_places = invert(feature_rows).astype(np.intp)
         self._target_rows = target_rows.astype(np.uint32)
 
-    def deal(self, permutations: Indices) -> "Dealing":
+    def permute(self, permutations: Indices) -> "Rearrangement":
         self._met = self._target_rows.take(permutations)  # by each place of a feature
         return self
 
@@ -33,8 +33,8 @@ class Dealing:
             places = np.take_along_axis(self._feature_places[:, span], rows, axis=1)
             met = self._met.take(places, axis=1)
         else:
-            dealt = invert(self._met)[:, span][:, rows[0]]
-            met = self._feature_rows.take(dealt, axis=1).swapaxes(0, 1)
+            permuted = invert(self._met)[:, span][:, rows[0]]
+            met = self._feature_rows.take(permuted, axis=1).swapaxes(0, 1)
         if span.start:
             met = met - np.uint32(span.start)
         return np.ascontiguousarray(met).reshape(-1, rows.shape[1])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import Floats, kernel
+from .compiled import Floats, kernel
 
 _LARGEST_EXACT_MEAN = 40.0  # Beyond it, a skewed normal law stands in for the binomial.
 

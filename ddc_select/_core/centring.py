@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..compiled import Floats, Indices, Ints, summing_kernel
-from ..distances.transforms import unit_scale
-from ..null.linear import ORDERS
+from .compiled import Floats, Indices, Ints, summing_kernel
+from .null.linear import ORDERS
+from .transforms import unit_scale
 
 
 def centre(values: Floats, block_starts: Ints) -> tuple[Floats, Floats, Floats]:

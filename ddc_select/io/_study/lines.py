@@ -11,7 +11,7 @@ from ddc_select.io._names import counted, fold, listing
 from ddc_select.io._study.orientation import Layout
 
 
-class Samples(NamedTuple):
+class SampleLines(NamedTuple):
     """Samples of a layout, and the variable that names them, if one does."""
 
     layout: Layout
@@ -30,27 +30,27 @@ class Samples(NamedTuple):
         """Whether the samples are named by the header of their columns."""
         return self.layout.features_in == "rows" and self.key == 0
 
-    def take(self, which: Sequence[int] | NDArray[np.bool_]) -> "Samples":
+    def take(self, which: Sequence[int] | NDArray[np.bool_]) -> "SampleLines":
         return self._replace(positions=self.positions[which])
 
-    def excluded(self) -> "Samples":
+    def excluded(self) -> "SampleLines":
         """Return the lines that the user left out, which may be samples."""
         lines = [
             at for at in self.layout.excluded_lines if at != self.layout.name_column
         ]
         return self._replace(positions=np.array(lines, dtype=np.intp))
 
-    def with_excluded(self) -> "Samples":
+    def with_excluded(self) -> "SampleLines":
         return self._replace(
             positions=np.union1d(self.positions, self.excluded().positions)
         )
 
 
-def all_samples(layout: Layout, key: int | None) -> Samples:
-    return Samples(layout, np.flatnonzero(layout.is_sample), key)
+def all_samples(layout: Layout, key: int | None) -> SampleLines:
+    return SampleLines(layout, np.flatnonzero(layout.is_sample), key)
 
 
-def one_set(measured: Samples, values: str | None) -> Samples:
+def one_set(measured: SampleLines, values: str | None) -> SampleLines:
     """Without a sheet's names, a set of columns is those that start or end alike."""
     if values is None:
         return measured

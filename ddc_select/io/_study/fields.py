@@ -12,15 +12,15 @@ from ddc_select.io._cells.numbers import MISSING, Kind
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import fold, listing
 from ddc_select.io._producers import TCGA_MISSING
-from ddc_select.io._study.samples import Samples
+from ddc_select.io._study.lines import SampleLines
 
 _FORMULA = re.compile(r"=[A-Z_][\w.]*\(|=.*[A-Z]\$?\d")
 
 
-class Variable(NamedTuple):
+class Field(NamedTuple):
     """A row or column of a file or of its sheet, in the samples that were matched."""
 
-    samples: Samples
+    samples: SampleLines
     position: int
 
     @property

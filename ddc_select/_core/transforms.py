@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special, stats
 
-from ..compiled import Floats
+from .compiled import Floats
 
 
 def unit_scale(largest: Floats) -> Floats:

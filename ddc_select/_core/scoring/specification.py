@@ -24,7 +24,7 @@ from .parts import (
 _LEAST_ROWS_FOR_SCALES = 8
 
 
-class Recipe(NamedTuple):
+class Specification(NamedTuple):
     """The parts of a test, for rows that are sorted by block."""
 
     options: Options
@@ -42,7 +42,7 @@ class Recipe(NamedTuple):
 
     @property
     def roles(self) -> set[Role]:
-        """The versions of the data that those parts need."""
+        """The roles of the data that those parts need."""
         return {role for p in self.by_block for role in (p.predictor, p.response)}
 
     @property
@@ -58,10 +58,10 @@ class Recipe(NamedTuple):
         return int(sizes[sizes < least].sum())
 
 
-def make_recipe(
+def specify(
     whole: dict[Role, Variable], options: Options, adjustment: Adjustment
-) -> Recipe:
-    """``whole`` holds the versions of the target."""
+) -> Specification:
+    """``whole`` holds the target in each role."""
     kind = options.target_type
     target = whole[Role.RESIDUAL if kind == "survival" else Role.TARGET].columns
     is_mean_only = (
@@ -80,7 +80,7 @@ def make_recipe(
             )
         else:
             _check_block_sizes(target, starts, varies, options)
-    return Recipe(
+    return Specification(
         options,
         coefficient_part(options, adjustment.has_covariates),
         criterion_parts(

@@ -1,0 +1,45 @@
+"""The constants of the p-values that come from simulation, and not from theory.
+
+`examples/benchmarks/rules.py` switches each rule off in turn and shows what then goes
+wrong. Modules read the constants as ``tuning.NAME``, so that it can. The weights of the
+tests' parts are in `scoring.parts`.
+"""
+
+# The guard. When a few pairs of rows carry a statistic, three moments understate its
+# far tail. Its skewness is raised by these multiples of those pairs' skewness and
+# kurtosis.
+GUARD_SKEWNESS, GUARD_KURTOSIS = 3.0, 1.0
+
+# The limit on skewness. Above the first value a skewness comes from rare events. It
+# then counts as at most so many times z, or as the last value in the bulk.
+GREAT_SKEWNESS, SKEWNESS_PER_Z, BULK_SKEWNESS = 8.0, 1.5, 4.0
+
+# The ceiling. Below so many rows a tail ends at the statistic's highest value, over
+# this share; the share falls to zero with more rows, and with ties.
+MANY_ROWS, CEILING_SHARE = 80, 0.9
+
+# The floor. Past the chance of one arrangement, log p falls at only this rate.
+RATE_PAST_FLOOR = 0.1
+
+# The allowance. The Cauchy rule is liberal near 0.05 among partly dependent parts, so
+# this much for each part is taken off their mean variate: in full from the second
+# value on.
+ALLOWANCE_PER_PART, FULL_ALLOWANCE_AT = 0.05, 5.0
+
+# The switch to a test of the mean alone, for a numeric target with covariates: if this
+# share of all pairs of its values tie, as when a fifth are zero; or if its residuals'
+# median absolute deviation is below this share of their standard deviation (0.67 for
+# normal ones).
+MOST_TIED_PAIRS, LEAST_TYPICAL_RESIDUAL = 0.04, 0.45
+
+# The error "the covariates determine the target". What is left of such a target is the
+# error of the fit, which any feature that follows the covariates shares. For numbers
+# and classes: under this share of the variance is left, and it is smooth along a
+# covariate, with a von Neumann ratio (1 for noise) under the second value.
+LEAST_SHARE_LEFT, LEAST_ROUGHNESS = 0.15, 0.25
+# For survival: the martingale residuals keep under this share of their variance.
+LEAST_SURVIVAL_SHARE_LEFT = 0.2
+
+# The error "too many covariates": past one parameter for so many rows or events, the
+# residuals are too few, and too dependent on each other, to be permuted.
+LEAST_ROWS_PER_PARAMETER = 2
