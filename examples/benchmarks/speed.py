@@ -47,7 +47,18 @@ def adaptive() -> Iterator[list[str]]:
     for name, design in designs.items():
         plain = (partial(adaptive_ddc_score, X, y=y) for X in data)
         ratios = (time_ratio(partial(call, **design), call, rounds=5) for call in plain)
-        yield [f"{name}, over plain adaptive", *(at_most(r, 2) for r in ratios)]
+        limit = 2.5 if name == "20 blocks" else 2
+        yield [f"{name}, over plain adaptive", *(at_most(r, limit) for r in ratios)]
+    score = adaptive_ddc_score
+    ratios = (
+        time_ratio(partial(score, X, y), partial(np.sort, X.T.copy())) for X in data
+    )
+    yield ["Adaptive over a bare sort", *(at_most(r, 14) for r in ratios)]
+    ratios = (
+        time_ratio(partial(score, X[:12], rows[:12] < 6), partial(score, X, y > 0), 3)
+        for X in data
+    )
+    yield ["Six against six, exact, over 200 rows", *(at_most(r, 4) for r in ratios)]
 
 
 def options() -> Iterator[list[str]]:

@@ -61,3 +61,15 @@ def test_a_full_disk_does_not_leave_old_code_in_use(load, tmp_path, monkeypatch)
     (tmp_path / "multiply.py").write_text(SOURCE.format(10))
     monkeypatch.setattr(IndexDataCacheFile, "_save_data", full)
     assert [load(), load()] == [(210, False), (210, False)]
+
+
+@pytest.mark.parametrize("change", ["class", "module", "arguments"])
+def test_if_numba_changes_its_cache_we_do_without(load, monkeypatch, change):
+    if change == "class":
+        monkeypatch.delattr(numba.core.caching, "FunctionCache")
+    elif change == "module":
+        monkeypatch.setitem(sys.modules, "numba.core.caching", None)
+    else:
+        cache = numba.core.caching.FunctionCache
+        monkeypatch.setattr(cache, "__init__", lambda self, function, more: None)
+    assert [load(), load()] == [(42, False), (42, False)]

@@ -1,6 +1,7 @@
 """What a measure yields, and how blocks add up."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -55,7 +56,7 @@ def pool(
     common = np.minimum.reduce(np.broadcast_arrays(*units))
     totals = [np.zeros(1)] * len(degrees)
     for block, unit in zip(sums, units, strict=True):
-        powers = np.cumprod([common / unit] * max(degrees), axis=0)
+        powers = list(accumulate([common / unit] * max(degrees), np.multiply))
         totals = [
             t + s * powers[d - 1]
             for t, s, d in zip(totals, block, degrees, strict=True)

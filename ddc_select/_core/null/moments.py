@@ -48,17 +48,9 @@ def lumpiness(weights: Floats, distances: Floats) -> tuple[Floats, Floats]:
     They are large when a few pairs of rows carry the sum. The kurtosis of a matrix's
     entries is not among the invariants, and is taken as 3 plus their squared skewness.
     """
-    n = weights[:, SIZE]
-    w, d = (
-        n
-        * (n - 1)
-        * m[:, CUBES] ** 2
-        / np.maximum(m[:, SQUARES] ** 2 * m[:, SQUARES], 1e-300)
-        for m in (weights, distances)
-    )
-    n_pairs = n * (n - 1) / 2
-    usual = (n / 2 + 3) * 3  # of one neighbour without ties, which needs no guard
-    return np.sqrt(w * d / n_pairs), ((w + 3) * (d + 3) - usual).clip(min=0) / n_pairs
+    skewness, kurtosis = np.empty((2, max(len(weights), len(distances))))
+    _lumpiness(weights, distances, skewness, kurtosis)
+    return skewness, kurtosis
 
 
 def sum_of_squares(invariants: Floats) -> Floats:
@@ -118,7 +110,7 @@ def _null_moments(
     W) * (its sum over D) * pk, with pk = 1 / (n (n - 1) ... (n - k + 1)).
     """
     for j in range(len(deviation)):
-        w, d = weights[j % len(weights)], distances[j % len(distances)]
+        w, d = weights[min(j, len(weights) - 1)], distances[min(j, len(distances) - 1)]
         n = w[SIZE]
         p2 = 1 / (n * (n - 1))
         p3 = p2 / (n - 2)
@@ -148,3 +140,19 @@ def _null_moments(
         # The coefficient falls as the sum rises, hence the sign.
         third = -(lll + 3 * llq + 3 * lqq + qqq)
         skewness[j] = third / (spread * spread * spread) if varies else 0.0
+
+
+@kernel
+def _lumpiness(
+    weights: Floats, distances: Floats, skewness: Floats, kurtosis: Floats
+) -> None:
+    for j in range(len(skewness)):
+        w, d = weights[min(j, len(weights) - 1)], distances[min(j, len(distances) - 1)]
+        n, w2, d2 = w[SIZE], w[SQUARES], d[SQUARES]
+        n_pairs = n * (n - 1) / 2
+        # The squared skewness of each matrix's entries.
+        of_w = 2 * n_pairs * w[CUBES] * w[CUBES] / max(w2 * w2 * w2, 1e-300)
+        of_d = 2 * n_pairs * d[CUBES] * d[CUBES] / max(d2 * d2 * d2, 1e-300)
+        usual = (n / 2 + 3) * 3  # of one neighbour without ties, which needs no guard
+        skewness[j] = np.sqrt(of_w * of_d / n_pairs)
+        kurtosis[j] = max((of_w + 3) * (of_d + 3) - usual, 0.0) / n_pairs

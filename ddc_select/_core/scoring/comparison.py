@@ -75,6 +75,39 @@ class Comparison:
             if len(value) == 1:  # One test needs no tail.
                 return (value / np.where(deviation > 0, deviation, 1))[0]
         weights, tests, _ = self._tests(parts, rearrangement)
+        return self._evidence(weights, tests)
+
+    def reaching(self, parts: list[Part]) -> Callable[[Rearrangement, Floats], Bools]:
+        """Return a quick test of ``evidence(parts, rearrangement) >= needed``.
+
+        Evidence rises with each statistic. So the data's own is a bound for an
+        arrangement whose statistics are all higher, or all lower, and that mostly
+        settles it without a tail.
+        """
+        if len(self._spec.parts) == 1:
+            return lambda other, needed: self.evidence(parts, other) >= needed
+        weights, own, _ = self._tests(parts, None)
+        bound = self._evidence(weights, own)
+
+        def reaches(other: Rearrangement, needed: Floats) -> Bools:
+            weights, tests, _ = self._tests(parts, other)
+            out = np.broadcast_to(bound >= needed, tests.value.shape[1:]).copy()
+            is_settled = np.where(
+                out, tests.value >= own.value, tests.value <= own.value
+            )
+            is_settled &= tests.deviation == own.deviation
+            is_settled &= tests.skewness == own.skewness
+            rest = np.flatnonzero(~is_settled.all(axis=0))
+            weight, *moments = (
+                x.reshape(len(x), -1).take(rest, axis=1) for x in (weights, *tests)
+            )
+            evidence = self._evidence(weight, Statistic(*moments))
+            out.put(rest, evidence >= np.broadcast_to(needed, out.shape).take(rest))
+            return out
+
+        return reaches
+
+    def _evidence(self, weights: Floats, tests: Statistic) -> Floats:
         if self._spec.options.criterion != "adaptive":
             weights = np.ones(1)
         return (weights * cauchy_variates(self._log_tails(tests))).sum(axis=0)

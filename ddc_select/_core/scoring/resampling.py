@@ -1,6 +1,6 @@
 """P-values by counting: over all arrangements of the target, or over random ones."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from .prepared import Prepared
 from .specification import Specification
 
 _PERMUTED_CELLS = 2**19
-_Evidence = Callable[[Indices], Floats]
 
 
 class Resampler:
@@ -50,42 +49,46 @@ class Resampler:
         is_numbers = not (variable.is_joint or variable.is_labels)
         if self.shares_nulls and is_numbers and is_new.all():
             if self._untied_null is None:
-                nulls = self._nulls(features.take(np.arange(1)), rows[:1], is_new[:1])
-                self._untied_null = np.sort(np.vstack(list(nulls))[:, 0])
+                first = features.take(np.arange(1)), rows[:1], is_new[:1]
+                nulls = [null for _, null in self._tie_nulls(*first)]
+                self._untied_null = np.sort(np.vstack(nulls)[:, 0])
             count = len(self._untied_null) - np.searchsorted(self._untied_null, least)
+        elif self.shares_nulls:
+            steps = self._tie_nulls(features, rows, is_new)
+            count = sum((null >= least).sum(axis=0) for _, null in steps)
         else:
-            nulls = self._nulls(features, rows, is_new)
-            count = sum((null >= least).sum(axis=0) for null in nulls)
+            reaches = data.reaching(self._by_value)
+            rearrangement = Rearrangement(rows, self._target_rows)
+            count = sum(
+                reaches(rearrangement.permute(permuted), least - null).sum(axis=0)
+                for permuted, null in self._tie_nulls(features, rows, is_new)
+            )
         return np.log(np.maximum(self._n_own + count, 1) / self.size)
 
-    def _nulls(self, features: Prepared, rows: Ints, is_new: Bools) -> Iterator[Floats]:
-        """Yield the evidence of every feature, for a few arrangements at a time."""
+    def _tie_nulls(
+        self, features: Prepared, rows: Ints, is_new: Bools
+    ) -> Iterator[tuple[Indices, Floats]]:
+        """Yield a few arrangements, with the evidence of the parts that see only ties.
 
-        def source(parts: list[Part], some: Prepared, order: Ints) -> _Evidence:
-            comparison = Comparison(self._spec, some, self._target)
-            rearrangement = Rearrangement(order, self._target_rows)
-            return lambda permuted: comparison.evidence(
-                parts, rearrangement.permute(permuted)
-            )
+        Features with one pattern of ties share it.
+        """
+        if not self._by_ties:
+            yield from ((some, np.zeros(1)) for some in self._steps(rows.size))
+            return
+        patterns = np.packbits(is_new, axis=1)
+        keys = patterns.view(f"V{patterns.shape[1]}")[:, 0]
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        comparison = Comparison(self._spec, features.take(first), self._target)
+        rearrangement = Rearrangement(rows[first], self._target_rows)
+        cells = max(len(rows), rows[first].size) if self.shares_nulls else rows.size
+        for some in self._steps(cells):
+            null = comparison.evidence(self._by_ties, rearrangement.permute(some))
+            yield some, null[:, which]
 
-        sources: list[tuple[_Evidence, Ints | slice]] = []
-        cells = rows.size
-        if self._by_value:
-            sources.append((source(self._by_value, features, rows), slice(None)))
-        if self._by_ties:  # Features with one pattern of ties share these parts' null.
-            patterns = np.packbits(is_new, axis=1)
-            keys = patterns.view(f"V{patterns.shape[1]}")[:, 0]
-            _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-            distinct = features.take(first), rows[first]
-            sources.append((source(self._by_ties, *distinct), which))
-            cells = max(len(rows), rows[first].size) if self.shares_nulls else cells
-
+    def _steps(self, cells: int) -> Iterator[Indices]:
         step = max(1, _PERMUTED_CELLS // cells)
         for permutations in self._permutations():
-            for permuted in np.split(
-                permutations, range(step, len(permutations), step)
-            ):
-                yield np.sum([f(permuted)[:, which] for f, which in sources], axis=0)
+            yield from np.split(permutations, range(step, len(permutations), step))
 
     def _permutations(self) -> Iterator[Indices]:
         options = self._spec.options

@@ -51,7 +51,7 @@ def count_slices(n: Ints, power: float, n_neighbors: int, longest: float) -> Int
     """Return an odd number of slices, each up to a fifth of the rows or ``longest``."""
     widest = np.maximum(np.minimum(n / 5, longest), n_neighbors)
     length = n_neighbors * (widest / n_neighbors) ** power
-    return np.maximum(2 * (n / length // 2).astype(np.int64) + 1, 3)
+    return np.maximum(2 * (n / length / 2).astype(np.int64) + 1, 3)
 
 
 def count_neighbours(n: int, power: float, n_neighbors: int) -> int:

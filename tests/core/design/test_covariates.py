@@ -44,11 +44,11 @@ def test_an_outlier_of_any_size_hardly_bends_the_tamed_residuals(rng, size):
     )
     y = 5 * z**2 + 3 * blocks + noise + size * (np.arange(200) == 50)
     adjustment = Design(blocks, z[None], np.array([False])).adjustment(200)
-    tamed, clean = (
+    winsorised, clean = (
         adjustment.winsorised_residuals(y[None]),
         adjustment.residuals(noise[None]),
     )
-    assert np.corrcoef(np.delete([*tamed, *clean], 50, axis=1))[0, 1] > 0.99
+    assert np.corrcoef(np.delete([*winsorised, *clean], 50, axis=1))[0, 1] > 0.99
 
 
 @pytest.mark.parametrize("score", [multiscale_ddc_score, adaptive_ddc_score])

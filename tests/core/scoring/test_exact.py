@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score, multiscale_ddc_score
 from ddc_select._core import tuning
 from ddc_select._core.scoring import route, scorer
+from ddc_select._core.scoring.comparison import Comparison
 from tests import oracle
 from tests.samples import mixed_features
 
@@ -115,3 +116,21 @@ def test_pairs_are_flipped(rng):
     null = abs(np.array(list(product([1, -1], repeat=6))) @ (X[y] - X[~y]))
     pvalues = adaptive_ddc_score(X, y, blocks=np.arange(12) // 2)[1]
     assert_allclose(pvalues, np.mean(null >= null[0] - 1e-12, axis=0))
+
+
+@pytest.mark.parametrize("design", ["classes", "numbers", "blocks", "covariates"])
+def test_skipping_the_settled_tails_changes_no_count(rng, monkeypatch, design):
+    n = 6 if design == "numbers" else 12
+    X, rows = rng.lognormal(size=(n, 200)).round(1), np.arange(n)
+    y = rows % 2 == 0 if design in ("classes", "blocks") else rng.normal(size=n)
+    options = {
+        "blocks": {"blocks": rows < 8},
+        "covariates": {"covariates": rows, "method": "permutation", "random_state": 0},
+    }.get(design, {})
+    quick = adaptive_ddc_score(X, y, **options)[1]
+
+    def every_tail(self, parts):
+        return lambda other, needed: self.evidence(parts, other) >= needed
+
+    monkeypatch.setattr(Comparison, "reaching", every_tail)
+    np.testing.assert_array_equal(quick, adaptive_ddc_score(X, y, **options)[1])
