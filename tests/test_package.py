@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import ddc_select
@@ -34,6 +35,26 @@ def test_the_core_imports_nothing_above_it():
                 assert {alias.name.split(".")[0] for alias in node.names} <= allowed
             elif isinstance(node, ast.ImportFrom):
                 assert 0 < node.level <= depth or node.module.split(".")[0] in allowed
+
+
+def test_the_folders_of_the_core_import_only_lower_ones():
+    layers = "sorting null weights distances variables design measures moderated joint"
+    layers = [*layers.split(), "scoring"]
+    for path in (PACKAGE / "_core").glob("*/*.py"):
+        higher = layers[layers.index(path.parent.name) + 1 :]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module:
+                assert node.module.split(".")[0] not in higher, path
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.parse(path.read_text("utf-8")).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_it_needs_no_extra_and_compiles_nothing_on_import():
