@@ -34,7 +34,8 @@ def ddc_score(
     """Compute the differential distance correlation of y with each feature.
 
     Use it as the ``score_func`` of ``SelectKBest``, ``SelectFdr`` and their kin, with
-    `functools.partial` to set options.
+    `functools.partial` to set options. This is the paper's coefficient, with its
+    variants under "Other Parameters". `adaptive_ddc_score` has more power.
 
     Parameters
     ----------
@@ -58,6 +59,19 @@ def ddc_score(
         columns are continuous. Several categorical columns form one class per
         distinct row. "survival" reads two columns as an event and a time, in either
         order.
+    nan_policy : {"raise", "omit"}, default="raise"
+        "omit" scores each feature on the rows where it and y are present. With fewer
+        than 3 such rows, or not more than ``n_neighbors``, a feature gets NaN.
+    feature_groups : array-like of shape (n_features,), default=None
+        A label for each column. Columns with one label get one joint score.
+    n_jobs : int, default=None
+        Workers: threads, unless `joblib.parallel_config` names another backend. None
+        is one, unless that context sets a number; -1 is one per processor.
+    verbose : bool, default=False
+        Show a progress bar on stderr. Needs tqdm.
+
+    Other Parameters
+    ----------------
     given : {"feature", "target"}, default="feature"
         The side that is sorted; distances are taken on the other, the *response*.
         "target" asks whether each feature is a function of y, as in a time course.
@@ -84,16 +98,6 @@ def ddc_score(
     bandwidth : "median" or float, default="median"
         The median distance between responses that differ, or a number in the units of
         the transformed response.
-    nan_policy : {"raise", "omit"}, default="raise"
-        "omit" scores each feature on the rows where it and y are present. With fewer
-        than 3 such rows, or not more than ``n_neighbors``, a feature gets NaN.
-    feature_groups : array-like of shape (n_features,), default=None
-        A label for each column. Columns with one label get one joint score.
-    n_jobs : int, default=None
-        Workers: threads, unless `joblib.parallel_config` names another backend. None
-        is one, unless that context sets a number; -1 is one per processor.
-    verbose : bool, default=False
-        Show a progress bar on stderr. Needs tqdm.
 
     Returns
     -------

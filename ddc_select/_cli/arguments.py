@@ -150,7 +150,7 @@ READING = {
         type=_positive,
     ),
 }
-SCORING = {
+CRITERIA = {
     "criterion": _flag(
         "what to rank by: moderated is recommended for genes, and adaptive for "
         "features on different scales"
@@ -165,6 +165,10 @@ SCORING = {
         "how to read the target; auto takes text and a few distinct whole numbers "
         "as classes"
     ),
+    "n_jobs": _flag("threads to use; -1 is all (default: 1)", metavar="N", type=int),
+    "verbose": _flag("show a progress bar", action="store_true"),
+}
+VARIANTS = {
     "given": _flag(
         "which side is sorted; 'target' asks whether each feature is a function of "
         "the target, as in a time course"
@@ -182,9 +186,8 @@ SCORING = {
     "bandwidth": _flag(
         "of the kernel: a number, or median", metavar="WIDTH", type=_bandwidth
     ),
-    "n_jobs": _flag("threads to use; -1 is all (default: 1)", metavar="N", type=int),
-    "verbose": _flag("show a progress bar", action="store_true"),
 }
+SCORING = CRITERIA | VARIANTS
 RESULTS = {
     "top": _flag(
         "select the best K features and list only them (default: list all, and "
@@ -266,7 +269,12 @@ def build_parser() -> argparse.ArgumentParser:
         help="CSV, TSV, xlsx, Parquet, h5ad, GCT, or a GEO series matrix or DataSet, "
         "gzipped or not",
     )
-    for title, flags in ("input", READING), ("results", RESULTS), ("scoring", SCORING):
+    for title, flags in {
+        "input": READING,
+        "scoring": CRITERIA,
+        "results": RESULTS,
+        "the paper's variants (rarely needed)": VARIANTS,
+    }.items():
         group = rank.add_argument_group(title)
         for name, settings in flags.items():
             group.add_argument(_as_flag(name), dest=name, **_completed(name, settings))
