@@ -1,0 +1,116 @@
+"""Switch off each rule of `_core/tuning.py` in turn, and show which check then fails.
+
+No feature is related to the target, so a rate over the nominal one should be near 1.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+from timing import print_table
+
+from ddc_select import adaptive_ddc_score, ddc_score
+from ddc_select._core import tuning
+
+Rng = np.random.Generator
+
+
+class Rule(NamedTuple):
+    name: str
+    off: dict[str, float]
+    check: Callable[[Rng], float]
+
+
+def rate(pvalues: np.ndarray, level: float) -> float:
+    return float(np.mean(pvalues <= level) / level)
+
+
+def counts(rng: Rng, n: int, p: int, share: float) -> np.ndarray:
+    return (1.0 + rng.poisson(1, (n, p))) * (rng.random((n, p)) < share)
+
+
+def sparse_features(rng: Rng) -> float:
+    """At 0.0001: 95% zeros, against a class of 10 in 100"""
+    X = counts(rng, 100, 100_000, 0.05)
+    return rate(adaptive_ddc_score(X, np.arange(100) < 10)[1], 1e-4)
+
+
+def rare_class(rng: Rng) -> float:
+    """At 0.05: 99% zeros, against a class of 4 in 600"""
+    X = counts(rng, 600, 2_000, 0.007)
+    return rate(adaptive_ddc_score(X, np.arange(600) < 4)[1], 0.05)
+
+
+def few_rows(rng: Rng) -> float:
+    """At 0.0001: ten against ten"""
+    X = rng.normal(size=(20, 500_000))
+    return rate(adaptive_ddc_score(X, np.arange(20) < 10)[1], 1e-4)
+
+
+def perfect_split(rng: Rng) -> float:
+    """The exact p-value over ours: 5 against 10, split perfectly"""
+    y = np.arange(15) < 5
+    X = y[:, None] + 0.05 * rng.normal(size=(15, 100))
+    return float(1 / 3003 / np.median(adaptive_ddc_score(X, y)[1]))
+
+
+def plain_data(rng: Rng) -> float:
+    """At 0.05: normal data, 200 rows"""
+    X, y = rng.normal(size=(200, 20_000)), rng.normal(size=200)
+    return rate(adaptive_ddc_score(X, y)[1], 0.05)
+
+
+def peaked_target(rng: Rng) -> float:
+    """At 0.01: a covariate, and mostly zeros on both sides"""
+    y = rng.lognormal(size=600) * (np.arange(600) < 60)
+    X = counts(rng, 600, 2_000, 0.03)
+    return rate(ddc_score(X, y, covariates=rng.uniform(size=600))[1], 0.01)
+
+
+def determined_target(rng: Rng) -> float:
+    """At 0.01: the target is a step in the covariate, which the features follow"""
+    z = rng.uniform(-1, 1, 200)
+    X = np.sign(z)[:, None] + 0.3 * rng.normal(size=(200, 1_000))
+    return rate(adaptive_ddc_score(X, z > 0, covariates=z)[1], 0.01)
+
+
+def many_covariates(rng: Rng) -> float:
+    """At 0.01: 36 covariates for 40 rows"""
+    X, Z = rng.normal(size=(40, 2_000)), rng.normal(size=(40, 36))
+    return rate(ddc_score(X, rng.normal(size=40), covariates=Z)[1], 0.01)
+
+
+RULES = [
+    Rule("The guard", {"GUARD_SKEWNESS": 0, "GUARD_KURTOSIS": 0}, sparse_features),
+    Rule("The limit on skewness", {"GREAT_SKEWNESS": np.inf}, rare_class),
+    Rule("The ceiling", {"CEILING_SHARE": 0}, few_rows),
+    Rule("The floor", {"RATE_PAST_FLOOR": 1}, perfect_split),
+    Rule("The allowance", {"ALLOWANCE_PER_PART": 0}, plain_data),
+    Rule(
+        "Testing the mean alone",
+        {"MOST_TIED_PAIRS": 1, "LEAST_TYPICAL_RESIDUAL": 0},
+        peaked_target,
+    ),
+    Rule("Refusing a determined target", {"LEAST_SHARE_LEFT": 0}, determined_target),
+    Rule("Refusing many covariates", {"LEAST_ROWS_PER_PARAMETER": 0}, many_covariates),
+]
+
+
+def measured(check: Callable[[Rng], float]) -> str:
+    try:
+        mean = np.mean([check(np.random.default_rng(seed)) for seed in range(10)])
+    except ValueError:
+        return "Refused"
+    return f"{mean:,.2f}" if mean < 10 else f"{mean:,.0f}"
+
+
+def rows() -> Iterator[list[object]]:
+    for name, off, check in RULES:
+        with mock.patch.multiple(tuning, **off):
+            without = measured(check)
+        yield [name, check.__doc__, measured(check), without]
+
+
+if __name__ == "__main__":
+    print_table(["Rule", "Check", "With", "Without"], rows())
