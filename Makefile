@@ -8,8 +8,9 @@ BIN := $(VENV)/bin
 example: $(VENV)/has-examples
 	$(BIN)/python examples/rank_genes.py
 
+# One thread for each worker, or their linear algebra fights over the cores.
 test: $(VENV)/has-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
