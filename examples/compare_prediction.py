@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from comparison import screens
+from comparison.figure import label_by_size
 from comparison.folds import scores, stored_picks
 from comparison.screens import Screen, has_classes
 from comparison.tasks import Task, prediction_tasks
@@ -92,12 +93,7 @@ def draw(records: pd.DataFrame, path: Path) -> None:
             if name in means:
                 width = 2.6 if name == JOINT else 1.2
                 axes.plot(means[name], ".-", color=colour, linewidth=width, label=name)
-        axes.set(xscale="log", xlabel="Features kept, k", ylabel=measure)
-        axes.set_title(f"Mean of {some.data.nunique()} data sets")
-        axes.set_xticks(SIZES, map(str, SIZES))
-        axes.minorticks_off()
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(axis="y", color="0.9")
+        label_by_size(axes, SIZES, measure, f"Mean of {some.data.nunique()} data sets")
     figure.legend(*axes.get_legend_handles_labels(), frameon=False, loc="outside right")
     figure.savefig(path, dpi=110)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import comparison.screens
 import pandas as pd
+from comparison.figure import label_by_size
 from comparison.folds import CURVE, evaluate
 from comparison.screens import BASELINE, RECOMMENDED, Screen
 from comparison.tasks import Task, class_tasks, numeric_tasks
@@ -58,12 +59,8 @@ def draw(records: pd.DataFrame, path: Path) -> None:
             curve = means[name][[str(k) for k in CURVE]]
             label = "mRMR" if name == "mrmrs" else name
             axes.plot(CURVE, curve, style, color=colour, marker=".", label=label)
-    axes.set(xscale="log", xlabel="Features kept, k", ylabel="Balanced accuracy")
-    axes.set_title(f"Mean of {records.data.nunique()} classification sets")
-    axes.set_xticks(CURVE, map(str, CURVE))
-    axes.minorticks_off()
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis="y", color="0.9")
+    title = f"Mean of {records.data.nunique()} classification sets"
+    label_by_size(axes, CURVE, "Balanced accuracy", title)
     axes.legend(frameon=False, loc="lower right")
     figure.savefig(path, dpi=110)
 
