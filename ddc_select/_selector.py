@@ -185,10 +185,8 @@ def run_selector(selector: DDCSelector, X: Data, y: Data, **design: Data) -> Sel
     of_features = {name: take(name) for name in ("feature_groups", "normalize")}
     if selector.normalize is not None:
         check_choice("normalize", selector.normalize, "None or ")
-    options, is_moderated = (
-        check_options(**parameters),
-        selector.criterion == "moderated",
-    )
+    options = check_options(**parameters)
+    is_moderated = selector.criterion == "moderated"
     study = Study(X, y, options, is_moderated=is_moderated, **design, **of_features)
     selection = choose(
         study, cached_screen(study, memory, *execution), rule, *execution

@@ -85,13 +85,10 @@ class Samples:
 
     def probe(self, count: int) -> Floats:
         """Return about so many evenly spaced features, of those that are numbers."""
-        count, width = (
-            min(count, 1 + _PROBED_CELLS // len(self.origin)),
-            self.table.shape[1],
-        )
-        batches = self.read(
-            np.arange(0, width, -(-width // count)), "differences", False
-        )
+        width = self.table.shape[1]
+        count = min(count, 1 + _PROBED_CELLS // len(self.origin))
+        columns = np.arange(0, width, -(-width // count))
+        batches = self.read(columns, "differences", False)
         return np.vstack([batch.values[~batch.is_labels] for batch in batches])
 
     def strata(self, target: Floats) -> Floats:

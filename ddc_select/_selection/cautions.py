@@ -11,10 +11,8 @@ from .choice import Selection
 from .likeness import COPY
 
 _ROUNDING = 1e-13
-_NEAR_FLOOR, _LEAST_QVALUE = (
-    5,
-    0.001,
-)  # times the floor; below which a floor is harmless
+_NEAR_FLOOR = 5  # times the floor
+_LEAST_QVALUE = 0.001  # below which a floor is harmless
 _MODERATE = (
     "For features on one scale, such as genes, use criterion='moderated', which shares "
     "information between genes as limma's or DESeq2's models do."
@@ -38,10 +36,8 @@ def cut_in_tie(selection: Selection) -> Iterator[str]:
         return
     if selection.picks is None:
         is_tied = _tied_with(selection, selection.k)
-    elif (
-        selection.rule.is_joint and selection.k > 1
-    ):  # Later picks make up for the first.
-        return
+    elif selection.rule.is_joint and selection.k > 1:
+        return  # Later picks make up for the first.
     else:  # Only the first pick goes by the score alone, and copies are meant to lose.
         is_tied = _tied_with(selection, 1) & ~(selection.picks.likeness >= COPY)
     if is_on_top[is_tied].all():

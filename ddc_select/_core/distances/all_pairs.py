@@ -25,7 +25,7 @@ _KERNELS = {
 
 # Up to this many rows the distances are stored, and the two summaries that cost more
 # than O(n^2) time or O(n) memory, tr(A^3) and the median, are exact. Past it they
-# come from this many rows parallel_map evenly through the sorted sample.
+# come from this many rows spread evenly through the sorted sample.
 EXACT_ROWS = 1024
 _STRIP_CELLS = 2**17
 _SHARED_STRIP_CELLS = 2**20  # for a strip that a whole batch of predictors reads

@@ -27,14 +27,10 @@ class Stepwise:
     def __init__(
         self, distances: Floats, n_neighbors: int, parallel_map: ParallelMap = map
     ) -> None:
-        self._distances, self._n_neighbors, self._parallel_map = (
-            distances,
-            n_neighbors,
-            parallel_map,
-        )
-        self._gaps = np.diag(
-            np.full(len(distances), np.inf)
-        )  # squared, in chosen columns
+        self._distances, self._n_neighbors = distances, n_neighbors
+        self._parallel_map = parallel_map
+        # Squared, in the chosen columns.
+        self._gaps = np.diag(np.full(len(distances), np.inf))
         self._expected = distances.sum() / (len(distances) - 1) * n_neighbors
 
     def add(self, columns: Floats) -> None:

@@ -57,14 +57,11 @@ class ModeratedScorer:
         self._fits = LinearFits(
             models, *design.as_terms(len(y)), in_use | ~in_use.any()
         )
-        is_testable = in_use.any() and self._fits.complete.ranks.any()
-        self._is_testable, self._is_uneven = (
-            is_testable,
-            self._fits.imbalance > _MOST_IMBALANCE,
-        )
+        self._is_testable = in_use.any() and self._fits.complete.ranks.any()
+        self._is_uneven = self._fits.imbalance > _MOST_IMBALANCE
 
         # With so few arrangements, no permutation test can add to the F tests.
-        is_idle = self._adaptive.route.pvalues == "exact" and is_testable
+        is_idle = self._adaptive.route.pvalues == "exact" and self._is_testable
         self._of_numbers = self._adaptive
         if is_idle and not self._is_uneven.all():
             self._of_numbers = Scorer(target, design, replace(options, method="none"))
@@ -109,9 +106,7 @@ class ModeratedScorer:
         )
 
         share = np.interp(scores["n_samples"], _AT_ROWS, _F_WEIGHTS)
-        of_models = np.array([model.weight for model in self._fits.models], float)[
-            :, None
-        ]
+        of_models = np.array([[model.weight] for model in self._fits.models], float)
         of_models = of_models * ~np.isnan(by_model)
         of_models *= share / np.maximum(of_models.sum(axis=0), 1e-300)
         log_p = np.vstack([by_model, adaptive, presence])

@@ -60,9 +60,9 @@ class Scorer:
         self.spec = spec = specify(whole, options, adjustment)
         self._target = Prepared.of(whole, spec.roles, spec.spans, options, budget)
 
-        self.route = choose_route(
-            target, design, options, bool(are_few(self._log_arrangements()))
-        )
+        self._log_count = self._log_arrangements()
+        has_few = bool(are_few(self._log_count))
+        self.route = choose_route(target, design, options, has_few)
         self._resampler = None
         if self.route.pvalues != "tail":
             is_exact = self.route.pvalues == "exact"
@@ -78,7 +78,7 @@ class Scorer:
     @property
     def floor(self) -> float:
         """About the least p-value of any permutation test, exact or not."""
-        return max(self.least_pvalue, 2 * float(np.exp(-self._log_arrangements())))
+        return max(self.least_pvalue, 2 * float(np.exp(-self._log_count)))
 
     def finish(self, scores: Scores) -> Scores:
         """Each feature's score is complete without the others."""
