@@ -1,9 +1,9 @@
 """The moderated test beside R's limma: genes found, false lists, rhythms and time.
 
 It needs Rscript with limma and edgeR, as from Debian's r-bioc-limma and r-bioc-edger.
-Counts go through voom, and logs through limma's trend. Genes are called at an FDR of
-0.05, and are confirmed if the t test on the remaining samples has p < 0.05 and agrees
-in sign.
+Count tables are passed whole: to us as they are, and to voom through edgeR's filter
+and scaling. Logs go through limma's trend. Genes are called at an FDR of 0.05, and are
+confirmed if the t test on the remaining samples has p < 0.05 and agrees in sign.
 """
 
 import argparse
@@ -34,13 +34,20 @@ XIST = "ENSG00000229807"
 
 class Study(NamedTuple):
     X: pd.DataFrame
-    y: np.ndarray  # two classes, as booleans
+    y: np.ndarray  # two classes, as booleans, or times
     is_counts: bool = False
     blocks: np.ndarray | None = None
 
     def take(self, rows: np.ndarray) -> "Study":
         blocks = None if self.blocks is None else self.blocks[rows]
         return Study(self.X.iloc[rows], self.y[rows], self.is_counts, blocks)
+
+    def terms(self) -> np.ndarray:
+        """Return what limma tests: a mean for each class or time, or else a cycle."""
+        if len(np.unique(self.y)) < len(self.y):
+            return pd.get_dummies(self.y, drop_first=True).to_numpy()
+        angles = 2 * np.pi * self.y / 24
+        return np.column_stack([np.cos(angles), np.sin(angles)])
 
     def draw(self, size: int) -> np.ndarray:
         classes = (np.flatnonzero(self.y == label) for label in (False, True))
@@ -54,11 +61,9 @@ class Study(NamedTuple):
 def two_largest(X: pd.DataFrame, y: np.ndarray, is_counts: bool = False) -> Study:
     first, second = pd.Series(y).value_counts().index[:2]
     X, y = X[np.isin(y, [first, second])], y[np.isin(y, [first, second])]
-    if is_counts:
-        X = X.loc[:, X.mean() >= 10]
-    elif X.max(axis=None) > 100:
+    if not is_counts and X.max(axis=None) > 100:
         X = np.log2(X.clip(lower=0) + 10)
-    return Study(X.loc[:, X.std() > 0].astype(float), y == first, is_counts)
+    return Study(X.astype(float), y == first, is_counts)
 
 
 def real_studies(folder: Path) -> dict[str, Study]:
@@ -81,9 +86,11 @@ def real_studies(folder: Path) -> dict[str, Study]:
 def limma(studies: list[Study]) -> list[np.ndarray]:
     """Return for each study the seconds that the fit took, and then the p-values."""
     with tempfile.TemporaryDirectory() as folder:
-        for at, (X, y, is_counts, blocks) in enumerate(studies):
+        for at, study in enumerate(studies):
+            X, y, is_counts, blocks = study
             nuisance = pd.get_dummies(0 * y if blocks is None else blocks)
-            np.savetxt(f"{folder}/{at}.design", np.column_stack([nuisance, y]))
+            np.savetxt(f"{folder}/{at}.design", np.hstack([nuisance, study.terms()]))
+            np.savetxt(f"{folder}/{at}.first", [nuisance.shape[1] + 1])
             X.to_numpy().tofile(f"{folder}/{at}.{'counts' if is_counts else 'logs'}")
         subprocess.run(
             ["Rscript", Path(__file__).with_suffix(".R"), folder], check=True
@@ -92,16 +99,25 @@ def limma(studies: list[Study]) -> list[np.ndarray]:
 
 
 def called(pvalues: np.ndarray) -> np.ndarray:
-    return stats.false_discovery_control(np.nan_to_num(pvalues, nan=1)) <= 0.05
+    """Tell which genes pass. One without a p-value is not a test."""
+    passes, is_tested = np.zeros(len(pvalues), bool), ~np.isnan(pvalues)
+    passes[is_tested] = stats.false_discovery_control(pvalues[is_tested]) <= 0.05
+    return passes
+
+
+def moderated(study: Study) -> np.ndarray:
+    selector = DDCSelector(
+        criterion="moderated",
+        normalize="counts" if study.is_counts else None,
+        target_type="categorical" if study.y.dtype == bool else "continuous",
+    )
+    return selector.fit(study.X.to_numpy(), study.y, blocks=study.blocks).pvalues_
 
 
 def both(studies: list[Study]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield the genes that we call, and those that limma calls."""
-    for (X, y, is_counts, blocks), theirs in zip(studies, limma(studies), strict=True):
-        normalize = "counts" if is_counts else None
-        selector = DDCSelector(criterion="moderated", normalize=normalize)
-        ours = selector.fit(X.to_numpy(), y, blocks=blocks).pvalues_
-        yield called(ours), called(theirs[1:])
+    for study, theirs in zip(studies, limma(studies), strict=True):
+        yield called(moderated(study)), called(theirs[1:])
 
 
 def subsamples(study: Study, size: int, runs: int) -> np.ndarray:
@@ -141,8 +157,8 @@ def designs(folder: Path, studies: dict[str, Study], runs: int) -> Iterator[list
         target="condition",
         blocks="type",
     )
-    X = flies.X.loc[:, (flies.X >= 10).sum() >= 3]
-    by_batch = Study(X, flies.y.to_numpy() == "treated", True, flies.blocks.to_numpy())
+    is_treated = flies.y.to_numpy() == "treated"
+    by_batch = Study(flies.X, is_treated, True, flies.blocks.to_numpy())
     livers = read_dataset(
         folder / "GSE14520-GPL571_series_matrix.txt.gz",
         samples=folder / "GSE14520_samples.csv",
