@@ -17,6 +17,16 @@ def unit_scale(largest: Floats) -> Floats:
     return np.ldexp(1.0, np.clip(-np.frexp(largest)[1], -1000, 1000))
 
 
+def near_one(values: Floats) -> tuple[Floats, Floats]:
+    """Shift and scale each variable to lie from 0 to about 1; return the factors too.
+
+    A constant becomes exactly zero, and squares neither overflow nor vanish.
+    """
+    values = values - np.fmin.reduce(values, axis=1, keepdims=True)
+    units = unit_scale(np.fmax.reduce(values, axis=1, keepdims=True, initial=0))
+    return values * units, units
+
+
 def standardize(values: Floats) -> Floats:
     """Give each variable mean zero and variance one; a constant becomes zero."""
     values = _centre_on_median(values)

@@ -43,3 +43,11 @@ LEAST_SURVIVAL_SHARE_LEFT = 0.2
 # The error "too many covariates": past one parameter for so many rows or events, the
 # residuals are too few, and too dependent on each other, to be permuted.
 LEAST_ROWS_PER_PARAMETER = 2
+
+# The weights of read counts. A gene's dispersion is shrunk towards the first value,
+# which is worth the second in degrees of freedom.
+USUAL_DISPERSION, USUAL_DISPERSION_DF = 0.02, 20
+
+# The fading logarithm. Past so many rows, the F tests' transform of counts straightens
+# as one over the root of their number, which keeps its bias below their noise.
+MOST_ROWS_FOR_LOGARITHM = 12

@@ -1,13 +1,17 @@
 """The Cox score test of many features, each on its own rows. Ties are Breslow's."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
 from .._core.compiled import Bools, Floats, Ints
+from .._core.design.least_squares import NEGLIGIBLE
 from .._core.design.survival import fit_cox
-from .linear_model import NEGLIGIBLE, in_runs, near_one, solve, unit_terms
+from .._core.transforms import near_one, standardize
+
+_CELLS = 2**21
 
 
 class ScoreTest(NamedTuple):
@@ -31,12 +35,12 @@ class CoxModel:
         self.order = np.lexsort([-time, blocks])
         self.event = event[self.order]
         time, blocks = time[self.order], blocks[self.order]
-        self.covariates = unit_terms(covariates)[0][:, self.order]
+        terms = standardize(covariates)[:, self.order]
+        self.covariates = terms / np.sqrt(len(time))
         is_new = np.diff(blocks, prepend=-1) != 0
         self.block = _bounds(is_new)
         self.moment = _bounds(is_new | (np.diff(time, prepend=np.inf) != 0))
         starts = np.append(np.flatnonzero(is_new), len(time))
-        terms = self.covariates * np.sqrt(len(time))
         log_risk, _ = fit_cox(self.event, time, starts, terms, ridge=0)
         # A covariate that separates the events has no finite coefficient.
         self.risk = np.exp((log_risk - log_risk.mean()).clip(-12, 12))
@@ -45,7 +49,7 @@ class CoxModel:
         """Test each row of ``values``, in which NaN is a gap."""
         values = near_one(values[:, self.order])[0]
         z = np.concatenate(
-            [self._z(*run) for run in in_runs(values, len(self.covariates) + 1)]
+            [self._z(*run) for run in _in_runs(values, len(self.covariates) + 1)]
         )
         return ScoreTest(2 * stats.norm.sf(abs(z)), z)
 
@@ -65,7 +69,7 @@ class CoxModel:
         i_xz = (total(x, expected, z) - total(x_mean, event, z_mean))[:, 0]
         i_zz = total(z, expected, z) - total(z_mean, event, z_mean)
         u_x, u_z = ((a * (event - expected)).sum(axis=2) for a in (x, z))
-        slopes = solve(i_zz, i_xz)[0]
+        slopes = _solve(i_zz, i_xz)[0]
         score = u_x[:, 0] - (slopes * u_z).sum(axis=1)
         variance = i_xx - (slopes * i_xz).sum(axis=1)
         varies = variance > NEGLIGIBLE * squares
@@ -80,6 +84,32 @@ class CoxModel:
 
     def _at_risk(self, values: Floats) -> Floats:
         return _sums(values, self.block[0], self.moment[1])
+
+
+def _in_runs(values: Floats, n_terms: int) -> Iterator[tuple[Floats, Bools]]:
+    """Yield runs of features with zero in their gaps, and where they are present.
+
+    Complete features share one mask, and so one design. With gaps each needs a design
+    of its own, which bounds the length of a run.
+    """
+    is_present = ~np.isnan(values)
+    if is_present.all():
+        yield values, is_present[:1]
+        return
+    step = max(1, _CELLS // (n_terms * values.shape[1]))
+    for i in range(0, len(values), step):
+        yield np.nan_to_num(values[i : i + step]), is_present[i : i + step]
+
+
+def _solve(gram: Floats, products: Floats) -> tuple[Floats, Ints]:
+    """Return the shortest solutions of normal equations, and their matrices' ranks.
+
+    The matrices must be scaled so that a variable that counts has a diagonal near 1.
+    """
+    sizes, axes = np.linalg.eigh(gram)
+    counts = sizes > NEGLIGIBLE
+    along = (products[:, None] @ axes)[:, 0] * counts / np.where(counts, sizes, 1)
+    return (axes @ along[..., None])[..., 0], counts.sum(axis=1)
 
 
 def _bounds(is_start: Bools) -> tuple[Ints, Ints]:

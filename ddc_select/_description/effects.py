@@ -2,22 +2,28 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Floats, Ints
 from .._core.design.design import Design
-from .._core.transforms import unit_scale
+from .._core.design.least_squares import LeastSquares, Values
+from .._core.transforms import near_one, standardize, unit_scale
 from .._inputs.tables import as_table
 from .._screening.study import Study
 from .._selection.ranks import centred, midranks, sparse_midranks
 from .cox_model import CoxModel
-from .linear_model import LinearFit, LinearModel
 from .patterns import name_patterns
 
-Values: TypeAlias = Floats | sparse.csr_array  # features, one to a row
+
+class LinearFit(NamedTuple):
+    """For each feature: the F test's p-value, the coefficients, and their rank."""
+
+    pvalues: Floats
+    coefficients: Floats
+    rank: Ints
 
 
 def describe_features(study: Study, pvalues: Floats) -> dict[str, np.ndarray]:
@@ -36,8 +42,8 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
         study.samples.target[0], return_index=True, return_inverse=True
     )
     indicators = (codes == np.arange(len(first_rows))[:, None]).astype(float)
-    model = LinearModel(indicators, *_linear_design(study))
-    is_in_block = indicators @ model.members > 0
+    model = _linear_model(indicators, study)
+    is_in_block = model.block_totals(indicators) > 0
     meets_another = is_in_block[:, is_in_block.sum(axis=0) > 1].any(axis=1)
 
     def summarise(values: Values) -> list[Floats]:
@@ -47,7 +53,7 @@ def _by_class(study: Study) -> dict[str, np.ndarray]:
         else:
             counts, sums = indicators.sum(axis=1), values @ indicators.T
         means = sums / np.where(counts > 0, counts, np.nan)
-        fit = model.fit(values)
+        fit = _fit(model, values)
         if not study.samples.design.is_empty:
             means = _adjusted_means(sums * meets_another, counts * meets_another, fit)
         spreads = _spreads(values, means, counts, indicators, study.samples.design)
@@ -92,14 +98,14 @@ def _spreads(
 
 def _by_number(study: Study) -> dict[str, np.ndarray]:
     targets, design = study.samples.target, study.samples.design
-    model = LinearModel(targets, *_linear_design(study))
+    model = _linear_model(standardize(targets), study)
     targets = targets if design.is_empty else design.adjust(targets)
 
     def summarise(values: Values) -> list[Floats]:
         rank = midranks if isinstance(values, np.ndarray) else sparse_midranks
         adjusted = values if design.is_empty else design.adjust(values)
         correlate = partial(_spearman, rank(adjusted))
-        return [*map(correlate, targets), model.fit(values).pvalues]
+        return [*map(correlate, targets), _fit(model, values).pvalues]
 
     *correlations, pvalues = _each_feature(
         study, summarise, len(targets) + 1, may_be_sparse=design.is_empty
@@ -118,6 +124,26 @@ def _by_risk(study: Study) -> dict[str, np.ndarray]:
     )
     choices = np.array([None, "higher", "lower"], dtype=object)
     return {"risk": choices[(z > 0) + 2 * (z < 0)], "linear_pvalue": pvalues}
+
+
+def _linear_model(terms: Floats, study: Study) -> LeastSquares:
+    covariates, blocks = _linear_design(study)
+    return LeastSquares([terms], blocks, standardize(covariates), np.ones(len(blocks)))
+
+
+def _fit(model: LeastSquares, values: Values) -> LinearFit:
+    """Fit features in any units, whose squares might overflow or vanish."""
+    if isinstance(values, np.ndarray):
+        values, units = near_one(values)
+    else:
+        units = unit_scale(abs(values).max(axis=1).toarray().reshape(-1, 1))
+        values = sparse.csr_array(values * units)
+    shape = len(units), len(model.models[0])
+    out = LinearFit(np.empty(shape[0]), np.empty(shape), np.empty(shape[0], np.int64))
+    for members, fit in model.fit(values):
+        out.pvalues[members], out.rank[members] = fit.pvalues, fit.bases.ranks[:, 0]
+        out.coefficients[members] = fit.coefficients / units[members]
+    return out
 
 
 def _linear_design(study: Study) -> tuple[Floats, Ints]:
@@ -154,7 +180,7 @@ def _adjusted_means(sums: Floats, counts: Floats, fit: LinearFit) -> Floats:
     n = np.maximum(counts.sum(axis=-1), 1)
     baseline = (sums - counts * fit.coefficients).sum(axis=1) / n
     # Classes that share no block, even through others, cannot be compared.
-    is_known = is_seen & (fit.n_estimable == is_seen.sum(axis=1) - 1)[:, None]
+    is_known = is_seen & (fit.rank == is_seen.sum(axis=1) - 1)[:, None]
     return np.where(is_known, baseline[:, None] + fit.coefficients, np.nan)
 
 

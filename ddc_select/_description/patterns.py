@@ -7,12 +7,11 @@ from scipy import special
 
 from .._core.compiled import Floats
 from .._core.sorting.order import Order, sort_batch
-from .._core.transforms import median
+from .._core.transforms import median, near_one
 from .._core.variables.variable import indicators
 from .._samples.samples import Samples
 from .._selection.ranks import centred, midranks, ranks_of
 from .cycles import fit_cycles
-from .linear_model import near_one
 from .shapes import CYCLE, OTHER, SPREAD, find_shapes
 
 SHIFT, PRESENCE = "shift", "presence"

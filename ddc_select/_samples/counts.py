@@ -6,13 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
-from .._core.moderated.scale import LARGEST_LOGARITHM
+from .._core.moderated.measurements import LARGEST_LOGARITHM
 from .._core.thinning import thin
 from .._inputs.batches import Batch, read_batches
 from .._inputs.tables import Table
 from .hashing import Hashes, hashed, mixed
 
-Values = TypeVar("Values", Floats, sparse.csr_array)  # genes, one to a row
+Counts = TypeVar("Counts", Floats, sparse.csr_array)  # genes, one to a row
 
 # The median of ratios needs this many genes without a zero, or this share of all.
 _ENOUGH_GENES, _ENOUGH_SHARE = 100, 0.25
@@ -27,6 +27,7 @@ class Depths(NamedTuple):
     """Each sample's size factor, and the one to which the test thins it."""
 
     factors: Floats
+    of_expressed: Floats  # the factors again, without the nearly empty genes
     keys: Hashes  # of the samples' counts, which seed the thinning in any row order
     are_totals: bool  # for want of genes without a zero
     are_logarithms: bool  # by their looks, and so no counts
@@ -35,14 +36,17 @@ class Depths(NamedTuple):
     def take(self, which: Bools) -> "Depths":
         """Return some samples, which are not thinned yet."""
         return self._replace(
-            factors=self.factors[which], keys=self.keys[which], lowered=None
+            factors=self.factors[which],
+            of_expressed=self.of_expressed[which],
+            keys=self.keys[which],
+            lowered=None,
         )
 
-    def scaled(self, counts: Values) -> Values:
+    def scaled(self, counts: Counts) -> Counts:
         """Return log2(count / size factor + 1)."""
         return _log_scaled(counts, self.factors)
 
-    def thinned(self, counts: Values) -> Values:
+    def thinned(self, counts: Counts) -> Counts:
         """`scaled`, after each sample has been thinned to its lowered depth."""
         if self.lowered is None:
             return self.scaled(counts)
@@ -56,7 +60,7 @@ class Depths(NamedTuple):
         return logs.toarray() if isinstance(counts, np.ndarray) else logs
 
 
-def _log_scaled(counts: Values, factors: Floats) -> Values:
+def _log_scaled(counts: Counts, factors: Floats) -> Counts:
     if isinstance(counts, np.ndarray):
         logs = counts / factors
         return np.log2(np.add(logs, 1, out=logs), out=logs)
@@ -64,8 +68,13 @@ def _log_scaled(counts: Values, factors: Floats) -> Values:
     return sparse.csr_array((logs, counts.indices, counts.indptr), counts.shape)
 
 
-def measure_depths(table: Table, rows: Bools, allow_missing: bool) -> Depths:
-    """Read all the counts once, a batch at a time."""
+def measure_depths(
+    table: Table, rows: Bools, allow_missing: bool, least_reads: int = 0
+) -> Depths:
+    """Return the samples' depths, from one pass over the counts.
+
+    Genes with under ``least_reads`` have no say in how the others are tested.
+    """
     n = int(rows.sum())
     totals, keys = np.zeros(n), np.zeros(n, np.uint64)
     complete, complete_keys = np.empty((0, n)), np.empty(0, np.uint64)
@@ -79,7 +88,9 @@ def measure_depths(table: Table, rows: Bools, allow_missing: bool) -> Depths:
             counts = sparse.csr_array(np.nan_to_num(counts))
         sizes, of_counts = np.diff(counts.indptr), hashed(counts.data)
         of_gene = _gene_sums(counts, of_counts)
-        np.add.at(keys, counts.indices, mixed(of_counts + np.repeat(of_gene, sizes)))
+        of_cells = mixed(of_counts + np.repeat(of_gene, sizes))
+        of_cells[np.repeat(counts.sum(axis=1) < least_reads, sizes)] = 0
+        np.add.at(keys, counts.indices, of_cells)
         totals += np.bincount(counts.indices, counts.data, n)
         n_expressed += int(np.count_nonzero(sizes))
         n_fractions += int(np.count_nonzero(counts.data != np.rint(counts.data)))
@@ -95,9 +106,12 @@ def measure_depths(table: Table, rows: Bools, allow_missing: bool) -> Depths:
     _check_totals(totals, np.flatnonzero(rows), table.name)
     are_totals = not enough_for_ratios(n_complete, n_expressed)
     factors = _around_one(totals) if are_totals else median_of_ratios(complete)
+    expressed = complete[complete.sum(axis=1) >= least_reads]
+    has_ratios = len(expressed) > 0 and not are_totals
+    of_expressed = median_of_ratios(expressed) if has_ratios else factors
     # Estimated counts are whole for the many genes whose reads are not shared.
     are_logarithms = 3 * n_fractions > 2 * n_positive and largest <= LARGEST_LOGARITHM
-    return Depths(factors, keys, are_totals, are_logarithms)
+    return Depths(factors, of_expressed, keys, are_totals, are_logarithms)
 
 
 def enough_for_ratios(n_complete: int, n_expressed: int) -> bool:

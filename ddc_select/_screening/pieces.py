@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
+from .._core.design.least_squares import Values
 from .._core.options import Options
 from .._core.scoring.moderated import ModeratedScorer
 from .._core.scoring.scorer import Scorer, Scores
 from .._inputs.numbers import Keep, fits_float
 from .._inputs.tables import Encoded, SparseTable, Table
 from .._options import refuse_reshaped_labels
-from .._samples.counts import Depths
+from .._samples.counts import Counts, Depths
 
 # Enough that Python, which holds the GIL, is a small part; few enough to stay in cache.
 _BATCH_CELLS = 2**19
@@ -69,16 +71,21 @@ class PieceScorer:
 
     def _score_batch(self, values: Floats, is_labels: Bools) -> Scores:
         if not is_labels.any():
-            return self.scorer.score_batch(values, False)
+            scores = self.scorer.score_batch(self._thinned(values), False)
+            return self._with_fits(scores, values)
         scores = np.empty(len(values), self.scorer.dtype)
-        for kind in np.unique(is_labels):
-            scores[is_labels == kind] = self.scorer.score_batch(
-                values[is_labels == kind], kind
+        scores[is_labels] = self.scorer.score_batch(values[is_labels], True)
+        if (is_number := ~is_labels).any():
+            scores[is_number] = self._score_batch(
+                values[is_number], is_labels[is_number]
             )
         return scores
 
     def _score_group(self, table: Table) -> Scores:
-        return self.scorer.score_joint(*self._read(table, table.shape[1] > 1))
+        values, is_labels = self._read(table, table.shape[1] > 1)
+        if len(values) == 1 and isinstance(self.scorer, ModeratedScorer):
+            return self._score_batch(values, is_labels)
+        return self.scorer.score_joint(self._thinned(values), is_labels)
 
     def _score_sparse(self, table: SparseTable) -> Scores:
         """Skip the zeros of mostly-zero, finite columns; treat the others as dense."""
@@ -91,9 +98,6 @@ class PieceScorer:
         counts = np.diff(columns.indptr)
         is_dense = 2 * counts > columns.shape[0]
         is_dense[faulty] = True
-        if self.depths is not None:
-            columns = self.depths.thinned(columns.T).T
-            counts = np.diff(columns.indptr)
 
         scores = np.empty(table.shape[1], self.scorer.dtype)
         scores[is_dense] = self._score_dense(table.select(np.flatnonzero(is_dense)))
@@ -104,7 +108,9 @@ class PieceScorer:
             members, pending = np.split(
                 pending, [1 + _BATCH_CELLS // (counts[pending[0]] + _CELLS_PER_COLUMN)]
             )
-            scores[members] = self.scorer.score_sparse(columns[:, members])
+            values = sparse.csr_array(columns[:, members].T)
+            of_ranks = self.scorer.score_sparse(self._thinned(values).T)
+            scores[members] = self._with_fits(of_ranks, values)
         return scores
 
     def _read(self, table: Table, is_joint: bool) -> Encoded:
@@ -120,9 +126,16 @@ class PieceScorer:
                 options, name[0].lower() + name[1:], "Score it separately."
             )
         values = values if self.rows is None else values.compress(self.rows, axis=1)
-        if self.depths is not None:
-            values = self.depths.thinned(values)
         return Encoded(values, is_labels)
+
+    def _thinned(self, values: Counts) -> Counts:
+        return values if self.depths is None else self.depths.thinned(values)
+
+    def _with_fits(self, scores: Scores, values: Values) -> Scores:
+        """Add the sums of the moderated F tests, which take all the reads."""
+        if isinstance(self.scorer, ModeratedScorer):
+            scores["fit"] = self.scorer.regress(values)
+        return scores
 
 
 def slices(length: int, step: int) -> Iterator[slice]:

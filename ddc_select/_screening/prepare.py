@@ -2,8 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from .._core.compiled import Ints
-from .._core.moderated.scale import intensity_offset
+from .._core.moderated.counts import ReadCounts
+from .._core.moderated.f_tests import FTests
+from .._core.moderated.measurements import Measurements
 from .._core.options import Options
 from .._core.scoring.moderated import ModeratedScorer, can_moderate
 from .._core.scoring.scorer import Scorer
@@ -11,12 +15,11 @@ from .._core.variables.limits import ONCE
 from .._core.variables.variable import Variable
 from .._inputs.notes import warn_caller
 from .._options import refuse_asymptotic, refuse_for_survival, refuse_reshaped_labels
+from .._samples.row_order import content_order
 from .._samples.samples import Samples
 from .limits import check_limits
 from .pieces import PieceScorer
 from .workers import in_threads
-
-_PROBED_FEATURES = 500
 
 
 def prepare(
@@ -38,12 +41,8 @@ def prepare(
     budget = ONCE._replace(parallel_map=in_threads(n_jobs))
     scorer: Scorer | ModeratedScorer
     if is_moderated and can_moderate(target, samples.kind):
-        offset = (
-            None
-            if samples.depths
-            else intensity_offset(samples.probe(_PROBED_FEATURES))
-        )
-        scorer = ModeratedScorer(target, samples.design, options, budget, offset)
+        f_tests = _f_tests(samples, target)
+        scorer = ModeratedScorer(target, samples.design, options, f_tests, budget)
     else:
         scorer = Scorer(target, samples.design, options, budget)
     if warns and (n_unused := scorer.spec.n_unused):
@@ -52,6 +51,17 @@ def prepare(
             "to compare rows within, and play no part in the scores.",
         )
     return PieceScorer(scorer, None if rows.all() else rows, samples.depths)
+
+
+def _f_tests(samples: Samples, target: Variable) -> FTests:
+    """Set the F tests up on rows in an order of their own, so that no bit moves."""
+    order = content_order(samples, np.arange(samples.table.shape[1]))
+    scale: ReadCounts | Measurements
+    if samples.depths is None:
+        scale = Measurements.like(lambda count: samples.probe(count)[:, order])
+    else:
+        scale = ReadCounts(samples.depths.of_expressed[order])
+    return FTests(target.on_rows(order), samples.design.on_rows(order), scale, order)
 
 
 def _check_options_suit(

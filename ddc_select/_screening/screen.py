@@ -68,7 +68,7 @@ def screen(study: Study, n_jobs: int | None = None, verbose: bool = False) -> Sc
     scorer = score.scorer
     kind, n = scorer.options.target_type, scorer.target.columns.shape[1]
     is_moderated = isinstance(scorer, ModeratedScorer)
-    is_logged = getattr(scorer, "offset", None) is not None
+    is_logged = isinstance(scorer, ModeratedScorer) and scorer.f_tests.scale.is_logged
     return Screening(
         scores,
         group_of,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from .._core.compiled import Ints
+from .._core.moderated.counts import LEAST_READS
 from .._core.options import Options
 from .._core.variables.caching import cached
 from .._inputs.groups import read_groups
@@ -78,7 +79,11 @@ class Study:
         check_enough_rows(len(samples.origin), options)
         if not is_counts:
             return samples
-        depths = measure_depths(samples.table, samples.rows, policy == "omit")
+        has_f_tests = self.is_moderated and len(samples.target) == 1
+        least_reads = LEAST_READS if has_f_tests else 0
+        depths = measure_depths(
+            samples.table, samples.rows, policy == "omit", least_reads
+        )
         if depths.are_logarithms:
             warn_caller(LIKE_LOGARITHMS.format("The values of X"))
         return replace(samples, depths=balanced(depths, samples))

@@ -8,12 +8,12 @@ import numpy as np
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.covariates import Untestable
 from .._samples.balance import balanced
+from .._samples.row_order import content_order
 from .._samples.samples import Samples
 from .._screening.screen import screen
 from .._screening.study import Study
 from .._screening.workers import progress, run
 from .choice import Rule, Selection, choose
-from .subsample import content_order
 
 _LEAST_ROWS = 4  # of a half
 _LEAST_ROWS_TO_SPLIT = 8  # A smaller block, such as a pair, stays whole.

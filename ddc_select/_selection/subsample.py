@@ -7,13 +7,12 @@ from .._core.compiled import Floats, Ints
 from .._core.design.outliers import fenced
 from .._core.transforms import standardize
 from .._core.variables.variable import indicators
-from .._samples.hashing import hashed, salts_for
+from .._samples.row_order import content_order
 from .._samples.samples import Samples
 from .likeness import commonest_indicators
 from .ranks import centred, midranks
 
 MOST_ROWS = 2000
-_HASHED = (16, 256)  # More columns are read only while rows are still alike.
 
 
 class Subsample:
@@ -77,20 +76,6 @@ def unit_ranks(values: Floats) -> Floats:
     ranks = midranks(values) - (values.shape[1] + 1) / 2
     deviations = ranks.std(axis=1, keepdims=True)
     return ranks / np.where(deviations > 0, deviations, 1)
-
-
-def content_order(samples: Samples, columns: Ints) -> Ints:
-    """Sort the rows by the target, and then by a hash of their other values."""
-    values = samples.known
-    keys = hashed(values, salts_for(-1 - np.arange(len(values)))[:, None]).sum(axis=0)
-    for some in np.split(columns, _HASHED):
-        if np.diff(np.sort(keys)).all():
-            break
-        for batch in samples.read(some, "order", True):
-            entries = sparse.coo_array(batch.values)
-            salts = salts_for(batch.columns)[entries.row]
-            np.add.at(keys, entries.col, hashed(entries.data, salts))
-    return np.lexsort([keys, *samples.target[::-1]])
 
 
 def _spread_evenly(samples: Samples, order: Ints) -> Ints:

@@ -35,7 +35,9 @@ def read_counts(folder: Path, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 def sources(folder: Path, rng: np.random.Generator) -> dict[str, Source]:
     def one_group(name: str, column: str) -> Source:
         X, sheet = read_counts(folder, name)
-        groups = (sheet[~sheet["bad"].astype(bool)] if "bad" in sheet else sheet)[column]
+        groups = (sheet[~sheet["bad"].astype(bool)] if "bad" in sheet else sheet)[
+            column
+        ]
         counts = X.loc[groups.index[groups == groups.mode()[0]]].to_numpy(int)
         return lambda n: rng.permutation(counts)[:n]
 

@@ -11,6 +11,7 @@ from ..centring import centre
 from ..compiled import Bools, Floats, Ints
 from ..transforms import standardize, unit_scale
 from ..variables.variable import indicators
+from .least_squares import orthonormal
 from .outliers import fenced, huber_residuals
 
 _MOST_SPLINE_TERMS = 20
@@ -62,7 +63,7 @@ class Adjustment:
         angles = np.pi * (rankdata(self._numbers, axis=1) - 0.5) / n
         waves = [np.cos(degree * angles) for degree in range(2, n_terms + 1)]
         in_order = np.vstack([*labels, self._numbers, *waves, *splines])
-        self.basis = _gram_schmidt(in_order @ basis.T) @ basis
+        self.basis = orthonormal(in_order @ basis.T) @ basis
         self._n_labels = len(self._orthonormal(labels)) if labels else 0
 
     @property
@@ -153,9 +154,7 @@ class Adjustment:
 
     def _orthonormal(self, terms: list[np.ndarray]) -> Floats:
         """Keep the directions that vary within blocks."""
-        centred = centre(np.vstack(terms).astype(float), self.block_starts)[0]
-        _, sizes, directions = np.linalg.svd(centred, full_matrices=False)
-        return directions[sizes > 1e-9 * sizes.max()]
+        return orthonormal(centre(np.vstack(terms).astype(float), self.block_starts)[0])
 
 
 def _splines(column: Floats, n_terms: int) -> Floats:
@@ -168,17 +167,6 @@ def _splines(column: Floats, n_terms: int) -> Floats:
     knots = np.quantile(distinct, np.linspace(0, 1, n_terms - degree + 2))
     padded = np.pad(knots, degree, mode="edge")
     return BSpline.design_matrix(column, padded, degree).toarray().T
-
-
-def _gram_schmidt(vectors: Floats) -> Floats:
-    """Return orthonormal rows, passing over each vector that adds no direction."""
-    found = np.empty((0, vectors.shape[1]))
-    for vector in vectors:
-        for _ in range(2):  # The second pass removes the rounding error of the first.
-            vector = vector - found @ vector @ found
-        if (length := np.linalg.norm(vector)) > 1e-9 * abs(vectors).max(initial=0):
-            found = np.vstack([found, vector / length])
-    return found
 
 
 def _roughness(residuals: Floats, covariate: Floats) -> float:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from ..compiled import Floats
+from ..compiled import Bools, Floats
 
 LEAST_FEATURES = 20  # With fewer there is no prior, and the F tests are the usual ones.
 _PER_BIN, _MOST_BINS = 150, 24  # of the trend
 _TAILS = np.array([0.05, 0.9])  # at which log variances are winsorised
-_FREEDOMS = 0.1, 1000.0  # the prior's least and greatest
+_DF_RANGE = 0.1, 1000.0  # the prior's least and greatest
 _NODES, _WEIGHTS = special.roots_legendre(24)
 
 
@@ -22,44 +22,61 @@ class Prior(NamedTuple):
     """For each feature: the prior variance, and the degrees of freedom it is worth."""
 
     variance: Floats
-    freedom: Floats
+    df: Floats
 
 
 def fit_prior(
-    variances: Floats, freedoms: Floats, means: Floats, least: Floats
+    variances: Floats, dfs: Floats, means: Floats, least: Floats, is_floored: Bools
 ) -> Prior:
     """Fit to the features' residual variances, which are NaN where there is none.
 
     ``least`` is each one's under its best model: a strong signal makes no outlier.
+    Features with a value at the floor vary in other ways than the rest. So they shape
+    only the faint end of the trend, and the prior can only raise their variance.
     """
-    n, is_known = len(variances), (variances > 0) & (freedoms > 0)
+    n, is_known = len(variances), (variances > 0) & (dfs > 0)
     if is_known.sum() < LEAST_FEATURES:
         return Prior(np.zeros(n), np.zeros(n))
+    if np.sum(is_known & ~is_floored) < LEAST_FEATURES:
+        is_floored = np.zeros(n, bool)
     # Features with far fewer rows would pass their noise off as the prior's spread.
-    freedom = float(np.median(freedoms[is_known]))
-    is_used = is_known & (2 * freedoms > freedom)
-    logs = np.log(variances[is_used])
-    logs += _log_bias(freedom) - _log_bias(freedoms[is_used])
-    knots, levels = _trend(means[is_used], logs)
-    left = _winsorised(logs - np.interp(means[is_used], knots, levels))
+    df = float(np.median(dfs[is_known & ~is_floored]))
+    is_known &= 2 * dfs > df
+    logs = np.full(n, np.nan)
+    logs[is_known] = np.log(variances[is_known]) - _log_bias(dfs[is_known])
+    logs += _log_bias(df)
 
-    def excess_spread(log_freedom: float) -> float:
-        return _log_f_moments(freedom, np.exp(log_freedom))[1] - float(left.var())
+    is_used = is_known & ~is_floored
+    knots, levels = _trend(means[is_used], logs[is_used])
+    trend = np.interp(means, knots, levels)
+    is_below = is_floored & (means < knots[0])
+    if (some := is_known & is_below).sum() >= LEAST_FEATURES:
+        trend[is_below] = np.interp(means[is_below], *_trend(means[some], logs[some]))
+    residuals = _winsorised((logs - trend)[is_used])
+    prior_df = _matching_df(df, float(residuals.var()))
+    scale = np.exp(trend + residuals.mean() - _log_f_moments(df, prior_df)[0])
+    ratios = np.where(is_floored, np.nan, least / scale)
+    return Prior(
+        np.where(is_floored, np.fmax(scale, least), scale),
+        prior_df * _chance_of_belonging(ratios, dfs, prior_df),
+    )
 
-    low, high = np.log(_FREEDOMS)
+
+def _matching_df(df: float, spread: float) -> float:
+    """Return the prior's degrees of freedom that give the log variances this spread."""
+
+    def excess_spread(log_df: float) -> float:
+        return _log_f_moments(df, np.exp(log_df))[1] - spread
+
+    low, high = np.log(_DF_RANGE)
     if excess_spread(low) * excess_spread(high) < 0:
-        prior_freedom = np.exp(optimize.brentq(excess_spread, low, high, xtol=1e-9))
-    else:
-        prior_freedom = _FREEDOMS[int(excess_spread(high) > 0)]
-    shift = left.mean() - _log_f_moments(freedom, prior_freedom)[0]
-    scale = np.exp(np.interp(means, knots, levels) + shift)
-    trust = _chance_of_belonging(least / scale, freedoms, prior_freedom)
-    return Prior(scale, prior_freedom * trust)
+        return float(np.exp(optimize.brentq(excess_spread, low, high, xtol=1e-9)))
+    return _DF_RANGE[int(excess_spread(high) > 0)]
 
 
-def _log_bias(freedom: Floats | float) -> Floats:
+def _log_bias(df: Floats | float) -> Floats:
     """Return the mean of log(s² / σ²) for normal data."""
-    return special.digamma(freedom / 2) - np.log(freedom / 2)
+    return special.digamma(df / 2) - np.log(df / 2)
 
 
 def _trend(means: Floats, logs: Floats) -> tuple[Floats, Floats]:
@@ -80,23 +97,21 @@ def _winsorised(values: Floats) -> Floats:
     return values.clip(*np.sort(values)[places])
 
 
-def _log_f_moments(freedom: float, prior_freedom: float) -> tuple[float, float]:
+def _log_f_moments(df: float, prior_df: float) -> tuple[float, float]:
     """Return the winsorised mean and variance of the log of an F variable."""
     low, high = _TAILS
     levels = np.append(low + (high - low) * (_NODES + 1) / 2, _TAILS)
     weights = np.append(_WEIGHTS * (high - low) / 2, [low, 1 - high])
-    logs = np.log(special.fdtri(freedom, prior_freedom, levels))
+    logs = np.log(special.fdtri(df, prior_df, levels))
     mean = weights @ logs
     return mean, weights @ (logs - mean) ** 2
 
 
-def _chance_of_belonging(
-    ratios: Floats, freedoms: Floats, prior_freedom: float
-) -> Floats:
+def _chance_of_belonging(ratios: Floats, dfs: Floats, prior_df: float) -> Floats:
     """Of the features with so large a variance, the share that the prior expects."""
     trust, is_known = np.ones(len(ratios)), ratios > 0
     high = np.flatnonzero(ratios > np.quantile(ratios[is_known], _TAILS[1]))
-    tails = special.fdtrc(freedoms[high], prior_freedom, ratios[high])
+    tails = special.fdtrc(dfs[high], prior_df, ratios[high])
     order = np.argsort(tails)
     shares = tails[order] * is_known.sum() / (np.arange(len(high)) + 0.5)
     trust[high[order]] = np.minimum.accumulate(shares[::-1])[::-1].clip(max=1)

@@ -10,10 +10,9 @@ from scipy import sparse
 
 from ..compiled import Bools, Floats
 from ..design.design import Design
-from ..moderated.models import LinearFits, class_models, numeric_models
-from ..moderated.prior import fit_prior
+from ..design.least_squares import Values
+from ..moderated.f_tests import FTests
 from ..null.combination import log_cauchy_combination
-from ..null.tails import log_f_tail
 from ..options import Options
 from ..variables.limits import ONCE, Budget
 from ..variables.variable import Variable
@@ -33,10 +32,7 @@ def can_moderate(target: Variable, kind: str) -> bool:
 
 
 class ModeratedScorer:
-    """Adds to each feature's score what its F tests need.
-
-    ``offset`` is that of a log-like transform, for intensities that are not logged.
-    """
+    """Scores features by the adaptive test, with room for the sums of their F tests."""
 
     floor = least_pvalue = 0.0
 
@@ -45,68 +41,56 @@ class ModeratedScorer:
         target: Variable,
         design: Design,
         options: Options,
+        f_tests: FTests,
         budget: Budget = ONCE,
-        offset: float | None = None,
     ) -> None:
-        self._adaptive = Scorer(target, design, options, budget)
-        self.offset, [y] = offset, target.columns
-        _, classes, sizes = np.unique(y, return_inverse=True, return_counts=True)
-        # A class of one cannot be told from an outlier.
-        in_use = sizes[classes] > 1 if target.is_labels else np.ones(len(y), bool)
-        models = class_models(y) if target.is_labels else numeric_models(y)
-        self._fits = LinearFits(
-            models, *design.as_terms(len(y)), in_use | ~in_use.any()
-        )
-        self._is_testable = in_use.any() and self._fits.complete.ranks.any()
-        self._is_uneven = self._fits.imbalance > _MOST_IMBALANCE
+        self._adaptive, self.f_tests = Scorer(target, design, options, budget), f_tests
+        self._is_uneven = f_tests.imbalance > _MOST_IMBALANCE
 
         # With so few arrangements, no permutation test can add to the F tests.
-        is_idle = self._adaptive.route.pvalues == "exact" and self._is_testable
+        is_idle = self._adaptive.route.pvalues == "exact" and f_tests.can_test
         self._of_numbers = self._adaptive
         if is_idle and not self._is_uneven.all():
             self._of_numbers = Scorer(target, design, replace(options, method="none"))
         self.target, self.design, self.options = target, design, options
         self.route, self.spec = self._of_numbers.route, self._of_numbers.spec
-        gain = self._adaptive.floor / _REACH * (len(y) <= _AT_ROWS[1])
+        is_small = target.columns.shape[1] <= _AT_ROWS[1]
+        gain = self._adaptive.floor / _REACH if is_small else 0
         self._gain = np.log(max(_LEAST_GAIN, gain))
         # Where that gain is large, the spread of those few rows must bear the test out.
-        self._is_guarded = self._is_uneven[0] and self._gain > np.log(_LEAST_GAIN)
+        self._is_guarded = bool(self._is_uneven[0] and gain > _LEAST_GAIN)
         if self._is_guarded:
             self.route = self.route._replace(skips_zeros=False)
         self.dtype = np.dtype(
-            [*SCORE.descr, ("presence", "f8"), ("fit", self._fits.dtype)]
+            [*SCORE.descr, ("presence", "f8"), ("fit", f_tests.dtype)]
         )
 
     def score_batch(self, values: Floats, is_labels: bool) -> Scores:
-        if is_labels:
-            return self._extended(self._adaptive.score_batch(values, True), values)
-        scores = self._extended(self._of_numbers.score_batch(values, False), values)
-        self._fits.fit(self._logged(values), scores["fit"], self._is_guarded)
-        return scores
+        scorer = self._adaptive if is_labels else self._of_numbers
+        return self._extended(scorer.score_batch(values, is_labels), values)
 
     def score_joint(self, columns: Floats, is_labels: Bools | bool = False) -> Scores:
-        if len(columns) == 1:
-            return self.score_batch(columns, bool(np.all(is_labels)))
         return self._extended(self._adaptive.score_joint(columns, is_labels))
 
     def score_sparse(self, columns: sparse.csc_array) -> Scores:
-        scores = self._extended(self._of_numbers.score_sparse(columns))
-        values = sparse.csr_array(columns.T).astype(float)
-        values.data = self._logged(values.data)
-        self._fits.fit_sparse(values, scores["fit"])
-        return scores
+        return self._extended(self._of_numbers.score_sparse(columns))
+
+    def regress(self, values: Values) -> np.ndarray:
+        """Return the "fit" field of numeric features. Counts must be raw."""
+        return self.f_tests.fit(values, with_sandwich=self._is_guarded)
 
     def finish(self, scores: Scores) -> Scores:
         """Fit the prior to all the features, and combine each one's tests."""
-        adaptive, presence = scores["log_p"], scores["presence"]
-        by_model = self._f_tests(scores["fit"])
+        is_faint, presence = scores["fit"]["is_faint"], scores["presence"]
+        adaptive = np.where(is_faint, np.nan, scores["log_p"])
+        by_model = self.f_tests.log_p(scores["fit"])
         uneven = by_model[self._is_uneven]
         by_model[self._is_uneven] = np.where(
             uneven < adaptive - self._gain, adaptive - self._gain, uneven
         )
 
         share = np.interp(scores["n_samples"], _AT_ROWS, _F_WEIGHTS)
-        of_models = np.array([[model.weight] for model in self._fits.models], float)
+        of_models = np.array([[model.weight] for model in self.f_tests.models], float)
         of_models = of_models * ~np.isnan(by_model)
         of_models *= share / np.maximum(of_models.sum(axis=0), 1e-300)
         log_p = np.vstack([by_model, adaptive, presence])
@@ -118,54 +102,21 @@ class ModeratedScorer:
 
         out = np.zeros(len(scores), SCORE)
         out["ddc"], out["n_samples"] = scores["ddc"], scores["n_samples"]
-        out["constant"] = scores["constant"] & ~(presence < 0)
+        out["constant"] = scores["constant"] & ~(log_p < 0).any(axis=0)
         is_tested = weights.any(axis=0)
-        out["log_p"] = np.where(np.isnan(scores["ddc"]), np.nan, 0)
+        out["log_p"] = np.where(np.isnan(scores["ddc"]) | is_faint, np.nan, 0)
         log_p = np.where(weights > 0, log_p, 0)[:, is_tested]
         out["log_p"][is_tested] = log_cauchy_combination(log_p, weights[:, is_tested])
         return out
 
-    def _f_tests(self, fits: np.ndarray) -> Floats:
-        """Return the log p-value of each model, in rows; NaN where there is no test."""
-        squares, freedom = np.array([fits["squares"], fits["freedom"]])
-        left = np.ascontiguousarray(fits["explained"].T)
-        np.subtract(squares, left, out=left)
-        left[left < 1e-12 * squares] = 0
-        ranks, m = np.ascontiguousarray(fits["rank"].T), self._model_of_prior()
-        with np.errstate(divide="ignore", invalid="ignore"):
-            variances = left / (freedom - ranks)
-        least = np.fmin.reduce(variances) + 0 * variances[m]
-        prior = fit_prior(variances[m], freedom - ranks[m], fits["mean"], least)
-
-        log_p, can_test = np.full(left.shape, np.nan), (squares > 0) & self._is_testable
-        of_prior, freedom = prior.freedom * prior.variance, freedom + prior.freedom
-        for model, rank in enumerate(ranks):
-            is_test = can_test & (rank > 0) & (freedom > rank)
-            some = slice(None) if is_test.all() else np.flatnonzero(is_test)
-            noise = left[model] + of_prior
-            if model == 0:
-                noise *= np.maximum(fits["inflation"], 1)
-            share = noise[some] / (noise + squares - left[model])[some]
-            # A perfect fit says as much as a double can.
-            log_p[model, some] = log_f_tail(
-                share.clip(1e-16, 1), rank[some], (freedom - rank)[some]
-            )
-        return log_p
-
-    def _model_of_prior(self) -> int:
-        """Return the richest model that leaves a third of the degrees of freedom."""
-        [ranks], [freedom] = self._fits.complete.ranks, self._fits.complete.freedom
-        return int(np.argmax(ranks * (3 * ranks <= 2 * freedom)))
-
-    def _logged(self, values: Floats) -> Floats:
-        return values if self.offset is None else np.arcsinh(values / self.offset)
-
     def _extended(self, scores: Scores, values: Floats | None = None) -> Scores:
+        """Add the further fields, and test whether the gaps follow the target."""
         out = np.zeros(len(scores), self.dtype)
         out[list(SCORE.names or ())], out["presence"] = scores, np.nan
         gappy = np.flatnonzero(scores["n_samples"] < self.target.columns.shape[1])
         if values is not None and (gappy := gappy[scores["n_samples"][gappy] > 0]).size:
-            patterns, which = np.unique(np.isnan(values[gappy]), False, True, axis=0)
+            gaps = np.isnan(values[gappy])
+            patterns, which = np.unique(gaps, return_inverse=True, axis=0)
             of_patterns = self._adaptive.score_batch(1.0 * patterns, False)
             out["presence"][gappy] = of_patterns["log_p"][which.ravel()]
         return out

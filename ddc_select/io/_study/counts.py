@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ddc_select._core.compiled import Floats
-from ddc_select._core.moderated.scale import LARGEST_LOGARITHM
+from ddc_select._core.moderated.measurements import LARGEST_LOGARITHM
 from ddc_select._inputs.tables import as_table
 from ddc_select._samples.counts import (
     LIKE_LOGARITHMS,

@@ -3,18 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from ddc_select import DDCSelector, rank_features
-from ddc_select._core.moderated.models import LinearFits, class_models, numeric_models
 from ddc_select._core.moderated.prior import fit_prior
 from ddc_select._core.null.tails import log_f_tail
 from ddc_select._screening import plan
+from ddc_select._selection.ranking import benjamini_hochberg
 from ddc_select.io import read_dataset
-from tests.samples import generators
 
 
 def pvalues(X, y, design=None, criterion="moderated", **options):
@@ -23,7 +20,7 @@ def pvalues(X, y, design=None, criterion="moderated", **options):
 
 
 def called(p):
-    return stats.false_discovery_control(p) <= 0.05
+    return benjamini_hochberg(p) <= 0.05
 
 
 def study(n, seed):
@@ -56,28 +53,6 @@ def test_it_agrees_with_limma(seed, y, blocks, of_limma):
     assert_allclose(np.log(ours), np.log(of_limma), rtol=0.1, atol=0.02)
 
 
-@given(rng=generators, n=st.integers(8, 30), is_classes=st.booleans())
-def test_the_sums_are_those_of_least_squares_on_each_features_rows(rng, n, is_classes):
-    y = rng.integers(3, size=n) * 1.0 if is_classes else rng.normal(size=n)
-    y[:2], blocks, z = (0, 1), np.arange(n) % 2, rng.normal(size=(1, n))
-    X = np.where(rng.random((6, n)) < 0.1, np.nan, rng.normal(size=(6, n)))
-    models = class_models(y) if is_classes else numeric_models(y)
-    fits = LinearFits(models, blocks, z, np.ones(n, bool))
-    fits.fit(X, sums := np.zeros(6, fits.dtype), with_inflation=False)
-    for x, found in zip(X, sums, strict=True):
-
-        def left(*terms, x=x):
-            design = np.vstack([np.eye(2)[blocks].T, z, *terms]).T[x == x]
-            fit, _, rank, _ = np.linalg.lstsq(design, x[x == x], rcond=1e-7)
-            return np.sum((x[x == x] - design @ fit) ** 2), len(design) - rank
-
-        assert_allclose([found["squares"], found["freedom"]], left(), atol=1e-8)
-        for m, model in enumerate(models[:1] + models[3:]):
-            m += 2 * (m > 0)
-            gain = np.subtract(left(), left(model.terms))
-            assert_allclose([found["explained"][m], found["rank"][m]], gain, atol=1e-6)
-
-
 def test_the_tail_is_that_of_f_and_never_underflows():
     tested, freedom = np.array([1, 2, 5.0]), np.array([3.5, 9, 4000])
     share = freedom / (freedom + tested * 7)
@@ -92,10 +67,10 @@ def test_the_prior_is_found_despite_outlying_genes(rng):
     means = rng.uniform(0, 4, 20_000)
     variances = np.exp(-means) * rng.f(4, 8, 20_000)
     variances[:100] *= 1000
-    prior = fit_prior(variances, np.full(20_000, 4.0), means, variances)
+    prior = fit_prior(variances, np.full(20_000, 4.0), means, variances, means < 0)
     assert_allclose(prior.variance, np.exp(-means), rtol=0.2)
-    assert 6.5 < np.median(prior.freedom) < 9.5
-    assert np.median(prior.freedom[:100]) < 0.1
+    assert 6.5 < np.median(prior.df) < 9.5
+    assert np.median(prior.df[:100]) < 0.1
 
 
 def test_with_few_features_it_is_the_t_test(rng):
@@ -123,7 +98,7 @@ def test_unrelated_genes_have_uniform_pvalues(rng, case):
         options["normalize"] = "counts"
     p = pvalues(X, y, design.get(case), **options)
     assert not called(p).any()
-    assert 0.025 < np.mean(p < 0.05) < 0.07
+    assert 0.025 < np.mean(p[~np.isnan(p)] < 0.05) < 0.07
 
 
 @pytest.mark.parametrize("n_rare", [1, 2, 5])

@@ -1,0 +1,254 @@
+"""Weighted least squares of many features on the same terms. A gap has no weight."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import sparse, special
+
+from ..compiled import Bools, Floats, Indices, Ints, summing_kernel
+from ..variables.caching import cached
+
+NEGLIGIBLE = 1e-12  # share of a sum of squares that may be rounding error
+_CELLS = 2**21
+
+Values: TypeAlias = Floats | sparse.csr_array  # features, one to a row
+Members: TypeAlias = Ints | slice  # some of those
+
+
+class Bases(NamedTuple):
+    """Orthonormal terms under each set of weights. Axes are set, term and row."""
+
+    weights: Floats
+    covariates: Floats
+    tested: Floats  # model after model; a term that adds nothing is zero
+    null_df: Ints  # that the blocks and the covariates leave
+    ranks: Ints  # of each model
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """feature ~ blocks + covariates + model, for each of the models in turn.
+
+    Terms are one to a row, not much shorter than 1, and may be collinear. Blocks are
+    numbered from 0; they are absorbed by centring, so there may be very many.
+    """
+
+    models: Sequence[Floats]
+    blocks: Ints
+    covariates: Floats
+    weights: Floats
+
+    def reweighted(self, weights: Floats) -> "LeastSquares":
+        return replace(self, weights=self.weights * weights)
+
+    @property
+    @cached
+    def complete(self) -> Bases:
+        """The bases of the features that have no gap."""
+        return self._bases(self.weights[None])
+
+    def fit(
+        self, values: Values, baseline: Floats | None = None
+    ) -> Iterator[tuple[Members, "Fit"]]:
+        """Yield runs of the features, each with its fit. NaN is a gap.
+
+        The ``baseline`` is added to every feature, which leaves sparse ones sparse.
+        """
+        if not isinstance(values, np.ndarray):
+            yield slice(None), self._fit_sparse(values, baseline)
+            return
+        values = values if baseline is None else values + baseline
+        has_gaps = np.isnan(values.sum(axis=1))
+        complete = np.flatnonzero(~has_gaps) if has_gaps.any() else slice(None)
+        yield complete, self._fit_dense(values[complete], self.complete)
+        gappy = np.flatnonzero(has_gaps)
+        step = 1 + _CELLS // (self.covariates.size + self.complete.tested.size)
+        for start in range(0, len(gappy), step):
+            members = gappy[start : start + step]
+            bases = self._bases(self.weights * ~np.isnan(values[members]))
+            yield members, self._fit_dense(values[members], bases)
+
+    def by_model(self, values: np.ndarray) -> np.ndarray:
+        """Add up the terms of each model, along the second axis."""
+        starts = np.cumsum([0, *map(len, self.models[:-1])])
+        return np.add.reduceat(values, starts, axis=1)
+
+    def block_totals(self, weights: Floats) -> Floats:
+        return weights @ self._members()
+
+    def _fit_dense(self, values: Floats, bases: Bases) -> "Fit":
+        shape = len(bases.weights), -1, values.shape[1]
+        x = _centred(values.reshape(shape), bases.weights, self.blocks)
+        x = x.reshape(values.shape)
+        total = np.einsum("ji,ji->j", x, x)
+        null_ss = total - np.sum(_along(x, bases.covariates) ** 2, axis=1)
+        null_ss[null_ss <= NEGLIGIBLE * total] = 0
+        return Fit(self, bases, _along(x, bases.tested), null_ss, x)
+
+    def _fit_sparse(self, values: sparse.csr_array, baseline: Floats | None) -> "Fit":
+        """Expand the sums of squares, which then cost only the stored values."""
+        bases, roots = self.complete, np.sqrt(self.weights)
+        shared = np.zeros(len(roots)) if baseline is None else baseline
+        [[shared]] = _centred(shared[None, None], bases.weights, self.blocks)
+
+        def along(basis: Floats) -> Floats:
+            return values @ (basis * roots).T + basis @ shared
+
+        members = sparse.csr_array(self._members() * self.weights[:, None])
+        [sizes] = self.block_totals(bases.weights)
+        total = values.power(2) @ self.weights + shared @ shared
+        null_ss = total + 2 * (values @ (shared * roots))
+        null_ss -= (values @ members).power(2) @ (1 / np.where(sizes > 0, sizes, 1))
+        null_ss -= np.sum(along(bases.covariates[0]) ** 2, axis=1)
+        null_ss[null_ss <= NEGLIGIBLE * total] = 0
+        return Fit(self, bases, along(bases.tested[0]), null_ss, None)
+
+    def _bases(self, weights: Floats) -> Bases:
+        groups = [self.covariates, *self.models]
+        terms = np.vstack(groups)
+        group = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+        # A term is made orthogonal to the covariates and to its own model's terms.
+        is_related = (group == 0) | (group == group[:, None])
+        every = np.broadcast_to(terms, (len(weights), *terms.shape))
+        every = _centred(every, weights, self.blocks)
+        _gram_schmidt(every, _thresholds(terms), is_related)
+        covariates, tested = np.split(every, [len(self.covariates)], axis=1)
+        null_df = (
+            np.count_nonzero(weights, axis=1)
+            - np.count_nonzero(self.block_totals(weights), axis=1)
+            - covariates.any(axis=2).sum(axis=1)
+        )
+        ranks = self.by_model(np.where(tested.any(axis=2), 1, 0))
+        return Bases(weights, covariates, tested, null_df, ranks)
+
+    @cached
+    def _members(self) -> sparse.csr_array:
+        rows = np.arange(len(self.blocks))
+        return sparse.csr_array((np.ones(len(rows)), (rows, self.blocks)))
+
+
+class Fit(NamedTuple):
+    """The fit of some features. Their bases are one for all, or one for each."""
+
+    design: LeastSquares
+    bases: Bases
+    effects: Floats  # the coordinates along the tested terms
+    null_ss: Floats  # the squares that the blocks and the covariates leave
+    centred: Floats | None  # and weighted; sparse features are never centred
+
+    @property
+    def explained(self) -> Floats:
+        """The part of those squares that each model takes."""
+        return self.design.by_model(self.effects**2)
+
+    @property
+    def pvalues(self) -> Floats:
+        """Those of the first model's F test; NaN where there is nothing to test."""
+        rank = self.bases.ranks[:, 0]
+        df = self.bases.null_df - rank
+        is_test = (self.null_ss > 0) & (rank > 0) & (df > 0)
+        share = self.explained[:, 0] / np.where(is_test, self.null_ss, np.nan)
+        return special.betainc(df / 2, rank / 2, (1 - share).clip(min=0))
+
+    @property
+    def coefficients(self) -> Floats:
+        """Those of the first model. A term that adds nothing gets zero."""
+        terms, size = self.design.models[0], len(self.design.models[0])
+        basis = self.bases.tested[:, :size]
+        r = np.triu((basis * np.sqrt(self.bases.weights)[:, None]) @ terms.T)
+        r += np.eye(size) * (r == 0)  # A zero on the diagonal marks such a term.
+        return _along(self.effects[:, :size], np.linalg.inv(r))
+
+    @property
+    def sandwich_ratio(self) -> Floats:
+        """The first model's sandwich variance (HC2) over its pooled one."""
+        design, bases, x = self.design, self.bases, np.asarray(self.centred)
+        tested = bases.tested[:, : len(design.models[0])]
+        every = np.concatenate([bases.covariates, tested], axis=1)
+        squares = (x - (_along(x, every)[:, None] @ every)[:, 0]) ** 2
+        of_blocks = design.block_totals(bases.weights)[:, design.blocks]
+        leverages = bases.weights / np.where(of_blocks > 0, of_blocks, 1)
+        free = 1 - leverages - np.sum(every**2, axis=1)
+        shares = np.sum(tested**2, axis=1) / np.where(free > NEGLIGIBLE, free, np.inf)
+        rank = bases.ranks[:, 0]
+        pooled = squares.sum(axis=1) * rank / np.maximum(bases.null_df - rank, 1)
+        return np.sum(shares * squares, axis=1) / np.where(pooled > 0, pooled, np.inf)
+
+
+def orthonormal(terms: Floats) -> Floats:
+    """Return orthonormal rows, passing over each term that adds no direction."""
+    basis = np.array(terms[None], dtype=float, order="C")
+    _gram_schmidt(basis, _thresholds(terms), np.ones((len(terms),) * 2, bool))
+    return basis[0, basis[0].any(axis=1)]
+
+
+def _centred(values: Floats, weights: Floats, blocks: Ints) -> Floats:
+    """Remove each block's weighted mean, and multiply by the roots of the weights.
+
+    Axes are the set of weights, the variable and the row.
+    """
+    out = np.array(values, dtype=float, order="C")
+    _centre(out, np.ascontiguousarray(weights), blocks.astype(np.uint32))
+    return out
+
+
+def _thresholds(terms: Floats) -> Floats:
+    """Return the squared length that must be left of each term for it to count."""
+    return NEGLIGIBLE * np.maximum(np.einsum("ti,ti->t", terms, terms), 1)
+
+
+def _along(values: Floats, basis: np.ndarray) -> Floats:
+    """Return each variable's coordinates in its own basis, or in one for all."""
+    if len(basis) == 1:
+        return values @ basis[0].T
+    return np.einsum("ji,jti->jt", values, basis)
+
+
+@summing_kernel
+def _centre(values: Floats, weights: Floats, blocks: Indices) -> None:
+    n_blocks = blocks.max() + 1
+    means, totals = np.empty(n_blocks), np.empty(n_blocks)
+    anchors, anchor_rows = np.empty(n_blocks), np.zeros(n_blocks, np.int64)
+    for s in range(len(values)):
+        w, totals[:] = weights[s], 0
+        roots = np.sqrt(w)
+        for i in range(len(w)):
+            if w[i] > 0:
+                totals[blocks[i]] += w[i]
+                anchor_rows[blocks[i]] = i
+        for t in range(values.shape[1]):
+            x = values[s, t]
+            for b in range(n_blocks):
+                anchors[b], means[b] = x[anchor_rows[b]], 0
+            for i in range(len(x)):  # A constant becomes exactly zero.
+                x[i] = x[i] - anchors[blocks[i]] if w[i] > 0 else 0
+            for i in range(len(x)):
+                means[blocks[i]] += w[i] * x[i]
+            for b in range(n_blocks):
+                means[b] = means[b] / totals[b] if totals[b] > 0 else 0
+            for i in range(len(x)):
+                x[i] = roots[i] * (x[i] - means[blocks[i]])
+
+
+@summing_kernel
+def _gram_schmidt(terms: Floats, least: Floats, is_related: Bools) -> None:
+    n_sets, n_terms, n = terms.shape
+    for s in range(n_sets):
+        for t in range(n_terms):
+            x = terms[s, t]
+            for _ in range(2):  # The second pass removes the first's rounding error.
+                for u in range(t):
+                    if is_related[t, u]:
+                        earlier, product = terms[s, u], 0.0
+                        for i in range(n):
+                            product += x[i] * earlier[i]
+                        for i in range(n):
+                            x[i] -= product * earlier[i]
+            squares = 0.0
+            for i in range(n):
+                squares += x[i] * x[i]
+            scale = 1 / np.sqrt(squares) if squares > least[t] else 0.0
+            for i in range(n):
+                x[i] *= scale

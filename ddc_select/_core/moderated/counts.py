@@ -1,0 +1,78 @@
+"""Prepare read counts for the F tests, each weighted by its precision.
+
+A count y has the mean m = s r, for its sample's size factor s and its gene's rate r,
+and the variance m + d m², for the gene's dispersion d. So the precision of y / m goes
+as w = s / (1 + d r s), which follows the depth for a faint gene, but not a bright one.
+
+What is regressed is log(1 + a (y / m - 1)) / a, with a = d r w. This is a logarithm for
+large counts and linear in small ones, and to second order its mean is the same at every
+depth. Genes whose d r round to one power of two share a and w, and so their bases.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from .. import tuning
+from ..compiled import Floats
+from ..design.least_squares import Fit, LeastSquares, Members, Values
+
+LEAST_READS = 30  # of a gene in all the samples, for a test
+
+
+class ReadCounts:
+    """Raw counts, of samples with these size factors."""
+
+    is_logged = False
+
+    def __init__(self, size_factors: Floats) -> None:
+        self._sizes = size_factors / size_factors.mean()
+        # Many samples would see what is left of the logarithm's bias, so it fades.
+        n = len(size_factors)
+        self._curvature = min(1, np.sqrt(tuning.MOST_ROWS_FOR_LOGARITHM / n))
+
+    def fit(
+        self, counts: Values, design: LeastSquares, out: np.ndarray
+    ) -> Iterator[tuple[Members, Fit]]:
+        """Write each gene's log rate, and whether it is too faint; yield the others."""
+        is_dense = isinstance(counts, np.ndarray)
+        reads = np.nansum(counts, axis=1) if is_dense else counts.sum(axis=1)
+        out["is_faint"] = reads < LEAST_READS
+        genes = np.flatnonzero(reads >= LEAST_READS)
+        rates, dispersions = self._moments(counts[genes])
+        out["mean"][genes] = np.log(rates)
+        # Below this, all the weights are those of Poisson counts.
+        least = 1 / (8 * self._sizes.max())
+        octaves = np.rint(np.log2(np.maximum(dispersions * rates, least)))
+        for octave in np.unique(octaves):
+            some, excess = octaves == octave, 2.0**octave
+            weights = self._sizes / (1 + excess * self._sizes)
+            bends = self._curvature * excess * weights
+            values = self._transformed(counts[genes[some]], rates[some], bends)
+            weighted = design.reweighted(weights / weights.mean())
+            for members, fit in weighted.fit(values, np.log1p(-bends) / bends):
+                yield genes[some][members], fit
+
+    def _moments(self, counts: Values) -> tuple[Floats, Floats]:
+        """Return each gene's rate, and its dispersion, shrunk towards a usual one."""
+        s, is_present = self._sizes, np.ones((1, len(self._sizes)))
+        if isinstance(counts, np.ndarray):
+            counts, is_present = np.nan_to_num(counts), 1.0 * ~np.isnan(counts)
+        depth, df = is_present @ s, is_present.sum(axis=1) - 1
+        rates = counts.sum(axis=1) / depth
+        pearson = counts**2 @ (1 / s) / rates - rates * depth
+        per_dispersion = rates * (depth - is_present @ s**2 / depth)
+        own = (pearson - df).clip(min=0) / np.where(df > 0, per_dispersion, np.inf)
+        usual, usual_df = tuning.USUAL_DISPERSION, tuning.USUAL_DISPERSION_DF
+        return rates, (df * own + usual_df * usual) / (df + usual_df)
+
+    def _transformed(self, counts: Values, rates: Floats, bends: Floats) -> Values:
+        """Return the regressed values less those of a zero, so zeros stay zeros."""
+        slopes = bends / (1 - bends) / self._sizes
+        if isinstance(counts, np.ndarray):
+            return np.log1p(counts / rates[:, None] * slopes) / bends
+        rows, starts = counts.indices, counts.indptr
+        shares = counts.data / np.repeat(rates, np.diff(starts))
+        values = np.log1p(shares * slopes[rows]) / bends[rows]
+        return sparse.csr_array((values, rows, starts), counts.shape)
