@@ -55,12 +55,13 @@ def prepare(
 
 def _f_tests(samples: Samples, target: Variable) -> FTests:
     """Set the F tests up on rows in an order of their own, so that no bit moves."""
-    order = content_order(samples, np.arange(samples.table.shape[1]))
     scale: ReadCounts | Measurements
-    if samples.depths is None:
+    if (depths := samples.depths) is None:
+        order = content_order(samples, np.arange(samples.table.shape[1]))
         scale = Measurements.like(lambda count: samples.probe(count)[:, order])
     else:
-        scale = ReadCounts(samples.depths.of_expressed[order])
+        order = np.lexsort([depths.keys, depths.of_expressed, *samples.known])
+        scale = ReadCounts(depths.of_expressed[order])
     return FTests(target.on_rows(order), samples.design.on_rows(order), scale, order)
 
 

@@ -27,7 +27,7 @@ class Bases(NamedTuple):
     ranks: Ints  # of each model
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LeastSquares:
     """feature ~ blocks + covariates + model, for each of the models in turn.
 
@@ -55,6 +55,7 @@ class LeastSquares:
         """Yield runs of the features, each with its fit. NaN is a gap.
 
         The ``baseline`` is added to every feature, which leaves sparse ones sparse.
+        Those allow no gaps, no covariates and only one block.
         """
         if not isinstance(values, np.ndarray):
             yield slice(None), self._fit_sparse(values, baseline)
@@ -76,7 +77,8 @@ class LeastSquares:
         return np.add.reduceat(values, starts, axis=1)
 
     def block_totals(self, weights: Floats) -> Floats:
-        return weights @ self._members()
+        rows = np.arange(len(self.blocks))
+        return weights @ sparse.csr_array((np.ones(len(rows)), (rows, self.blocks)))
 
     def _fit_dense(self, values: Floats, bases: Bases) -> "Fit":
         shape = len(bases.weights), -1, values.shape[1]
@@ -93,17 +95,14 @@ class LeastSquares:
         shared = np.zeros(len(roots)) if baseline is None else baseline
         [[shared]] = _centred(shared[None, None], bases.weights, self.blocks)
 
-        def along(basis: Floats) -> Floats:
-            return values @ (basis * roots).T + basis @ shared
-
-        members = sparse.csr_array(self._members() * self.weights[:, None])
-        [sizes] = self.block_totals(bases.weights)
-        total = values.power(2) @ self.weights + shared @ shared
-        null_ss = total + 2 * (values @ (shared * roots))
-        null_ss -= (values @ members).power(2) @ (1 / np.where(sizes > 0, sizes, 1))
-        null_ss -= np.sum(along(bases.covariates[0]) ** 2, axis=1)
+        stored = values.data * roots[values.indices]
+        x = sparse.csr_array((stored, values.indices, values.indptr), values.shape)
+        total = x.power(2).sum(axis=1) + shared @ shared
+        between = (x @ roots) ** 2 / (self.weights.sum() or 1)
+        null_ss = total + 2 * (x @ shared) - between
         null_ss[null_ss <= NEGLIGIBLE * total] = 0
-        return Fit(self, bases, along(bases.tested[0]), null_ss, None)
+        effects = x @ bases.tested[0].T + bases.tested[0] @ shared
+        return Fit(self, bases, effects, null_ss, None)
 
     def _bases(self, weights: Floats) -> Bases:
         groups = [self.covariates, *self.models]
@@ -122,11 +121,6 @@ class LeastSquares:
         )
         ranks = self.by_model(np.where(tested.any(axis=2), 1, 0))
         return Bases(weights, covariates, tested, null_df, ranks)
-
-    @cached
-    def _members(self) -> sparse.csr_array:
-        rows = np.arange(len(self.blocks))
-        return sparse.csr_array((np.ones(len(rows)), (rows, self.blocks)))
 
 
 class Fit(NamedTuple):

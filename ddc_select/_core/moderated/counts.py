@@ -17,6 +17,7 @@ from scipy import sparse
 from .. import tuning
 from ..compiled import Floats
 from ..design.least_squares import Fit, LeastSquares, Members, Values
+from ..variables.caching import cached
 
 LEAST_READS = 30  # of a gene in all the samples, for a test
 
@@ -47,12 +48,20 @@ class ReadCounts:
         octaves = np.rint(np.log2(np.maximum(dispersions * rates, least)))
         for octave in np.unique(octaves):
             some, excess = octaves == octave, 2.0**octave
-            weights = self._sizes / (1 + excess * self._sizes)
-            bends = self._curvature * excess * weights
+            bends = self._curvature * excess * self._precisions(excess)
             values = self._transformed(counts[genes[some]], rates[some], bends)
-            weighted = design.reweighted(weights / weights.mean())
+            weighted = self._weighted(design, excess)
             for members, fit in weighted.fit(values, np.log1p(-bends) / bends):
                 yield genes[some][members], fit
+
+    def _precisions(self, excess: float) -> Floats:
+        """Return w, for genes whose dispersion times their rate is ``excess``."""
+        return self._sizes / (1 + excess * self._sizes)
+
+    @cached
+    def _weighted(self, design: LeastSquares, excess: float) -> LeastSquares:
+        precisions = self._precisions(excess)
+        return design.reweighted(precisions / precisions.mean())
 
     def _moments(self, counts: Values) -> tuple[Floats, Floats]:
         """Return each gene's rate, and its dispersion, shrunk towards a usual one."""

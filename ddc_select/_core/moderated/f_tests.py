@@ -87,7 +87,12 @@ class FTests:
         dfs = fits["null_df"] - ranks
         variances, m = ss / np.where(dfs > 0, dfs, np.nan), self._model_of_prior()
         least = np.where(dfs[m] > 0, np.fmin.reduce(variances), np.nan)
-        prior = fit_prior(variances[m], dfs[m], fits["mean"], least, fits["is_floored"])
+        # Values that sit on a floor often fit a model perfectly, by chance.
+        is_floored = fits["is_floored"]
+        prior = fit_prior(
+            np.where(is_floored, null_ss / fits["null_df"].clip(min=1), variances[m]),
+            np.where(is_floored, fits["null_df"], dfs[m]),
+            fits["mean"], least, is_floored)
 
         for model, rank in enumerate(ranks):
             df = dfs[model] + prior.df

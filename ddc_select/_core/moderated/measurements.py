@@ -14,7 +14,8 @@ LARGEST_LOGARITHM = 30
 _PROBED_FEATURES, _PROBED_CELLS = 500, 2**20
 _LEAST_GROWTH = 5  # of the mean, from the faintest features to the brightest
 _LEAST_POWER = 0.4  # of the mean, as which the spread grows: 1/2 for counts
-_LEAST_AT_FLOOR = 0.02  # share of all the values
+# A floor counts if this share of the features have that share of their values there.
+_MANY, _NEARLY_ALL = 0.05, 0.75
 LEAST_ABOVE_FLOOR = 2  # values of a feature, for a test
 
 
@@ -64,11 +65,9 @@ def shared_floor(values: Floats) -> Floats | None:
     if len(values) < LEAST_FEATURES:
         return None
     floor = np.fmin.reduce(values)
-    n_at_floor = np.count_nonzero(values == floor, axis=0)
-    is_shared = n_at_floor > 1
-    if n_at_floor[is_shared].sum() < _LEAST_AT_FLOOR * values.size:
-        return None
-    return np.where(is_shared, floor, np.nan)
+    floor[np.count_nonzero(values == floor, axis=0) < 2] = np.nan
+    is_nearly_empty = np.mean(values == floor, axis=1) >= _NEARLY_ALL
+    return floor if is_nearly_empty.mean() >= _MANY else None
 
 
 def intensity_offset(values: Floats) -> float | None:

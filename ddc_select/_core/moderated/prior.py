@@ -31,8 +31,8 @@ def fit_prior(
     """Fit to the features' residual variances, which are NaN where there is none.
 
     ``least`` is each one's under its best model: a strong signal makes no outlier.
-    Features with a value at the floor vary in other ways than the rest. So they shape
-    only the faint end of the trend, and the prior can only raise their variance.
+    Features with a value at the floor vary in other ways than the rest. They get a
+    trend of their own, have no other say, and the prior can only raise their variance.
     """
     n, is_known = len(variances), (variances > 0) & (dfs > 0)
     if is_known.sum() < LEAST_FEATURES:
@@ -47,11 +47,10 @@ def fit_prior(
     logs += _log_bias(df)
 
     is_used = is_known & ~is_floored
-    knots, levels = _trend(means[is_used], logs[is_used])
-    trend = np.interp(means, knots, levels)
-    is_below = is_floored & (means < knots[0])
-    if (some := is_known & is_below).sum() >= LEAST_FEATURES:
-        trend[is_below] = np.interp(means[is_below], *_trend(means[some], logs[some]))
+    trend = np.interp(means, *_trend(means[is_used], logs[is_used]))
+    if (some := is_known & is_floored).sum() >= LEAST_FEATURES:
+        own = _trend(means[some], logs[some])
+        trend[is_floored] = np.interp(means[is_floored], *own)
     residuals = _winsorised((logs - trend)[is_used])
     prior_df = _matching_df(df, float(residuals.var()))
     scale = np.exp(trend + residuals.mean() - _log_f_moments(df, prior_df)[0])
