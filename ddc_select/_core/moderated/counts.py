@@ -26,6 +26,7 @@ class ReadCounts:
     """Raw counts, of samples with these size factors."""
 
     is_logged = False
+    bright_from = np.log(10)  # reads in an average sample
 
     def __init__(self, size_factors: Floats) -> None:
         self._sizes = size_factors / size_factors.mean()

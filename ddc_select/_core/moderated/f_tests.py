@@ -11,7 +11,7 @@ from ..variables.variable import Variable
 from .counts import ReadCounts
 from .measurements import Measurements
 from .models import class_models, numeric_models
-from .prior import fit_prior
+from .prior import Variances, fit_prior
 
 
 class FTests:
@@ -86,13 +86,17 @@ class FTests:
         ss[ss < NEGLIGIBLE * null_ss] = 0
         dfs = fits["null_df"] - ranks
         variances, m = ss / np.where(dfs > 0, dfs, np.nan), self._model_of_prior()
-        least = np.where(dfs[m] > 0, np.fmin.reduce(variances), np.nan)
         # Values that sit on a floor often fit a model perfectly, by chance.
-        is_floored = fits["is_floored"]
-        prior = fit_prior(
-            np.where(is_floored, null_ss / fits["null_df"].clip(min=1), variances[m]),
-            np.where(is_floored, fits["null_df"], dfs[m]),
-            fits["mean"], least, is_floored)
+        is_floored, null_df = fits["is_floored"], fits["null_df"]
+        observed = Variances(
+            variance=np.where(is_floored, null_ss / null_df.clip(min=1), variances[m]),
+            df=np.where(is_floored, null_df, dfs[m]),
+            least=np.where(dfs[m] > 0, np.fmin.reduce(variances), np.nan),
+            mean=fits["mean"],
+            is_floored=is_floored,
+            is_bright=fits["mean"] >= self.scale.bright_from,
+        )
+        prior = fit_prior(observed)
 
         for model, rank in enumerate(ranks):
             df = dfs[model] + prior.df

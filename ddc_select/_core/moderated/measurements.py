@@ -24,6 +24,7 @@ class Measurements(NamedTuple):
 
     offset: float | None  # c in arcsinh(x / c), for intensities that are not logged
     floor: Floats | None  # in each sample, what stands for "not seen"
+    bright_from: float = -np.inf
 
     @classmethod
     def like(cls, probe: Callable[[int], Floats]) -> "Measurements":

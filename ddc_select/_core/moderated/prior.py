@@ -18,6 +18,17 @@ _DF_RANGE = 0.1, 1000.0  # the prior's least and greatest
 _NODES, _WEIGHTS = special.roots_legendre(24)
 
 
+class Variances(NamedTuple):
+    """What each feature tells the prior."""
+
+    variance: Floats  # of its residuals; NaN where there is none
+    df: Floats
+    least: Floats  # under its best model: a strong signal makes no outlier
+    mean: Floats
+    is_floored: Bools
+    is_bright: Bools
+
+
 class Prior(NamedTuple):
     """For each feature: the prior variance, and the degrees of freedom it is worth."""
 
@@ -25,15 +36,14 @@ class Prior(NamedTuple):
     df: Floats
 
 
-def fit_prior(
-    variances: Floats, dfs: Floats, means: Floats, least: Floats, is_floored: Bools
-) -> Prior:
-    """Fit to the features' residual variances, which are NaN where there is none.
+def fit_prior(observed: Variances) -> Prior:
+    """Return the prior that fits the features' variances.
 
-    ``least`` is each one's under its best model: a strong signal makes no outlier.
     Features with a value at the floor vary in other ways than the rest. They get a
     trend of their own, have no other say, and the prior can only raise their variance.
+    Faint counts have variances too much alike, so the bright ones set the prior's df.
     """
+    variances, dfs, least, means, is_floored, is_bright = observed
     n, is_known = len(variances), (variances > 0) & (dfs > 0)
     if is_known.sum() < LEAST_FEATURES:
         return Prior(np.zeros(n), np.zeros(n))
@@ -51,6 +61,8 @@ def fit_prior(
     if (some := is_known & is_floored).sum() >= LEAST_FEATURES:
         own = _trend(means[some], logs[some])
         trend[is_floored] = np.interp(means[is_floored], *own)
+    if np.sum(is_used & is_bright) >= _PER_BIN:
+        is_used &= is_bright
     residuals = _winsorised((logs - trend)[is_used])
     prior_df = _matching_df(df, float(residuals.var()))
     scale = np.exp(trend + residuals.mean() - _log_f_moments(df, prior_df)[0])

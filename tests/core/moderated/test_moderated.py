@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from ddc_select import DDCSelector, rank_features
-from ddc_select._core.moderated.prior import fit_prior
+from ddc_select._core.moderated.prior import Variances, fit_prior
 from ddc_select._core.null.tails import log_f_tail
 from ddc_select._screening import plan
 from ddc_select._selection.ranking import benjamini_hochberg
@@ -67,7 +67,11 @@ def test_the_prior_is_found_despite_outlying_genes(rng):
     means = rng.uniform(0, 4, 20_000)
     variances = np.exp(-means) * rng.f(4, 8, 20_000)
     variances[:100] *= 1000
-    prior = fit_prior(variances, np.full(20_000, 4.0), means, variances, means < 0)
+    prior = fit_prior(
+        Variances(
+            variances, np.full(20_000, 4.0), variances, means, means < 0, means > 0
+        )
+    )
     assert_allclose(prior.variance, np.exp(-means), rtol=0.2)
     assert 6.5 < np.median(prior.df) < 9.5
     assert np.median(prior.df[:100]) < 0.1
