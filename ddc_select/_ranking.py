@@ -7,6 +7,7 @@ import numpy as np
 from ._description.effects import describe_features
 from ._extras import require
 from ._inputs.alignment import check_same_samples, feature_names
+from ._inputs.containers import row_labels
 from ._inputs.notes import keeping_notes, warn_caller
 from ._options import is_count
 from ._options import require as require_valid
@@ -79,7 +80,8 @@ def rank_features(
         - for survival, ``risk``: "higher" or "lower", as the feature rises;
         - ``linear_pvalue``: that of the F test, or of the Cox score test;
         - ``pattern``, where p is at most 0.01: "shift", "trend", "curve" (one bend),
-          "cycle", "spread", "presence" (of values) or "other";
+          "cycle", "spread", "presence" (of values) or "other"; and "presence",
+          whatever p is, for a feature that fills some classes and lacks in the rest;
         - for classes, ``sd_<class>`` for each;
         - for a numeric target, the ``period`` of a feature that cycles along it, and
           its first ``peak`` within the target's range.
@@ -98,7 +100,8 @@ def rank_features(
     UserWarning
         If the cut after k features falls inside a tie, or the sample is too small for
         a feature to pass ``fdr``. If rows are copies, or nearly so. If gaps, the share
-        of zeros or the number of a subject's rows follow the target.
+        of zeros or the number of a subject's rows follow the target. If a library has
+        far fewer reads than the rest, or many intensities are zero.
 
     Examples
     --------
@@ -119,7 +122,7 @@ def rank_features(
     with keeping_notes() as notes:
         selection = run_selector(selector, X, y, **design)
         names = feature_names(X, len(selection.screening.group_of))
-        for message in cautions(selection, names):
+        for message in cautions(selection, names, X):
             warn_caller(message)
 
     more: dict[str, Any] = {}
@@ -143,12 +146,13 @@ def rank_features(
     return table
 
 
-def cautions(selection: Selection, names: list[Any]) -> list[str]:
-    """Return what a reader of the table must know."""
+def cautions(selection: Selection, names: list[Any], X: Data) -> list[str]:
+    """Return what a reader of the table must know. X gives the samples their names."""
+    labels = row_labels(X)
     checks = cut_in_tie, too_small, moderation
     return [
         *(m for check in checks for m in check(selection)),
-        *artefacts(selection, names),
+        *artefacts(selection, names, None if labels is None else labels.tolist()),
     ]
 
 

@@ -57,7 +57,9 @@ def rank_file(flags: dict[str, Any], command: str) -> None:
         selection, names, (described if "describe" in flags else {}) | stable
     )
     listed = table.iloc[: flags.get("top")]
-    summary = list(summarize(data, samples, table, flags, cautions(selection, names)))
+    summary = list(
+        summarize(data, selection, table, flags, cautions(selection, names, data.X))
+    )
 
     files = {}
     if table_path:

@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 
 from ddc_select._cli.arguments import in_flags
+from ddc_select._core.moderated.counts import LEAST_READS
+from ddc_select._core.moderated.measurements import LEAST_ABOVE_FLOOR
 from ddc_select._inputs.survival import is_survival
 from ddc_select._samples.counts import Depths
 from ddc_select._samples.samples import Samples
+from ddc_select._screening.screen import Screening
+from ddc_select._selection.choice import Selection
 from ddc_select.io import Dataset
 from ddc_select.io._names import counted, listing, shown
 from ddc_select.io._study.counts import describe_scaling
@@ -19,12 +23,13 @@ _MOST_CLASSES_LISTED = 8
 
 def summarize(
     data: Dataset,
-    samples: Samples,
+    selection: Selection,
     table: Any,
     flags: dict[str, Any],
     cautions: list[str],
 ) -> Iterator[tuple[str, str]]:
     """Yield the label and the text of each line."""
+    samples = selection.study.samples
     n_samples, n_features = len(samples.origin), data.X.shape[1]
     yield "Samples", f"{n_samples:,}{_describe_merging(data, samples)}"
     yield "Features", f"{n_features:,}, in {data.features_in}"
@@ -39,20 +44,14 @@ def summarize(
                 f"{counted(int(np.count_nonzero(n_missing)), 'feature')}"
             ),
         )
-    if unscored := table["feature"][table["score"].isna()].tolist():
-        yield (
-            "Unscored",
-            (
-                f"{counted(len(unscored), 'feature')} with too few values, "
-                f"ranked last: {listing(unscored, most=5)}"
-            ),
-        )
+    yield from _describe_unscored(table, samples)
     yield "Selected", f"{_describe_selection(table, flags.get('fdr'))}"
     if "stand_in" in table and (n_alike := table["stand_in"].count()):
         where = ", which --top does not list" if "top" in flags else ""
         others = counted(n_alike, "other feature")
         yield "Alike", f"stand_in names the nearest of these for {others}{where}"
-    for note in *data.notes, *_describe_depths(samples.depths), *cautions:
+    of_depths = _describe_depths(samples.depths, selection.screening)
+    for note in *data.notes, *of_depths, *cautions:
         yield "Note", in_flags(note)
     if "criterion" not in flags:
         yield "Tip", "--criterion moderated is recommended for genes."
@@ -67,14 +66,35 @@ def _describe_merging(data: Dataset, samples: Samples) -> str:
     return f", without {counted(n_copies, 'copied row')}" if n_copies else ""
 
 
-def _describe_depths(depths: Depths | None) -> Iterator[str]:
-    if depths is not None:
-        yield f"{describe_scaling(depths)}."
-    if depths is not None and depths.lowered is not None:
+def _describe_unscored(table: Any, samples: Samples) -> Iterator[tuple[str, str]]:
+    is_unscored, has_ddc = table["score"].isna(), table["ddc"].notna()
+    if names := table["feature"][is_unscored & ~has_ddc].tolist():
+        yield (
+            "Unscored",
+            f"{counted(len(names), 'feature')} with too few values, ranked last: "
+            f"{listing(names, most=5)}",
+        )
+    if n_faint := int((is_unscored & has_ddc).sum()):
+        cause = f"under {LEAST_READS} reads in all"
+        if samples.depths is None:
+            cause = f"under {LEAST_ABOVE_FLOOR} values above the floor"
+        yield (
+            "Untested",
+            f"{counted(n_faint, 'feature')} with {cause}: no p-value, and no part in "
+            "the q-values",
+        )
+
+
+def _describe_depths(depths: Depths | None, screening: Screening) -> Iterator[str]:
+    if depths is None:
+        return
+    yield f"{describe_scaling(depths)}."
+    if depths.lowered is None or screening.is_moderated:  # F tests take all the reads.
+        return
+    if (kept := round(100 * depths.lowered.sum() / depths.factors.sum())) < 100:
         yield (
             "the depth is not even across the target, so the test thins the deeper "
-            f"samples, and keeps {depths.lowered.sum() / depths.factors.sum():.0%} of "
-            "the reads."
+            f"samples, and keeps {kept}% of the reads."
         )
 
 

@@ -50,6 +50,11 @@ def name_patterns(samples: Samples, pvalues: Floats) -> dict[str, np.ndarray]:
         is_cycle = names[columns] == CYCLE
         periods[columns[is_cycle]] = found.period[is_cycle]
         peaks[columns[is_cycle]] = found.peak[is_cycle]
+    if samples.may_have_gaps and samples.kind == "categorical":
+        # Small classes cannot make an on-off pattern significant, but it is plain.
+        for columns, values, _ in samples.read(np.arange(len(names)), "order", True):
+            if isinstance(values, np.ndarray):
+                names[columns[samples.are_on_or_off(values)]] = PRESENCE
     if samples.kind != "continuous":
         return {"pattern": names}
     return {"pattern": names, "period": periods, "peak": peaks}

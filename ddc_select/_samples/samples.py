@@ -13,7 +13,7 @@ from .._core.design.survival import martingale_residuals
 from .._core.options import Options, PValuesOnly
 from .._core.scoring.scorer import Scorer
 from .._core.variables.caching import cached
-from .._core.variables.variable import Variable
+from .._core.variables.variable import Variable, indicators
 from .._inputs.batches import Batch, read_batches
 from .._inputs.design import read_design, read_labels
 from .._inputs.notes import warn_caller
@@ -25,6 +25,7 @@ from .counts import Depths
 from .subjects import Merging
 
 _SLICES = 5
+_LEVEL = 0.01  # at which a property of the samples follows the target
 _PROBED_CELLS = 2**23
 
 
@@ -100,6 +101,20 @@ class Samples:
     def pvalues(self, properties: Floats) -> Floats:
         """Test some properties of the samples, such as their depth, as features."""
         return np.exp(self._scorer().score_batch(properties, False)["log_p"])
+
+    def target_follows(self, values: Floats) -> bool:
+        """Tell whether the target clearly depends on one property of the samples."""
+        return bool(self.pvalues(values[None])[0] < _LEVEL)
+
+    def are_on_or_off(self, values: Floats) -> Bools:
+        """Tell which features have all their values in some classes, and none else."""
+        if self.kind != "categorical":
+            return np.zeros(len(values), bool)
+        classes = indicators(self.target[0])
+        counts, sizes = ~np.isnan(values) @ classes.T, classes.sum(axis=1)
+        is_clear = ((counts == 0) | (counts == sizes)).all(axis=1)
+        n_present = counts.sum(axis=1)
+        return is_clear & (np.minimum(n_present, sizes.sum() - n_present) > 1)
 
     @property
     def least_pvalue(self) -> float:

@@ -6,112 +6,100 @@ Each check yields its warning, or nothing.
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy import stats
 from sklearn.neighbors import NearestNeighbors
 
-from .._core.compiled import Bools, Floats, Ints
+from .._core.compiled import Floats
 from .._core.variables.variable import indicators
 from .._samples.samples import Samples
 from .choice import Selection
+from .piles import piled_values
 from .ranking import benjamini_hochberg
 from .ranks import centred, midranks
 
-_LEVEL = 0.01  # at which a property of the samples follows the target
+_RATE = 0.05  # of false discoveries
 _PROBED_FEATURES = 2000
-_MANY_FEATURES = 20
-_MOST_NAMED = 10
-_A_FEW = 0.05  # of the samples, or of the features
+_MOST_NAMED = 30
+# A shallow library has under this share of the median depth, and is an outlier too.
+_SHALLOW, _DEVIATIONS = 0.2, 3.5
 _WIDE, _NEARLY_ALL = 200, 0.9  # features, and a share of them
 
 # A near-copy lies this close to its twin, as a share of the distance to its tenth
 # neighbour. In few dimensions any row may, but then the tenth is close too.
 _NEIGHBOURS, _NEAR, _FAR = 10, 0.4, 0.5
-_QUERIES, _MOST_COLUMNS, _SHARE_OF_TWINS = 200, 256, 0.1
+_QUERIES, _LEAST_COLUMNS, _MOST_COLUMNS = 200, 10, 256
+_SHARE_OF_TWINS, _FEW_TWINS = 0.1, 8  # that may be so by nature
+_FEW_LEVELS = 10  # of a target that was set by design, as times and doses are
 
 
-def artefacts(selection: Selection, names: Sequence[object]) -> list[str]:
+def artefacts(
+    selection: Selection, names: Sequence[object], row_names: Sequence[object] | None
+) -> list[str]:
+    """Return the warnings of all the checks."""
     samples = selection.study.samples
-    n_scored = selection.screening.scores["n_samples"][selection.screening.group_of]
     probe = samples.probe(_PROBED_FEATURES)
-    is_hidden = (n_scored < len(samples.origin)) & (
-        not selection.screening.is_moderated
-    )
     return [
-        *_gaps(samples, np.flatnonzero(is_hidden), names),
-        *(list(_floor(samples, probe)) or _shared_change(samples, probe)),
+        *_shallow_libraries(samples, row_names),
+        *_gaps(selection, names),
+        *(piled_values(samples, probe) or _shared_change(samples, probe)),
         *_near_copies(samples, probe),
         *_unequal_replication(samples),
     ]
 
 
-def _gaps(samples: Samples, gappy: Ints, names: Sequence[object]) -> Iterator[str]:
-    """A feature is scored where it is present, which hides an on-off pattern."""
-    if not gappy.size:
+def _shallow_libraries(
+    samples: Samples, row_names: Sequence[object] | None
+) -> Iterator[str]:
+    """Name the samples whose depth lies far below the others' own spread."""
+    if samples.depths is None:
         return
-    pvalues, is_on_off = np.ones(len(names)), np.zeros(len(names), dtype=bool)
-    for columns, values, _ in samples.read(gappy, "order", False):
-        is_present = ~np.isnan(values)
-        pvalues[columns] = samples.pvalues(1.0 * is_present)
-        is_on_off[columns] = _by_whole_classes(is_present, samples)
-    found = gappy[(benjamini_hochberg(pvalues[gappy]) <= 0.05) | is_on_off[gappy]]
-    if found.size:
-        best = found[np.argsort(pvalues[found], kind="stable")][:_MOST_NAMED]
-        more = f" and {len(found) - len(best):,} more" if len(found) > len(best) else ""
+    logs = np.log(samples.depths.factors)
+    logs -= np.median(logs)
+    spread = stats.median_abs_deviation(logs, scale="normal")
+    shallow = np.flatnonzero(logs < min(np.log(_SHALLOW), -_DEVIATIONS * spread))
+    if shallow.size:
+        shallow = shallow[np.argsort(logs[shallow], kind="stable")]
+        listed = [
+            f"{f'row {row}' if row_names is None else repr(row_names[row])} "
+            f"({100 * np.exp(log):.2g}%)"
+            for row, log in zip(samples.origin[shallow], logs[shallow], strict=True)
+        ]
         yield (
-            f"The gaps in {len(found):,} feature(s) follow the target: "
-            f"{', '.join(repr(names[j]) for j in best)}{more}. A feature is scored "
-            "only where it is present, so these may matter whatever their rank."
+            f"{len(listed):,} sample(s) have far fewer reads than the median one: "
+            f"{_some_of(listed)}. Check whether those libraries failed. The moderated "
+            "F tests give them less weight; other tests may thin the rest to match."
         )
 
 
-def _by_whole_classes(is_present: Bools, samples: Samples) -> Bools | bool:
-    """Tell which features fill some classes and lack in the rest, however small."""
-    if samples.kind != "categorical":
-        return False
-    classes = indicators(samples.target[0])
-    counts, sizes = is_present @ classes.T, classes.sum(axis=1)
-    is_clear = ((counts == 0) | (counts == sizes)).all(axis=1)
-    n_present = counts.sum(axis=1)
-    return is_clear & (np.minimum(n_present, sizes.sum() - n_present) > 1)
-
-
-def _floor(samples: Samples, probe: Floats) -> Iterator[str]:
-    """Zeros, a detection floor and filled-in gaps all pile values on one point."""
-    if samples.depths is not None:
+def _gaps(selection: Selection, names: Sequence[object]) -> Iterator[str]:
+    """Name the features whose gaps follow the target, unless they pass for that."""
+    samples, screening = selection.study.samples, selection.screening
+    is_gappy = screening.scores["n_samples"] < len(samples.origin)
+    is_found = screening.is_moderated & (selection.qvalues <= _RATE)
+    gappy = np.flatnonzero((is_gappy & ~is_found)[screening.group_of])
+    if not gappy.size:
         return
-    n_steps = (np.diff(np.sort(probe, axis=1)) > 0).sum(axis=1)
-    probe = probe[n_steps > 2]  # Genotypes and indicators have no floor.
-    if len(probe) < _MANY_FEATURES:
-        return
-    lowest = np.fmin.reduce(probe, axis=1, keepdims=True)
-    for is_piled, message in (
-        (
-            probe == lowest,
-            "The samples' share of zeros, or of values at a detection floor, follows "
-            "the target, as it does when the sequencing depth differs. Scaled values "
-            "keep that trace, so unrelated features can look significant. If they come "
-            "from counts, pass the raw counts with normalize='counts'.",
-        ),
-        (
-            _is_lone_tie(probe),
-            "The samples' share of tied values follows the target, as it does when "
-            "unequal gaps were filled in, so unrelated features can look significant. "
-            "If so, leave the gaps missing.",
-        ),
-    ):
-        piles = is_piled[is_piled.sum(axis=1) > max(1, _A_FEW * probe.shape[1])]
-        is_common = len(piles) >= max(_MANY_FEATURES, _A_FEW * len(probe))
-        if is_common and _follows(samples, piles.mean(axis=0)):
-            yield message
-            return
+    pvalues, is_on_off = np.ones(len(names)), np.zeros(len(names), dtype=bool)
+    highest = np.zeros(len(names))
+    for columns, values, _ in samples.read(gappy, "order", False):
+        highest[columns] = np.fmax.reduce(values, axis=1)
+        pvalues[columns] = samples.pvalues(1.0 * ~np.isnan(values))
+        is_on_off[columns] = samples.are_on_or_off(values)
+    found = gappy[(benjamini_hochberg(pvalues[gappy]) <= _RATE) | is_on_off[gappy]]
+    if found.size:
+        # A bright feature is less likely to go missing by chance.
+        found = found[np.lexsort([-highest[found], pvalues[found]])]
+        yield (
+            f"The gaps in {len(found):,} feature(s) follow the target: "
+            f"{_some_of([repr(names[j]) for j in found])}. Values are scored only "
+            "where they are present, so these may matter whatever their rank."
+        )
 
 
-def _is_lone_tie(values: Floats) -> Bools:
-    """Mark each variable's commonest value, if it makes up most of its ties."""
-    ordered = np.sort(values, axis=1)
-    repeats = ordered[:, 1:] == ordered[:, :-1]
-    middle = (2 * repeats.cumsum(axis=1) > repeats.sum(axis=1, keepdims=True)).argmax(1)
-    is_tied = values == np.take_along_axis(ordered, middle[:, None], axis=1)
-    return is_tied & (is_tied.sum(axis=1) - 1 > 0.8 * repeats.sum(axis=1))[:, None]
+def _some_of(items: list[str]) -> str:
+    n_more = len(items) - _MOST_NAMED
+    more = f" and {n_more:,} more" if n_more > 0 else ""
+    return ", ".join(items[:_MOST_NAMED]) + more
 
 
 def _shared_change(samples: Samples, probe: Floats) -> Iterator[str]:
@@ -128,7 +116,7 @@ def _shared_change(samples: Samples, probe: Floats) -> Iterator[str]:
         means = values @ strata.T / strata.sum(axis=1)
         overall = means.mean(axis=0)
         share = np.mean(means[:, overall.argmax()] > means[:, overall.argmin()])
-        if share > _NEARLY_ALL and _follows(samples, values.mean(axis=0)):
+        if share > _NEARLY_ALL and samples.target_follows(values.mean(axis=0)):
             yield (
                 f"{share:.0%} of the features are {what} at the same value of the "
                 f"target, as when {cause}. Such a change is shared by all, and tells "
@@ -140,20 +128,28 @@ def _shared_change(samples: Samples, probe: Floats) -> Iterator[str]:
 def _near_copies(samples: Samples, probe: Floats) -> Iterator[str]:
     """Rows that share a target and nearly all their values are one sample."""
     n = probe.shape[1]
-    if len(probe) < _MANY_FEATURES // 2 or n <= _NEIGHBOURS + 1:
+    if len(probe) < _LEAST_COLUMNS or n <= _NEIGHBOURS + 1:
         return
     points = centred(probe[:: -(-len(probe) // _MOST_COLUMNS)])
     points = centred(np.sign(points) * np.sqrt(abs(points)))  # or outliers would decide
     points /= np.maximum(points.std(axis=1, keepdims=True), np.finfo(float).tiny)
     queries = np.arange(0, n, -(-n // _QUERIES))
-    search = NearestNeighbors(n_neighbors=_NEIGHBOURS + 1, algorithm="brute")
+    # Among few rows the tenth neighbour may be of quite another kind, such as a tissue.
+    n_neighbours = min(_NEIGHBOURS, n // 4)
+    search = NearestNeighbors(n_neighbors=n_neighbours + 1, algorithm="brute")
     distances, rows = search.fit(points.T).kneighbors(points.T[queries])
-    nearest, tenth = distances[:, 1], distances[:, -1]
-    has_twin = (nearest < _NEAR * tenth) & (tenth > _FAR * np.sqrt(2 * len(points)))
+    furthest = distances[:, -1:]
+    is_spread_out = furthest > _FAR * np.sqrt(2 * len(points))
+    is_near = (distances < _NEAR * furthest) & is_spread_out
     blocks = samples.design.blocks
     known = samples.target if blocks is None else np.vstack([samples.target, blocks])
-    has_twin &= (known[:, rows[:, 0]] == known[:, rows[:, 1]]).all(axis=0)
-    if has_twin.mean() > _SHARE_OF_TWINS:
+    _, cells, sizes = np.unique(known, axis=1, return_inverse=True, return_counts=True)
+    cells = cells.ravel()
+    has_twin = is_near[:, 1] & (cells[rows[:, 0]] == cells[rows[:, 1]])
+    # If all the rows of one condition are alike, the condition may be why.
+    if np.unique(samples.target, axis=1).shape[1] <= _FEW_LEVELS:
+        has_twin &= is_near.sum(axis=1) < sizes[cells[queries]]
+    if has_twin.sum() > max(_FEW_TWINS, _SHARE_OF_TWINS * len(queries)):
         yield (
             f"About {has_twin.mean():.0%} of the rows are nearly copies of another row "
             "with the same target, as replicates and synthetic samples are. They are "
@@ -165,13 +161,13 @@ def _near_copies(samples: Samples, probe: Floats) -> Iterator[str]:
 def _unequal_replication(samples: Samples) -> Iterator[str]:
     """A mean of more rows varies less, and the tests see a change of spread."""
     n_merged = samples.n_merged
-    if n_merged is not None and samples.depths is None and _follows(samples, n_merged):
+    if (
+        n_merged is not None
+        and samples.depths is None
+        and samples.target_follows(n_merged)
+    ):
         yield (
             "The number of rows of a subject follows the target. A mean of more rows "
             "varies less, so an unrelated feature can look significant by its spread "
             "alone. Trust those that also have a small linear_pvalue."
         )
-
-
-def _follows(samples: Samples, values: Floats) -> bool:
-    return bool(samples.pvalues(values[None])[0] < _LEVEL)

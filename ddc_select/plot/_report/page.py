@@ -96,6 +96,7 @@ def write_report(
         for name, value in (("blocks", blocks), ("covariates", covariates))
         if value is not None
     ]
+    n_untested = table["score"].isna().sum()
     summary = [
         ("Samples", f"{table['n_samples'].max():,}"),
         ("Features", f"{len(table):,}"),
@@ -107,6 +108,7 @@ def write_report(
             + f", {attrs.get('target_type', 'auto')}",
         ),
         *([("Adjusted", f"for {' and '.join(design)}")] if design else []),
+        *([("Untested", f"{n_untested:,}, without a p-value")] if n_untested else []),
         ("Selected", f"{table['selected'].sum():,}"),
     ]
     arguments = (f"{name}={value}" for name, value in settings.items())

@@ -1,0 +1,82 @@
+"""Look for values that pile up on one point: zeros, a floor, or filled-in gaps."""
+
+import numpy as np
+from scipy import stats
+
+from .._core.compiled import Bools, Floats
+from .._core.transforms import median
+from .._samples.samples import Samples
+
+_MANY_FEATURES, _WIDE = 20, 100
+_A_FEW = 0.05  # of the samples, or of the features
+_MANY_ZEROS = 0.01  # of the values
+_LEAST_INTENSITY = 1000
+_LEAST_OF_LOGS = 0.4  # the least logged intensity, as a share of the greatest
+_FADING = -0.5  # the rank correlation of features' shares at the floor and their levels
+
+
+def piled_values(samples: Samples, probe: Floats) -> list[str]:
+    """Return at most one warning, from some of the features."""
+    n_steps = (np.diff(np.sort(probe, axis=1)) > 0).sum(axis=1)
+    probe = probe[n_steps > 2]  # Genotypes and indicators have no floor.
+    if samples.depths is not None or len(probe) < _MANY_FEATURES:
+        return []
+    if _are_intensities_with_zeros(probe):
+        return [
+            "Many of the intensities are exactly zero. In MaxQuant's tables, and the "
+            "like, that means not seen, but here a zero counts as a measurement. To "
+            "treat them as gaps, make them missing: empty cells in a file, or NaN."
+        ]
+    lowest = np.fmin.reduce(probe, axis=1, keepdims=True)
+    # In an ordinary table a zero means "none", and may well follow the target.
+    is_limit = _fades(probe) or (len(probe) >= _WIDE and lowest.any())
+    if is_limit and _follows_target(samples, probe == lowest):
+        return [
+            "The samples' share of zeros, or of values at a detection floor, follows "
+            "the target, as it does when the sequencing depth differs. Scaled values "
+            "keep that trace, so unrelated features can look significant. If they come "
+            "from counts, pass the raw counts with normalize='counts'."
+        ]
+    if _follows_target(samples, _is_lone_tie(probe) & (probe > lowest)):
+        return [
+            "The samples' share of tied values follows the target, as it does when "
+            "unequal gaps were filled in, so unrelated features can look significant. "
+            "If so, leave the gaps missing."
+        ]
+    return []
+
+
+def _are_intensities_with_zeros(probe: Floats) -> bool:
+    """Tell whether many values are zero, and nearly all the others far from it."""
+    if len(probe) < _WIDE or np.any(probe < 0) or np.mean(probe == 0) < _MANY_ZEROS:
+        return False
+    least = np.quantile(probe[probe > 0], 0.01)
+    return bool(least > min(_LEAST_INTENSITY, _LEAST_OF_LOGS * np.nanmax(probe)))
+
+
+def _fades(probe: Floats) -> bool:
+    """Tell whether the features that are more often at their floor are also fainter."""
+    is_lowest = probe == np.fmin.reduce(probe, axis=1, keepdims=True)
+    shares, levels = is_lowest.mean(axis=1), median(np.where(is_lowest, np.nan, probe))
+    is_piled = is_lowest.sum(axis=1) > 1
+    shares, levels = shares[is_piled], levels[is_piled, 0]
+    if len(shares) < _MANY_FEATURES or not (np.ptp(shares) and np.ptp(levels)):
+        return False
+    return bool(stats.spearmanr(shares, levels).statistic < _FADING)
+
+
+def _follows_target(samples: Samples, is_piled: Bools) -> bool:
+    """Tell whether many features have a pile, and some samples are in more of them."""
+    n_features, n = is_piled.shape
+    piles = is_piled[is_piled.sum(axis=1) > max(1, _A_FEW * n)]
+    is_common = len(piles) >= max(_MANY_FEATURES, _A_FEW * n_features)
+    return is_common and samples.target_follows(piles.mean(axis=0))
+
+
+def _is_lone_tie(values: Floats) -> Bools:
+    """Mark each variable's commonest value, if it makes up most of its ties."""
+    ordered = np.sort(values, axis=1)
+    repeats = ordered[:, 1:] == ordered[:, :-1]
+    middle = (2 * repeats.cumsum(axis=1) > repeats.sum(axis=1, keepdims=True)).argmax(1)
+    is_tied = values == np.take_along_axis(ordered, middle[:, None], axis=1)
+    return is_tied & (is_tied.sum(axis=1) - 1 > 0.8 * repeats.sum(axis=1))[:, None]
