@@ -27,7 +27,7 @@ class Depths(NamedTuple):
     """Each sample's size factor, and the one to which the test thins it."""
 
     factors: Floats
-    of_expressed: Floats  # the factors again, without the nearly empty genes
+    of_expressed: Floats  # the factors again, from well-expressed genes alone
     keys: Hashes  # of the samples' counts, which seed the thinning in any row order
     are_totals: bool  # for want of genes without a zero
     are_logarithms: bool  # by their looks, and so no counts
@@ -106,9 +106,12 @@ def measure_depths(
     _check_totals(totals, np.flatnonzero(rows), table.name)
     are_totals = not enough_for_ratios(n_complete, n_expressed)
     factors = _around_one(totals) if are_totals else median_of_ratios(complete)
-    expressed = complete[complete.sum(axis=1) >= least_reads]
-    has_ratios = len(expressed) > 0 and not are_totals
-    of_expressed = median_of_ratios(expressed) if has_ratios else factors
+    of_expressed = factors
+    reads = np.sort(complete, axis=1).sum(axis=1)
+    if not are_totals and np.any(reads >= least_reads):
+        # Where a shallow sample has any of a faint gene, it seems deeper than it is.
+        is_bright = reads >= np.median(reads[reads >= least_reads])
+        of_expressed = median_of_ratios(complete[is_bright])
     # Estimated counts are whole for the many genes whose reads are not shared.
     are_logarithms = 3 * n_fractions > 2 * n_positive and largest <= LARGEST_LOGARITHM
     return Depths(factors, of_expressed, keys, are_totals, are_logarithms)

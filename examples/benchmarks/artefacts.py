@@ -82,7 +82,7 @@ ADDED: dict[str, Callable[[np.ndarray], Study]] = {
 
 
 def n_called(pvalues: np.ndarray) -> int:
-    qvalues = stats.false_discovery_control(np.nan_to_num(pvalues, nan=1))
+    qvalues = stats.false_discovery_control(pvalues[~np.isnan(pvalues)])
     return int(np.sum(qvalues <= 0.05))
 
 
@@ -115,6 +115,8 @@ def unequal_depths(folder: Path, runs: int) -> Iterator[list[str]]:
     tissues = tissues[:, np.argsort(-tissues.sum(axis=0))[:8000]]
     cells = anndata.read_h5ad(folder / "kang_ifnb.h5ad").X[:, ::3].toarray().astype(int)
 
+    moderated = DDCSelector(criterion="moderated", normalize="counts")
+
     def poisson() -> Study:
         t = rng.random(200)
         return rng.poisson(np.outer(4**t, rng.lognormal(-1, 1.5, 2000))), t
@@ -130,10 +132,13 @@ def unequal_depths(folder: Path, runs: int) -> Iterator[list[str]]:
         for X, y in (draw() for _ in range(runs)):
             table = ranked(X, y, normalize="counts")[0]
             scaled = np.log2(X / X.sum(1, keepdims=True) * X.sum(1).mean() + 1)
-            every = table.pvalue, adaptive_ddc_score(scaled, y)[1], table.linear_pvalue
-            rows.append([*map(n_called, every), np.mean(table.pvalue <= 0.01) / 0.01])
-        *counts, rate = np.mean(rows, axis=0)
-        yield [name, *(f"{count:,.1f}" for count in counts), f"{rate:.1f}"]
+            ours = table.pvalue, moderated.fit(X, y).pvalues_
+            every = *ours, adaptive_ddc_score(scaled, y)[1], table.linear_pvalue
+            rates = [np.mean(p[~np.isnan(p)] <= 0.01) / 0.01 for p in ours]
+            rows.append([*map(n_called, every), *rates])
+        *counts, of_adaptive, of_moderated = np.mean(rows, axis=0)
+        rates = f"{of_adaptive:.1f}, {of_moderated:.1f}"
+        yield [name, *(f"{count:,.1f}" for count in counts), rates]
 
 
 def bootstrap(runs: int) -> Iterator[list[str]]:
@@ -166,15 +171,18 @@ def costs(folder: Path) -> Iterator[list[str]]:
             f"{part / whole:.2f}x",
         ]
     cells = anndata.read_h5ad(folder / "kang_ifnb.h5ad")
-    fits = (
-        DDCSelector(criterion="adaptive", normalize=n).fit for n in ("counts", None)
-    )
-    with_depth, plain = best_times(
+    settings = ("moderated", "counts"), ("adaptive", "counts"), ("adaptive", None)
+    fits = (DDCSelector(criterion=c, normalize=n).fit for c, n in settings)
+    moderated, with_depth, plain = best_times(
         *(lambda fit=fit: fit(cells, cells.obs.condition) for fit in fits)
     )
     yield [
         "Sparse counts, thinned, over plain adaptive",
         at_most(with_depth / plain, 3),
+    ]
+    yield [
+        "Sparse counts, moderated, over adaptive",
+        at_most(moderated / with_depth, 1.5),
     ]
 
 
@@ -186,7 +194,7 @@ if __name__ == "__main__":
     folder, runs = arguments.folder, arguments.runs
     warnings.simplefilter("ignore")
     print_table(["Added", "Adaptive", "t test", "Warned"], added_faults(folder, runs))
-    header = ["Null data", "Thinned", "Only scaled", "t test", "Rate at 0.01"]
+    header = ["Null data", "Adaptive", "Moderated", "Only scaled", "t test", "Rates"]
     print_table(header, unequal_depths(folder, runs))
     print_table(["Bootstrap", "Adaptive", "F test"], bootstrap(20 * runs))
     print_table(["Case", "Time"], costs(folder))

@@ -94,6 +94,15 @@ def known_truth(folder: Path, runs: int, seed: int) -> Iterator[list[str]]:
     yield ["Mean false share", *(f"{s:.1%}" for s in false_shares.mean(axis=1))]
 
 
+def false_lists(folder: Path, runs: int, seed: int) -> Iterator[list[str]]:
+    """Yield the share of studies, three against three, that list a gene by mistake."""
+    rng, y = np.random.default_rng(seed), np.arange(6) < 3
+    for name, source in sources(folder, rng).items():
+        mocks = [Study(pd.DataFrame(1.0 * source(6)), y, True) for _ in range(runs)]
+        shares = np.mean([np.any(lists, axis=1) for lists in both(mocks)], axis=0)
+        yield [name, *(f"{share:.0%}" for share in shares)]
+
+
 def shallow_time_point(folder: Path, seed: int) -> Iterator[list[str]]:
     X, sheet = read_counts(folder, "fission")
     X, minutes = X[sheet["strain"] == "wt"], sheet["minute"][sheet["strain"] == "wt"]
@@ -112,5 +121,6 @@ if __name__ == "__main__":
     folder, runs, seed = vars(parser.parse_args()).values()
     warnings.simplefilter("ignore")
     print_table(["Case", "Moderated", "voom"], known_truth(folder, runs, seed))
+    print_table(["Mock groups", "Moderated", "voom"], false_lists(folder, 100, seed))
     header = ["Reads left at fission's last time", "Moderated", "voom"]
     print_table(header, shallow_time_point(folder, seed))

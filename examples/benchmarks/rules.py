@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 from timing import print_table
 
-from ddc_select import adaptive_ddc_score, ddc_score
+from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
 from ddc_select._core import tuning
 
 Rng = np.random.Generator
@@ -81,6 +81,25 @@ def many_covariates(rng: Rng) -> float:
     return rate(ddc_score(X, rng.normal(size=40), covariates=Z)[1], 0.01)
 
 
+def n_true_genes(rng: Rng) -> float:
+    """True genes of 500: three against three, one library at 1%"""
+    y, depths = np.arange(6) < 3, np.array([0.01, 1, 1, 1, 1, 1])
+    changes = np.outer(y, (np.arange(5000) < 500) * rng.normal(0, 1.2, 5000))
+    means = np.outer(depths, rng.lognormal(5, 1.5, 5000)) * 2**changes
+    X = rng.poisson(rng.gamma(25, means / 25))
+    selector = DDCSelector("all", fdr=0.05, criterion="moderated", normalize="counts")
+    return float(selector.fit(X, y).get_support()[:500].sum())
+
+
+def shallow_cells(rng: Rng) -> float:
+    """At 0.01: 2,000 cells, half of them at a fifth of the depth"""
+    y = np.arange(2000) < 1000
+    means = np.outer(np.where(y, 0.2, 1), rng.lognormal(0, 1, 300))
+    X = rng.poisson(rng.gamma(0.5, 2 * means))
+    selector = DDCSelector(criterion="moderated", normalize="counts")
+    return rate(selector.fit(X, y).pvalues_, 0.01)
+
+
 RULES = [
     Rule("The guard", {"GUARD_SKEWNESS": 0, "GUARD_KURTOSIS": 0}, sparse_features),
     Rule("The limit on skewness", {"GREAT_SKEWNESS": np.inf}, rare_class),
@@ -94,6 +113,8 @@ RULES = [
     ),
     Rule("Refusing a determined target", {"LEAST_SHARE_LEFT": 0}, determined_target),
     Rule("Refusing many covariates", {"LEAST_ROWS_PER_PARAMETER": 0}, many_covariates),
+    Rule("The usual dispersion", {"USUAL_DISPERSION_DF": 0}, n_true_genes),
+    Rule("The fading logarithm", {"MOST_ROWS_FOR_LOGARITHM": np.inf}, shallow_cells),
 ]
 
 

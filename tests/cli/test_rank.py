@@ -175,3 +175,24 @@ def test_joint_selection_finds_a_pair(rank, save, rng):
     path = save(frame.assign(y=frame["g4"] * frame["g9"] > 0))
     table = rank(path, "--target", "y", "--redundancy", "joint", "--top", 2).table
     assert sorted(table["feature"]) == ["g4", "g9"]
+
+
+def test_the_summary_of_raw_counts(rank, save, rng):
+    rates = np.append(rng.lognormal(6, 1, 200), np.full(50, 0.5))
+    depths = np.array([1, 1, 1, 1, 0.01, 1])
+    counts = pd.DataFrame(rng.poisson(np.outer(depths, rates))).add_prefix("g")
+    counts.insert(0, "sample", [f"mouse{i}" for i in range(6)])
+    path = save(counts.assign(y=list("aaabbb")))
+    flags = "--target", "y", "--normalize", "counts", "--criterion", "moderated"
+    result = rank(path, *flags)
+    assert "Untested: 50 features with under 30 reads in all" in result.err
+    assert "far fewer reads than the median one: 'mouse4'" in result.err
+    assert "thins" not in result.err
+    assert result.table["qvalue"].isna().tolist() == [False] * 200 + [True] * 50
+
+
+def test_thinning_that_costs_nothing_is_not_mentioned(rank, save, rng):
+    depths = np.repeat([1, 1.004], 10)
+    counts = pd.DataFrame(rng.poisson(np.outer(depths, np.full(200, 1e6))))
+    path = save(counts.add_prefix("g").assign(y=np.repeat(["a", "b"], 10)))
+    assert "thins" not in rank(path, "--target", "y", "--normalize", "counts").err

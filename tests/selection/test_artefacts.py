@@ -1,6 +1,9 @@
 """The table warns of what makes a sound test give a wrong list."""
 
+import warnings
+
 import numpy as np
+import pandas as pd
 import pytest
 from imblearn.over_sampling import SMOTE
 from sklearn import datasets
@@ -87,3 +90,64 @@ def test_a_change_that_all_features_share(rng):
         rank(X + Y[:, None])
     with pytest.warns(UserWarning, match="more variable.*lower quality"):
         rank(X * (1 + Y[:, None]))
+
+
+def test_an_on_off_feature_is_named_under_the_moderated_criterion(data_dir):
+    proteins = pd.read_csv(data_dir / "ups1.csv.gz", index_col=0)
+    X = proteins.filter(regex="^(50000|500)amol").T
+    y = X.index.str.startswith("50000")
+    is_on_off = (X[y] > 0).all() & (X[~y] == 0).all() & (proteins["spiked"] == "yes")
+    with pytest.warns(UserWarning, match="gaps in|log-like") as notes:
+        table = rank_features(
+            X.where(X > 0), y, criterion="moderated", nan_policy="omit", describe=True
+        )
+    patterns = table.set_index("feature")["pattern"]
+    assert patterns[is_on_off].tolist() == ["presence"] * 24
+    said = " ".join(str(note.message) for note in notes)
+    assert sum(name in said for name in X.columns[is_on_off]) >= 20
+
+
+@pytest.mark.parametrize("is_logged", [False, True])
+def test_intensities_that_are_zero(rng, is_logged):
+    X = rng.lognormal(17, 1.5, 300) * rng.lognormal(0, 0.2, (60, 300))
+    X = np.log2(X) if is_logged else X
+    rank(X)
+    with pytest.warns(UserWarning, match="exactly zero.*not seen"):
+        rank(X * (rng.random(X.shape) < 0.9))
+
+
+@pytest.mark.parametrize("width", [24, 200])
+def test_zeros_that_mean_none_are_no_sign_of_depth(rng, width):
+    has_one = rng.random((300, width)) < rng.uniform(0.2, 0.8, (300, 1))
+    areas = has_one * rng.integers(20, 100, (300, width))
+    with warnings.catch_warnings(action="ignore"):
+        table = rank(areas, areas.sum(axis=1) + rng.normal(size=300))
+    assert not any("zero" in n or "tied" in n for n in table.attrs.get("notes", []))
+
+
+def test_a_shallow_library_is_named(rng):
+    depths, y = np.array([1, 0.6, 1.5, 1, 0.7, 1.2, 1, 2]), np.arange(8) % 2 == 0
+    rates = rng.lognormal(6, 1, 300)
+    options = {"criterion": "moderated", "normalize": "counts"}
+    rank_features(rng.poisson(np.outer(depths, rates)), y, **options)
+    depths[3] = 0.02
+    X = rng.poisson(np.outer(depths, rates))
+    with pytest.warns(UserWarning, match=r"^1 sample.* reads .*: row 3 \([12].?.?%\)"):
+        rank_features(X, y, **options)
+    with pytest.warns(UserWarning, match=r"median one: 'd' \("):
+        rank_features(pd.DataFrame(X, index=list("abcdefgh")), y, **options)
+
+
+@pytest.mark.parametrize("block", [None, "CellType"])
+def test_the_duplicates_of_a_factorial_design_are_no_copies(data_dir, block):
+    X = pd.read_csv(data_dir / "mammary.csv.gz", index_col=0).T
+    sheet = pd.read_csv(data_dir / "mammary_samples.csv", index_col=0).loc[X.index]
+    options = {"criterion": "moderated", "normalize": "counts"}
+    table = rank_features(X, sheet["Status"], blocks=sheet.get(block), **options)
+    assert "notes" not in table.attrs
+
+
+def test_technical_replicates_of_a_small_study_are_still_noted(rng):
+    X = rng.normal(size=(6, 200)).repeat(2, axis=0) + 0.1 * rng.normal(size=(12, 200))
+    with pytest.warns(UserWarning, match="nearly copies"):
+        rank_features(X, np.arange(12) < 6, criterion="moderated")

@@ -184,7 +184,8 @@ def _centred(values: Floats, weights: Floats, blocks: Ints) -> Floats:
     Axes are the set of weights, the variable and the row.
     """
     out = np.array(values, dtype=float, order="C")
-    _centre(out, np.ascontiguousarray(weights), blocks.astype(np.uint32))
+    runs = np.flatnonzero(np.diff(blocks, prepend=-1, append=-1)).astype(np.uint32)
+    _centre(out, np.array(weights, order="C"), blocks.astype(np.uint32), runs)
     return out
 
 
@@ -201,9 +202,10 @@ def _along(values: Floats, basis: np.ndarray) -> Floats:
 
 
 @summing_kernel
-def _centre(values: Floats, weights: Floats, blocks: Indices) -> None:
+def _centre(values: Floats, weights: Floats, blocks: Indices, runs: Indices) -> None:
+    """``runs`` bounds each stretch of rows of one block, whose loops run as vectors."""
     n_blocks = blocks.max() + 1
-    means, totals = np.empty(n_blocks), np.empty(n_blocks)
+    sums, totals = np.empty(n_blocks), np.empty(n_blocks)
     anchors, anchor_rows = np.empty(n_blocks), np.zeros(n_blocks, np.int64)
     for s in range(len(values)):
         w, totals[:] = weights[s], 0
@@ -214,16 +216,19 @@ def _centre(values: Floats, weights: Floats, blocks: Indices) -> None:
                 anchor_rows[blocks[i]] = i
         for t in range(values.shape[1]):
             x = values[s, t]
-            for b in range(n_blocks):
-                anchors[b], means[b] = x[anchor_rows[b]], 0
-            for i in range(len(x)):  # A constant becomes exactly zero.
-                x[i] = x[i] - anchors[blocks[i]] if w[i] > 0 else 0
-            for i in range(len(x)):
-                means[blocks[i]] += w[i] * x[i]
-            for b in range(n_blocks):
-                means[b] = means[b] / totals[b] if totals[b] > 0 else 0
-            for i in range(len(x)):
-                x[i] = roots[i] * (x[i] - means[blocks[i]])
+            for b in range(n_blocks):  # Less its anchor, a constant is exactly zero.
+                anchors[b], sums[b] = x[anchor_rows[b]], 0
+            for r in range(len(runs) - 1):
+                anchor, total = anchors[blocks[runs[r]]], 0.0
+                for i in range(runs[r], runs[r + 1]):
+                    x[i] = x[i] - anchor if w[i] > 0 else 0.0
+                    total += w[i] * x[i]
+                sums[blocks[runs[r]]] += total
+            for r in range(len(runs) - 1):
+                b = blocks[runs[r]]
+                mean = sums[b] / totals[b] if totals[b] > 0 else 0.0
+                for i in range(runs[r], runs[r + 1]):
+                    x[i] = roots[i] * (x[i] - mean)
 
 
 @summing_kernel

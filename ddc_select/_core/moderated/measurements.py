@@ -49,15 +49,14 @@ class Measurements(NamedTuple):
         """Write each feature's mean and its place beside the floor; yield the fits."""
         if self.floor is not None:
             n_at_floor = _count_equal(values, self.floor)
-            n_values = np.count_nonzero(_are_present(values), axis=1)
+            n_above = values.shape[1] - n_at_floor
+            if isinstance(values, np.ndarray):
+                n_above -= np.isnan(values).sum(axis=1)
             out["is_floored"] = n_at_floor > 0
-            is_faint = n_values - n_at_floor < LEAST_ABOVE_FLOOR
-            out["is_faint"] = is_faint & out["is_floored"]
+            out["is_faint"] = (n_at_floor > 0) & (n_above < LEAST_ABOVE_FLOOR)
         if self.offset is not None:
             values = np.arcsinh(values / self.offset)
-        totals = _are_present(values) @ design.weights
-        filled = np.nan_to_num(values) if isinstance(values, np.ndarray) else values
-        out["mean"] = filled @ design.weights / np.maximum(totals, 1)
+        out["mean"] = _means(values, design.weights)
         return design.fit(values)
 
 
@@ -95,10 +94,13 @@ def intensity_offset(values: Floats) -> float | None:
     return float(noise) if is_unlogged else None
 
 
-def _are_present(values: Values) -> np.ndarray:
-    if isinstance(values, np.ndarray):
-        return ~np.isnan(values)
-    return np.ones((1, values.shape[1]), bool)
+def _means(values: Values, weights: Floats) -> Floats:
+    """Return each feature's weighted mean, over the values that it has."""
+    means = values @ weights / max(weights.sum(), 1)
+    if (gappy := np.flatnonzero(np.isnan(means))).size:
+        totals = ~np.isnan(values[gappy]) @ weights
+        means[gappy] = np.nan_to_num(values[gappy]) @ weights / np.maximum(totals, 1)
+    return means
 
 
 def _count_equal(values: Values, floor: Floats) -> np.ndarray:
