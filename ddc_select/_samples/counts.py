@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
+from .._core.moderated.counts import BRIGHT_READS
 from .._core.moderated.measurements import LARGEST_LOGARITHM
 from .._core.thinning import thin
 from .._inputs.batches import Batch, read_batches
@@ -106,15 +107,23 @@ def measure_depths(
     _check_totals(totals, np.flatnonzero(rows), table.name)
     are_totals = not enough_for_ratios(n_complete, n_expressed)
     factors = _around_one(totals) if are_totals else median_of_ratios(complete)
-    of_expressed = factors
-    reads = np.sort(complete, axis=1).sum(axis=1)
-    if not are_totals and np.any(reads >= least_reads):
-        # Where a shallow sample has any of a faint gene, it seems deeper than it is.
-        is_bright = reads >= np.median(reads[reads >= least_reads])
-        of_expressed = median_of_ratios(complete[is_bright])
+    of_expressed = factors if are_totals else _refined(factors, complete, least_reads)
     # Estimated counts are whole for the many genes whose reads are not shared.
     are_logarithms = 3 * n_fractions > 2 * n_positive and largest <= LARGEST_LOGARITHM
     return Depths(factors, of_expressed, keys, are_totals, are_logarithms)
+
+
+def _refined(factors: Floats, complete: Floats, least_reads: int) -> Floats:
+    """Return the size factors of the genes that are well expressed in every sample.
+
+    Where a shallow sample has any of a faint gene, it seems deeper than it is.
+    """
+    reads = np.sort(complete, axis=1).sum(axis=1)
+    if not np.any(reads >= least_reads):
+        return factors
+    enough = BRIGHT_READS * np.sort(factors).sum() / factors.min()
+    least = min(enough, np.median(reads[reads >= least_reads]))
+    return median_of_ratios(complete[reads >= least])
 
 
 def enough_for_ratios(n_complete: int, n_expressed: int) -> bool:

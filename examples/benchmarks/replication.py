@@ -28,7 +28,7 @@ class Split(NamedTuple):
 def follows(values: pd.DataFrame, split: Split) -> np.ndarray:
     """Tell which genes' held-out values follow the means of the tested groups."""
     tested, groups = split.is_tested, split.groups
-    expected = values[tested].groupby(groups[tested]).mean().loc[groups[~tested]]
+    expected = values[tested].groupby(groups[tested]).mean().reindex(groups[~tested])
     test = stats.pearsonr(expected, values[~tested], alternative="greater", axis=0)
     return test.pvalue < 0.025
 

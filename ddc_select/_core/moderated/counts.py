@@ -20,13 +20,14 @@ from ..design.least_squares import Fit, LeastSquares, Members, Values
 from ..variables.caching import cached
 
 LEAST_READS = 30  # of a gene in all the samples, for a test
+BRIGHT_READS = 10  # of a well-expressed gene in one sample
 
 
 class ReadCounts:
     """Raw counts, of samples with these size factors."""
 
     is_logged = False
-    bright_from = np.log(10)  # reads in an average sample
+    bright_from = np.log(BRIGHT_READS)
 
     def __init__(self, size_factors: Floats) -> None:
         self._sizes = size_factors / size_factors.mean()

@@ -32,8 +32,8 @@ def of_counts(X, y, design=None, **options):
 def test_the_fit_of_counts_written_out(rng):
     """With few genes there is no prior, so this is an F test of weighted values."""
     y, depths = np.arange(8) % 2 == 0, rng.lognormal(0, 1, 8)
-    X = counts(rng, depths, np.geomspace(40, 4000, 15)) + 1
-    logs = np.log(X[:, X.sum(axis=0) >= np.median(X.sum(axis=0))])
+    X = counts(rng, depths, np.geomspace(200, 4000, 15)) + 1
+    logs = np.log(X)
     factors = np.exp(np.median(logs - logs.mean(axis=0), axis=1))
     X = np.column_stack([X, [0, 9, 0, 30, np.nan, 4, 2, 7]])
     expected = []
