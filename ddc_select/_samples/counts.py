@@ -121,9 +121,10 @@ def _refined(factors: Floats, complete: Floats, least_reads: int) -> Floats:
     reads = np.sort(complete, axis=1).sum(axis=1)
     if not np.any(reads >= least_reads):
         return factors
-    enough = BRIGHT_READS * np.sort(factors).sum() / factors.min()
-    least = min(enough, np.median(reads[reads >= least_reads]))
-    return median_of_ratios(complete[reads >= least])
+    complete, reads = complete[reads >= least_reads], reads[reads >= least_reads]
+    rough = np.sort(median_of_ratios(complete))
+    enough = BRIGHT_READS * rough.sum() / rough[0]
+    return median_of_ratios(complete[reads >= min(enough, np.median(reads))])
 
 
 def enough_for_ratios(n_complete: int, n_expressed: int) -> bool:
