@@ -209,7 +209,7 @@ def _class_labels(study: Study, rows: np.ndarray) -> list[Any]:
         if cells.is_categorical:  # Its cells may be codes.
             labels = np.asarray(table.select(slice(j, j + 1)).data, object)[rows, 0]
         else:
-            labels = cells.values[np.cumsum(cells.present)[rows] - 1]
+            labels = cells.per_cell(cells.values)[np.cumsum(cells.present)[rows] - 1]
         columns.append(labels.tolist())
     if len(columns) == 1:
         return columns[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.compiled import Ints
 from .alignment import REALIGN, compare_labels
-from .columns import read_cells
+from .cells import read_cells
 from .containers import row_labels
 from .libraries import is_from
 from .tables import Table

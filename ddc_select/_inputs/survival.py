@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._core.compiled import Floats
-from .columns import Column, encode, read_cells
+from .cells import read_cells
+from .columns import Column, encode
 from .tables import as_table
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
-from .columns import Cells, encode, read_cells
+from .cells import Cells, read_cells
+from .columns import encode
 from .containers import as_array, as_sparse, column_labels, unwrap
 from .libraries import is_arrow_table, is_from, is_lazy_array, is_long_integer
 from .numbers import Keep, check_finite, fits_float

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._core.compiled import Bools, Floats
 from .._core.variables.variable import complete_rows
-from .columns import Cells, encode, parse_number
+from .cells import Cells
+from .columns import encode, parse_number
 from .notes import warn_caller
 from .numbers import Keep, check_finite
 from .survival import is_survival, read_survival
@@ -77,16 +78,15 @@ def read_target(
 def _looks_categorical(cells: Cells, name: str, n: int | None) -> bool:
     if cells.is_categorical:
         return True
+    n_cells = int(cells.present.sum())
     if cells.has_text:
         numbers = {parse_number(value) for value in cells.values}
-        if None in numbers and not are_few_classes(len(numbers) - 1, len(cells.values)):
+        if None in numbers and not are_few_classes(len(numbers) - 1, n_cells):
             encode(cells, name, "order")  # Refuses measurements with stray text.
         return True
     values, kind = encode(cells, name, "order")
     if kind == "integer":
-        return are_few_classes(
-            len(np.unique(values[cells.present])), n or len(cells.values)
-        )
+        return are_few_classes(len(np.unique(values[cells.present])), n or n_cells)
     return kind == "boolean"
 
 

@@ -10,7 +10,7 @@ from .._core.design.design import Design
 from .._core.transforms import unit_scale
 from .._core.variables.variable import indicators
 from .._inputs.batches import read_batches
-from .._inputs.columns import Cells
+from .._inputs.cells import Cells
 from .._inputs.notes import warn_caller
 from .._inputs.tables import CellsTable, SparseTable, Table
 from .counts import check_counts
