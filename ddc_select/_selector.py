@@ -48,7 +48,9 @@ class DDCSelector(BaseSelector):
     normalize : {"counts"}, default=None
         X holds raw read counts, with all the genes. They are scored as
         ``log2(count / size factor + 1)``. If the depth follows the target, the deeper
-        samples are first thinned until it does not. ``transform`` returns the counts.
+        samples are first thinned until it does not. The moderated F tests instead weigh
+        each count by its precision, and give no p-value to a gene with under 30 reads.
+        ``transform`` returns the counts.
     memory : str, path or joblib.Memory, default=None
         A folder in which to cache scores, so that a search over ``k``, ``fdr``,
         ``redundancy`` or later steps of a pipeline scores each fold once. It is not
