@@ -14,6 +14,7 @@ from ._options import require as require_valid
 from ._selection.artefacts import artefacts
 from ._selection.cautions import cut_in_tie, moderation, too_small
 from ._selection.choice import Selection
+from ._selection.dependent_rows import dependent_rows
 from ._selection.stability import stability as repeat_on_halves
 from ._selector import DDCSelector, run_selector
 from ._types import Data
@@ -101,7 +102,8 @@ def rank_features(
         If the cut after k features falls inside a tie, or the sample is too small for
         a feature to pass ``fdr``. If rows are copies, or nearly so. If gaps, the share
         of zeros or the number of a subject's rows follow the target. If a library has
-        far fewer reads than the rest, or many intensities are zero.
+        far fewer reads than the rest, or many intensities are zero. If the rows form a
+        series, or columns look joined from another table.
 
     Examples
     --------
@@ -152,6 +154,7 @@ def cautions(selection: Selection, names: list[Any], X: Data) -> list[str]:
     checks = cut_in_tie, too_small, moderation
     return [
         *(m for check in checks for m in check(selection)),
+        *dependent_rows(selection, names),
         *artefacts(selection, names, None if labels is None else labels.tolist()),
     ]
 

@@ -5,13 +5,14 @@ from typing import Any, ClassVar, Self
 from sklearn.utils import Tags
 
 from ._base import BaseSelector
-from ._inputs.alignment import warn_if_misaligned
+from ._inputs.alignment import feature_names, warn_if_misaligned
 from ._inputs.notes import warn_caller
 from ._options import check_choice, check_options
 from ._screening.study import Study
 from ._selection.cache import cached_screen
 from ._selection.cautions import cap_by_k
 from ._selection.choice import Rule, Selection, choose
+from ._selection.dependent_rows import dependent_rows
 from ._types import Data, RandomState, Transform
 
 
@@ -30,7 +31,8 @@ class DDCSelector(BaseSelector):
     fdr : float, default=None
         Of those k, keep only the ones that pass Benjamini-Hochberg at this level,
         applied to all the features or groups that have a p-value. To keep every one
-        that passes, give ``k="all"``; "auto" warns if it cuts some.
+        that passes, give ``k="all"``; "auto" warns if it cuts some. It also warns if
+        the rows form a series, or columns look joined from another table.
     criterion : str, default="ddc"
         What to rank by. "adaptive", the p-value of `adaptive_ddc_score`, sees any shape
         of signal, and is recommended for prediction. "moderated" is recommended for
@@ -161,8 +163,11 @@ class DDCSelector(BaseSelector):
         design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
         warn_if_misaligned(X=X, y=y, **design)
         selection = run_selector(self, X, y, **design)
-        self._record_columns(X, len(selection.screening.group_of))
         screening, group_of = selection.screening, selection.screening.group_of
+        if self.fdr is not None:
+            for message in dependent_rows(selection, feature_names(X, len(group_of))):
+                warn_caller(message)
+        self._record_columns(X, len(group_of))
         self.scores_ = selection.scores[group_of]
         self.ddc_ = screening.ddc
         self.pvalues_ = screening.pvalues
@@ -175,6 +180,7 @@ class DDCSelector(BaseSelector):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.nan_policy == "omit"
+        tags.input_tags.positive_only = self.normalize == "counts"
         return tags
 
 

@@ -28,14 +28,25 @@ def kept(selector):
     return selector.get_support(indices=True).tolist()
 
 
-@pytest.mark.filterwarnings("ignore:No feature")
+def with_empty_samples(estimator):
+    """Return the checks whose data have a row of zeros, which counts refuse."""
+    checks = "s_dtypes", "_sparse_tag", "_sparse_array", "_sparse_matrix"
+    if getattr(estimator, "normalize", None) is None:
+        return {}
+    return {f"check_estimator{check}": "a sample has no count" for check in checks}
+
+
+@pytest.mark.filterwarnings("ignore:No feature", "ignore:.*like logarithms")
 @parametrize_with_checks(
     [
         DDCSelector(),
         DDCSelector(1, criterion="multiscale", given="target", nan_policy="omit"),
         DDCSelector(2, criterion="adaptive", redundancy=1.0, nan_policy="omit"),
+        DDCSelector(2, criterion="adaptive", redundancy="joint"),
+        DDCSelector(2, normalize="counts"),
         DDCForwardSelector(),
-    ]
+    ],
+    expected_failed_checks=with_empty_samples,
 )
 def test_sklearn_estimator_checks(estimator, check):
     check(estimator)

@@ -104,7 +104,7 @@ def measure_depths(
                 some = np.argsort(complete_keys)[:most]
                 complete, complete_keys = complete[some], complete_keys[some]
 
-    _check_totals(totals, np.flatnonzero(rows), table.name)
+    _check_totals(totals, np.flatnonzero(rows), table)
     are_totals = not enough_for_ratios(n_complete, n_expressed)
     factors = _around_one(totals) if are_totals else median_of_ratios(complete)
     of_expressed = factors if are_totals else _refined(factors, complete, least_reads)
@@ -142,19 +142,21 @@ def check_counts(table: Table, batch: Batch) -> None:
     is_wrong = batch.is_labels | ((batch.values < 0).sum(axis=1) > 0)
     if is_wrong.any():
         j = int(np.argmax(is_wrong))
+        fault = "labels" if batch.is_labels[j] else "negative values"
+        # The second is how scikit-learn's own error begins.
+        opening = "" if batch.is_labels[j] else "Negative values in data: "
         raise ValueError(
-            f"{table.column_name(batch.columns[j])} holds "
-            f"{'labels' if batch.is_labels[j] else 'negative values'}, so it is not "
-            "counts. Leave out normalize='counts', or pass only the raw counts."
+            f"{opening}{table.column_name(batch.columns[j])} holds {fault}, so it is "
+            "not counts. Leave out normalize='counts', or pass only the raw counts."
         )
 
 
-def _check_totals(totals: Floats, rows: Ints, name: str) -> None:
+def _check_totals(totals: Floats, rows: Ints, table: Table) -> None:
     if (empty := rows[totals == 0]).size:
         raise ValueError(
-            f"{len(empty):,} sample(s) of {name} have no count at all, and so no depth "
-            f"to allow for; the first is number {empty[0]} (counting from 0). Leave "
-            "such samples out."
+            f"{len(empty):,} sample(s) of {table.name} have no count at all in its "
+            f"{table.shape[1]:,} feature(s), and so no depth to allow for; the first "
+            f"is number {empty[0]} (counting from 0). Leave such samples out."
         )
 
 

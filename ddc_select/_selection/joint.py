@@ -1,34 +1,43 @@
 """Pick features one by one, each for what it adds to those before it.
 
-A candidate's merit has three terms:
+A candidate's merit rests on two estimates of the variance that it would explain:
 
-- the rise of the joint coefficient, which sees any shape and interactions;
-- the share of the remaining variance that it explains by a straight line, since
-  neighbours overlook a weak effect;
-- a little of its discounted score, which decides where the other two are mere noise.
+- an additive model's, from all the rows, which sees weak effects of any smooth shape;
+- the rise of the joint coefficient among some of the rows, which sees interactions too.
+
+The second is noisy. If it saw all the rows it counts in full, but the size of its noise
+is added to a clear additive gain, and a little of the discounted score decides where
+nothing is clear. The fewer rows it saw, the more it counts only where it plainly
+exceeds the first.
 """
 
-from collections import defaultdict
-
 import numpy as np
-from scipy.spatial.distance import cdist
+from scipy import stats
 
-from .._core.compiled import Floats, Ints
+from .._core.compiled import Bools, Floats, Ints
+from .._core.joint.additive import AdditiveModel, Term
 from .._core.joint.interactions import find_interactions
-from .._core.joint.stepwise import Stepwise
+from .._core.variables.caching import cached
+from .._samples.row_order import content_order
 from .._samples.samples import Samples
 from .._screening.workers import Advance, in_threads, progress
 from .likeness import ProfileReader
+from .neighbourhood import Neighbourhood
+from .ranks import centred
 from .redundancy import SHORTLIST, Picks, pick_unlike
 from .subsample import Subsample, unit_ranks
 
-N_NEIGHBORS = 5
 MOST_STEPS = 50  # Neighbours in more dimensions tell nothing: the discount takes over.
 MOST_PAIRED = 5000  # features, among which all pairs are tested
 _MOST_PAIRS, _MOST_TARGETS = 16, 8  # that compete; whose pairs are tested
 _POOL = 128  # candidates by their score, and as many by their discounted score
-_RIDGE = 5.0  # in rows; keeps a near copy of a pick from fitting noise
-_SCORE_WEIGHT = 0.25  # over sqrt(n), which is the scale of the coefficient's noise
+_LEVEL = 0.05  # at which an additive gain is clear, after Bonferroni's correction
+_SCORE_WEIGHT = 0.25  # times the coefficient's noise
+
+# Neighbours cost the square of their rows, which only a wide table makes worth while.
+FEW_ROWS, MANY_ROWS, _ROWS_PER_COLUMN = 400, 2000, 4
+_FEW_DIMENSIONS, _LITTLE_TRUST = 5, 0.3
+_PAIRED_CELLS, _HELD_CELLS = 2**20, 2**26
 
 Entry = tuple[int, ...]  # one feature, or a pair
 
@@ -47,66 +56,65 @@ def pick_jointly(
         np.argsort(group_of, kind="stable"), np.bincount(group_of).cumsum()
     )
     best = [members[feature] for feature in candidates[:MOST_PAIRED]]
-    rows = Subsample(samples, np.concatenate([np.arange(0), *best]))
-    target = rows.target()
+    columns = np.concatenate([np.arange(0), *best])
+    rows = Subsample(samples, content_order(samples, columns))
     lone = np.sort([each[0] for each in best if len(each) == 1]).astype(np.int64)
-    pairs = [
-        tuple(group_of[lone[[*pair]]].tolist())
-        for pair in _pairs(rows, lone, target, k)
-    ]
+    pairs = [tuple(group_of[lone[[*pair]]].tolist()) for pair in _pairs(rows, lone, k)]
 
     # The members of a pair may have no score to speak of, but must be on the shortlist.
     is_early = np.isin(candidates, pairs) | (
         np.arange(len(candidates)) < SHORTLIST // 2
     )
     candidates = candidates[np.argsort(~is_early, kind="stable")]
+    n_near = int(np.clip(_ROWS_PER_COLUMN * len(columns), FEW_ROWS, MANY_ROWS))
+    n_held = _HELD_CELLS // int(np.clip(len(columns), 1, 2 * _POOL))
     with progress(min(k, len(candidates), MOST_STEPS), verbose) as advance:
-        search = _JointSearch(rows, target, members, pairs, n_jobs, advance)
-        read = ProfileReader(rows.samples, group_of)
+        search = _JointSearch(
+            rows.at_most(n_held), n_near, members, pairs, n_jobs, advance
+        )
+        read = ProfileReader(rows.at_most(MANY_ROWS).samples, group_of)
         return pick_unlike(candidates, scores, k, 1.0, read, search.next_entry)
 
 
-def _pairs(
-    rows: Subsample, columns: Ints, target: Floats, k: int
-) -> list[tuple[int, int]]:
+def _pairs(rows: Subsample, columns: Ints, k: int) -> list[tuple[int, int]]:
     if min(k, len(columns)) < 2:
         return []
-    if len(target) == 2 and np.allclose(target[0], -target[1]):  # two classes
-        target = target[:1]
+    rows = rows.at_most(max(_PAIRED_CELLS // len(columns), MANY_ROWS))
+    target = rows.target()
     widest = np.argsort(-target.var(axis=1).round(10), kind="stable")[:_MOST_TARGETS]
-    return find_interactions(rows.ranks(columns), unit_ranks(target[widest]))[
-        :_MOST_PAIRS
-    ]
+    pairs = find_interactions(rows.ranks(columns), unit_ranks(target[widest]))
+    return pairs[:_MOST_PAIRS]
 
 
 class _JointSearch:
-    """The picks so far, as neighbours and as the terms of a ridge regression."""
+    """The picks so far: as an additive model of all rows, and as neighbours of some."""
 
     def __init__(
         self,
         rows: Subsample,
-        target: Floats,
+        n_near: int,
         members: list[Ints],
         pairs: list[Entry],
         n_jobs: int | None,
         advance: Advance,
     ) -> None:
-        self._rows, self._target, self._members = rows, target, members
-        self._pairs, self._advance, n = pairs, advance, target.shape[1]
-        distances = cdist(target.T, target.T, "sqeuclidean")
-        self._joint = Stepwise(distances, min(N_NEIGHBORS, n - 1), in_threads(n_jobs))
-        self._values: dict[int, Floats] = {}
+        self._rows, self._members = rows, members
+        self._pairs, self._advance = pairs, advance
+        target, near = rows.target(), rows.spread_evenly(n_near)
+        self._additive = AdditiveModel(target)
+        self._neighbourhood = Neighbourhood(target, near, in_threads(n_jobs))
+        self._trust = (len(near) / len(rows.rows)) ** 2
+        self._clear_share = stats.chi2.isf(_LEVEL / len(members), 1) / len(rows.rows)
+        self._lead = 0.0  # of the coefficient over the additive R², when last asked
+        self._terms: dict[int, list[Term]] = {}
         self._picked: set[int] = set()
-        self._terms, self._coefficient = np.empty((0, n)), 0.0
 
     def next_entry(self, rivals: Ints, log_merits: Floats, room: int) -> Entry:
         """Return the best of the rivals, which come best first, or a pair of them."""
         by_merit = np.argsort(-log_merits, kind="stable")
         if len(self._picked) >= MOST_STEPS:
             return (rivals[by_merit[0]],)
-        self._read(rivals)
         pool = np.union1d(range(len(rivals))[:_POOL], by_merit[:_POOL]).astype(np.int64)
-        pool = pool if self._picked else pool[:1]
         top = log_merits.max()
         own = np.exp(log_merits[pool] - top) if top > -np.inf else np.zeros(len(pool))
 
@@ -117,65 +125,69 @@ class _JointSearch:
             if available.issuperset(pair) and 0 < len(self._new(pair)) <= room
         ]
         entries = [*((feature,) for feature in rivals[pool].tolist()), *pairs]
-        coefficients = self._coefficients(entries)
-        merits = (
-            (coefficients - self._coefficient) / [len(self._new(e)) for e in entries]
-            + self._linear_shares(entries) * (1 - self._coefficient)
-            + np.append(own, np.ones(len(pairs)))
-            * _SCORE_WEIGHT
-            / np.sqrt(len(self._target.T))
-        )
-        best = int(np.argmax(merits.round(10)))
-        return self._enter(entries[best], coefficients[best])
+        self._read({feature for entry in entries for feature in entry})
+        merits = self._merits(entries, np.append(own, np.ones(len(pairs))))
+        return self._enter(entries[int(np.argmax(merits.round(10)))])
 
-    def _enter(self, entry: Entry, coefficient: float) -> Entry:
+    def _merits(self, entries: list[Entry], discounted_scores: Floats) -> Floats:
+        """Return what each entry adds, for each place that it takes."""
+        near, new = self._neighbourhood, list(map(self._new, entries))
+        sizes, shares = np.array(list(map(len, new))), self._shares(entries)
+        coefficient, rises = 0.0, np.zeros(len(entries))
+        if (asked := np.flatnonzero(self._are_asked(sizes))).size:
+            columns = [self._columns(new[at]) for at in asked]
+            coefficient, rises[asked] = near.rises(columns)
+            self._lead = coefficient - self._additive.r_squared(near.rows)
+        additive, rises = shares * (1 - coefficient) / sizes, rises / sizes
+        nudges = (shares > self._clear_share) + _SCORE_WEIGHT * discounted_scores
+        in_full = rises + near.noise * nudges
+        plain_excess = np.maximum(rises - additive - near.noise, 0)
+        return additive + self._trust * in_full + (1 - self._trust) * plain_excess
+
+    def _are_asked(self, sizes: Ints) -> Bools:
+        """Tell of which entries to ask the neighbours, who take most of the time.
+
+        The first pick has nothing to interact with. After it, neighbours who see few of
+        the rows look for an interaction that is no product, in the first dimensions.
+        They go on while they fit better than the additive model.
+        """
+        n_picked = len(self._picked)
+        if self._trust > _LITTLE_TRUST or self._lead > self._neighbourhood.noise:
+            return np.full(len(sizes), n_picked > 0)
+        return (sizes == 1) & (0 < n_picked <= _FEW_DIMENSIONS)
+
+    def _shares(self, entries: list[Entry]) -> Floats:
+        """Return each entry's share of the remaining variance, by its best term."""
+        each = [self._product(e) or self._columns(e) for e in entries]
+        shares = self._additive.shares([term for terms in each for term in terms])
+        return np.maximum.reduceat(shares, np.cumsum([0, *map(len, each[:-1])]))
+
+    def _enter(self, entry: Entry) -> Entry:
         new = self._new(entry)
-        self._joint.add(columns := self._columns(entry))
-        product = [self._linear_terms(entry)] * (len(entry) > 1)
-        self._terms = np.vstack([self._terms, columns, *product])
+        self._neighbourhood.add(self._columns(new))
+        self._additive.add([*self._columns(new), *self._product(entry)])
         self._picked.update(new)
-        self._coefficient = coefficient
         self._advance(len(new))
         return new
 
-    def _coefficients(self, entries: list[Entry]) -> Floats:
-        columns, by_width = list(map(self._columns, entries)), defaultdict(list)
-        for at, each in enumerate(columns):
-            by_width[len(each)].append(at)
-        out = np.empty(len(entries))
-        for alike in by_width.values():
-            out[alike] = self._joint.coefficients(
-                np.array([columns[at] for at in alike])
-            )
-        return out
-
-    def _linear_shares(self, entries: list[Entry]) -> Floats:
-        """Return each entry's partial R², for the best of its terms."""
-        each = list(map(self._linear_terms, entries))
-        terms, old = np.vstack(each), self._terms
-        hat = np.linalg.solve(old @ old.T + _RIDGE * np.eye(len(old)), old)
-        left = self._target - self._target @ old.T @ hat
-        spreads = np.sum(terms * (terms - terms @ old.T @ hat), axis=1) + _RIDGE
-        shares = np.sum((terms @ left.T) ** 2, axis=1) / spreads
-        starts = np.cumsum([0, *map(len, each[:-1])])
-        return np.maximum.reduceat(shares, starts) / (np.sum(left * self._target) or 1)
-
-    def _linear_terms(self, entry: Entry) -> Floats:
+    @cached
+    def _product(self, entry: Entry) -> list[Term]:
+        """Return the product of a pair's ranks; for one feature, nothing."""
         if len(entry) == 1:
-            return self._values[entry[0]]
-        product = unit_ranks(np.array([self._values[j][0] for j in entry])).prod(axis=0)
-        return product[None] - product.mean()
+            return []
+        slices = np.array([term.slices for term in self._columns(entry)], float)
+        product = centred(np.where(slices > 0, slices, np.nan)).prod(axis=0)
+        line = (product - product.mean()) / (product.std() or 1)
+        return [Term(line.astype(np.float32), np.ones(len(line), np.uint8), False)]
 
-    def _columns(self, entry: Entry) -> Floats:
-        return np.vstack([self._values[feature] for feature in self._new(entry)])
+    def _columns(self, features: Entry) -> list[Term]:
+        return [term for feature in features for term in self._terms[feature]]
 
     def _new(self, entry: Entry) -> Entry:
         return tuple(feature for feature in entry if feature not in self._picked)
 
-    def _read(self, features: Ints) -> None:
-        if unread := [each for each in features.tolist() if each not in self._values]:
-            read = self._rows.read(np.concatenate([self._members[j] for j in unread]))
+    def _read(self, features: set[int]) -> None:
+        if unread := sorted(features - self._terms.keys()):
+            read = self._rows.terms(np.concatenate([self._members[j] for j in unread]))
             for j in unread:
-                self._values[j] = np.vstack(
-                    [read[column] for column in self._members[j]]
-                )
+                self._terms[j] = [read[column] for column in self._members[j]]

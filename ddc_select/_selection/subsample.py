@@ -1,95 +1,128 @@
 """The rows on which features are compared jointly, in an order of their own."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Floats, Ints
 from .._core.design.outliers import fenced
-from .._core.transforms import standardize
+from .._core.joint.additive import N_SLICES, Slices, Term
+from .._core.transforms import near_one, standardize
 from .._core.variables.variable import indicators
-from .._samples.row_order import content_order
 from .._samples.samples import Samples
-from .likeness import commonest_indicators
 from .ranks import centred, midranks
 
-MOST_ROWS = 2000
+_LAST_SLICE = np.iinfo(np.uint8).max
 
 
+@dataclass(frozen=True)
 class Subsample:
-    """At most `MOST_ROWS` samples, adjusted for the design, with gaps at the mean.
+    """Some of the samples, adjusted for the design.
 
     Rows are chosen and ordered by their content, so their given order leaves no trace.
     """
 
-    def __init__(self, samples: Samples, columns: Ints) -> None:
-        """``columns`` are those that may be read, the best first."""
-        self._samples = samples
-        self.rows = _spread_evenly(samples, content_order(samples, columns))
+    whole: Samples
+    rows: Ints  # in the order of the target
 
     @property
     def samples(self) -> Samples:
-        return self._samples.take(np.isin(range(len(self._samples.origin)), self.rows))
+        is_taken = np.zeros(len(self.whole.origin), bool)
+        is_taken[self.rows] = True
+        return self.whole.take(is_taken)
+
+    def spread_evenly(self, count: int) -> Ints:
+        """Return the places of at most so many rows. Small classes are kept whole."""
+        if len(self.rows) <= count:
+            return np.arange(len(self.rows))
+        shares = np.ones(len(self.rows))
+        if self.whole.kind == "categorical":
+            classes = self.whole.target[0, self.rows].astype(np.int64)
+            sizes, quotas = np.bincount(classes), np.arange(1, count + 1)
+            totals = np.minimum(sizes[:, None], quotas).sum(axis=0)
+            shares = np.minimum(
+                quotas[np.searchsorted(totals, count)] / sizes[classes], 1
+            )
+        ends = shares.cumsum()
+        return np.searchsorted(ends, (np.arange(count) + 0.5) * ends[-1] / count)
+
+    def at_most(self, count: int) -> "Subsample":
+        return replace(self, rows=self.rows[self.spread_evenly(count)])
 
     def target(self) -> Floats:
         """Return the target as centred numbers, one variable to a row."""
-        samples = self._samples
+        samples = self.whole
         if samples.kind == "survival":
             values = samples.martingale_residuals()
         elif samples.kind == "categorical":
-            values = self._samples.adjusted(indicators(samples.target[0]))
+            classes = indicators(samples.target[0])
+            values = samples.adjusted(classes[:1] if len(classes) == 2 else classes)
         else:
-            values = standardize(self._samples.adjusted(fenced(samples.target)))
+            values = standardize(samples.adjusted(fenced(samples.target)))
         return centred(values.take(self.rows, axis=1))
 
-    def read(self, columns: Ints) -> dict[int, Floats]:
-        """Return each column with a variance of 1: labels as several indicators."""
+    def terms(self, columns: Ints) -> dict[int, Term]:
+        """Return each column as a term of the additive model."""
         found = {}
-        for batch in self._samples.read(columns, "differences", self._may_be_sparse):
-            numbers = standardize(fenced(self._on_rows(batch.values)))
-            for j, column in enumerate(batch.columns.tolist()):
-                found[column] = numbers[j : j + 1]
-                if batch.is_labels[j]:
-                    values = self._on_rows(commonest_indicators(batch.values[j]))
-                    found[column] = values / (np.sqrt(values.var(axis=1).sum()) or 1)
+        for places, values, is_labels in self.whole.read(columns, "differences", False):
+            numbers = self._on_rows(values[~is_labels])
+            lines, slices = _lines(numbers), _slices(numbers)
+            for at, column in enumerate(places[~is_labels].tolist()):
+                found[column] = Term(lines[at], slices[at], is_labels=False)
+            for j in np.flatnonzero(is_labels):
+                no_line = np.zeros(len(self.rows), np.float32)
+                of_labels = _label_slices(values[j, self.rows])
+                found[int(places[j])] = Term(no_line, of_labels, is_labels=True)
         return found
 
     def ranks(self, columns: Ints) -> np.ndarray:
         """Return the standardised ranks of ascending columns, in single precision."""
         out = np.empty((len(columns), len(self.rows)), np.float32)
-        for batch in self._samples.read(columns, "differences", self._may_be_sparse):
+        for batch in self.whole.read(
+            columns, "differences", self.whole.design.is_empty
+        ):
             out[np.searchsorted(columns, batch.columns)] = unit_ranks(
-                self._on_rows(batch.values)
+                centred(self._on_rows(batch.values))
             )
         return out
 
-    @property
-    def _may_be_sparse(self) -> bool:
-        return self._samples.design.is_empty
-
     def _on_rows(self, values: Floats | sparse.csr_array) -> Floats:
         if not isinstance(values, np.ndarray):
-            return centred(values[:, self.rows].toarray())
-        return centred(self._samples.adjusted(values).take(self.rows, axis=1))
+            return values[:, self.rows].toarray()
+        return self.whole.adjusted(values).take(self.rows, axis=1)
+
+
+def _lines(values: Floats) -> np.ndarray:
+    """Put the mean in gaps, pull outliers in, and standardise."""
+    values = centred(fenced(centred(near_one(values)[0])))
+    deviations = np.sqrt(np.einsum("ji,ji->j", values, values) / values.shape[1])
+    return (values / np.where(deviations > 0, deviations, 1)[:, None]).astype(
+        np.float32
+    )
+
+
+def _slices(values: Floats) -> Slices:
+    """Cut each variable at its quantiles. Equal values share a slice."""
+    ranks, is_gap = midranks(values), np.isnan(values)
+    counts = values.shape[1] - is_gap.sum(axis=1, keepdims=True)
+    slices = 1 + (ranks - 0.5) * (N_SLICES / np.maximum(counts, 1))
+    slices[is_gap] = 0
+    return slices.astype(np.uint8)
+
+
+def _label_slices(codes: Floats) -> Slices:
+    """Give the commonest labels a slice each, in order, and the others one together."""
+    is_gap = np.isnan(codes)
+    labels = np.where(is_gap, 0, codes).astype(np.int64)
+    sizes = np.bincount(labels, weights=~is_gap)
+    commonest = np.sort(np.argsort(-sizes, kind="stable")[: _LAST_SLICE - 1])
+    slices = np.full(len(sizes), _LAST_SLICE, np.uint8)
+    slices[commonest] = 1 + np.arange(len(commonest))
+    return slices[labels] * ~is_gap
 
 
 def unit_ranks(values: Floats) -> Floats:
     ranks = midranks(values) - (values.shape[1] + 1) / 2
     deviations = ranks.std(axis=1, keepdims=True)
     return ranks / np.where(deviations > 0, deviations, 1)
-
-
-def _spread_evenly(samples: Samples, order: Ints) -> Ints:
-    """Take rows at even steps through the target. Small classes are kept whole."""
-    if len(order) <= MOST_ROWS:
-        return order
-    shares = np.ones(len(order))
-    if samples.kind == "categorical":
-        _, classes, sizes = np.unique(samples.target[0, order], False, True, True)
-        quotas = np.arange(1, MOST_ROWS + 1)
-        totals = np.minimum(sizes[:, None], quotas).sum(axis=0)
-        quota = quotas[np.searchsorted(totals, MOST_ROWS)]
-        shares = np.minimum(quota / sizes, 1)[classes]
-    ends = shares.cumsum()
-    return order[
-        np.searchsorted(ends, (np.arange(MOST_ROWS) + 0.5) * ends[-1] / MOST_ROWS)
-    ]

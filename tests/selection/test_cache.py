@@ -123,6 +123,12 @@ def test_the_order_of_categories_and_the_groups_count(data, rng, assert_fresh):
         assert_fresh(*data, feature_groups=groups)
 
 
+def test_counts_are_told_from_the_same_values_as_they_are(data, rng, assert_fresh):
+    X = rng.poisson(np.outer(rng.uniform(1, 5, 60), np.full(8, 100)))
+    for normalize in None, "counts":
+        assert_fresh(X, data[1], normalize=normalize)
+
+
 def test_a_hit_warns_and_refuses_as_a_miss_does(data, tmp_path, screens):
     selector = DDCSelector(memory=tmp_path, target_type="categorical")
     for _ in range(2):

@@ -7,13 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import stats
+from scipy.spatial.distance import cdist
 from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 
 from ddc_select import DDCSelector, rank_features
-from ddc_select._selection import cache, joint, subsample
-from tests import oracle
+from ddc_select._core.joint.additive import Term
+from ddc_select._selection import cache, joint
+from ddc_select._selection.neighbourhood import Neighbourhood
 from tests.samples import TARGETS, generators, mixed_features
 
 
@@ -32,35 +34,67 @@ def signal(rng):
     return X, 1.2 * X[:, 0] + np.sign(X[:, 1] * X[:, 2]) + 0.2 * rng.normal(size=300)
 
 
-@pytest.mark.parametrize("is_classes", [False, True])
-def test_each_pick_has_the_greatest_merit(rng, is_classes, monkeypatch):
-    monkeypatch.setattr(joint, "_MOST_PAIRS", 0)
-    X = rng.uniform(-1, 1, size=(60, 9)).round(1)
-    y = X[:, 0] + X[:, 1] ** 2 + 0.5 * X[:, 2] + 0.2 * rng.normal(size=60)
-    y = y > 0.3 if is_classes else y
-    scores = DDCSelector(criterion="adaptive").fit(X, y).scores_
-    Z, r = stats.zscore(X), y - y.mean()
-    D, likeness = np.subtract.outer(r, r) ** 2, abs(stats.spearmanr(X).statistic)
+def test_the_rises_are_those_of_the_joint_coefficient(rng):
+    """Any two labels are equally far apart, as their indicators are."""
+    x, codes, y = rng.normal(size=40), rng.integers(4, size=40), rng.normal(size=40)
+    line = stats.zscore(x).astype(np.float32)
+    number = Term(line, np.arange(1, 41, dtype=np.uint8), False)
+    labels = Term(0 * line, codes.astype(np.uint8), True)
+    flag = Term(0 * line, np.ones(40, np.uint8), True)
+    near = Neighbourhood(y[None], np.arange(40), map)
+    near.add([number])
+    now, rises = near.rises([[labels], [flag]])
 
-    def coefficient(columns):
-        return oracle.coefficient(oracle.neighbour_weights(X[:, columns], 5), D)
+    def coefficient(*columns):
+        points = np.column_stack([line, *columns])
+        nearest = np.argsort(cdist(points, points))[:, 1:6]
+        return 1 - np.mean((y[:, None] - y[nearest]) ** 2) / (2 * y.var(ddof=1))
 
-    def penalised_loss(columns):
-        terms = np.vstack([Z[:, columns], np.sqrt(5) * np.eye(len(columns))])
-        return np.linalg.lstsq(terms, np.append(r, np.zeros(len(columns))))[1][0]
+    indicators = np.eye(4)[codes]
+    apart = indicators.var(axis=0).sum()
+    idle = np.mean([coefficient(*column) for column, _ in near._controls[1:]])
+    rise = coefficient(indicators / np.sqrt(apart)) - coefficient()
+    assert now == pytest.approx(coefficient())
+    assert rises == pytest.approx([rise + apart * max(now - idle, 0), 0])
 
-    chosen = [scores.argmax()]
-    while len(chosen) < 6:
-        now, rest = coefficient(chosen), [j for j in range(9) if j not in chosen]
-        discounted = scores * (1 - likeness[chosen].max(axis=0))
-        merits = [
-            coefficient([*chosen, j])
-            + (1 - now) * (1 - penalised_loss([*chosen, j]) / penalised_loss(chosen))
-            + 0.25 / np.sqrt(60) * discounted[j] / discounted[rest].max()
-            for j in rest
-        ]
-        chosen.append(rest[np.argmax(merits)])
-    assert picks(X, y, 6) == chosen
+
+def test_weak_effects_are_found_with_all_the_rows(rng):
+    n = 60_000
+    x, label = rng.normal(size=(12, n)), rng.integers(15, size=n)
+    y = x[0] + np.sin(3 * x[1]) + x[2] * x[3] + 0.1 * label + rng.normal(size=n)
+    y += 0.05 * (x[4] + x[5] + x[6] ** 2)
+    X = pd.DataFrame(x.T).rename(columns=str).assign(label=pd.Categorical(label))
+    assert sorted(picks(X, y, 8)) == [*range(7), 12]
+
+
+@pytest.mark.parametrize("n", [400, 3000])
+def test_a_flag_on_one_stray_row_displaces_nothing(rng, n):
+    X = np.column_stack([rng.normal(size=(n, 6)), np.arange(n) == 0])
+    y = 3 * X[:, 0] + X[:, 1] + 0.2 * X[:, 2] + 0.5 * rng.normal(size=n)
+    X[0, 0], y[0] = 6, -1
+    assert picks(X, y, 3) == [0, 1, 2]
+
+
+def test_the_first_pick_predicts_whatever_is_most_significant(rng):
+    """The month sets the last digit, and an ID tells a person's own level."""
+    month, x = rng.integers(3, size=4000), rng.normal(size=4000)
+    person = np.arange(4000) // 8
+    y = np.round(3 * x + rng.normal(0, 4, 500)[person] + rng.normal(size=4000))
+    X = np.column_stack([month, person, x])
+    assert DDCSelector(criterion="adaptive").fit(X, y + month / 10).ranking_[2] == 3
+    assert picks(X, y + month / 10, 1) == [2]
+
+
+def test_among_many_rows_an_interaction_need_not_be_a_product(rng):
+    X = rng.normal(size=(5000, 20))
+    y = X[:, 0] + 2 * np.sin(2 * X[:, 0]) * np.cos(2 * X[:, 7]) + 0.5 * X[:, 2]
+    assert sorted(picks(X, y + 0.5 * rng.normal(size=5000), 3)) == [0, 2, 7]
+
+
+def test_gaps_may_be_what_predicts(rng):
+    X, y = rng.normal(size=(2000, 10)), rng.normal(size=2000)
+    X[y + rng.normal(size=2000) > 1, 6] = np.nan
+    assert picks(X, y, 1, nan_policy="omit") == [6]
 
 
 @pytest.mark.parametrize("criterion", ["ddc", "significance", "multiscale", "adaptive"])
@@ -149,7 +183,8 @@ def test_row_order_and_workers_leave_no_trace(most_rows, rng, target):
         rng.permutation(150),
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(subsample, "MOST_ROWS", most_rows)
+        patch.setattr(joint, "FEW_ROWS", most_rows)
+        patch.setattr(joint, "MANY_ROWS", most_rows)
         assert picks(X, y, 8) == picks(X[rows], y[rows], 8, n_jobs=2)
 
 

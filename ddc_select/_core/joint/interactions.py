@@ -7,10 +7,12 @@ covariance of r with the product of every pair. The largest are then tested in e
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 from numpy.typing import NDArray
 from scipy import special
 
 from ..compiled import Floats
+from ..design.least_squares import orthonormal
 
 _LEVEL = 0.05  # the chance of any false pair, by Bonferroni's correction
 _MOST_MAIN_EFFECTS = 10  # that are taken off the target first
@@ -78,7 +80,7 @@ def _interaction_z(u: Floats, v: Floats, target: Floats) -> float:
     Of the usual and the empirical variance the larger counts: rare values make either
     one too small, in opposite tails.
     """
-    curves = np.vstack([np.vander(u, _DEGREE + 1).T, np.vander(v, _DEGREE + 1).T])
+    curves = np.vstack([polyvander(u, _DEGREE).T, polyvander(v, _DEGREE).T[1:]])
     product, left = _residuals(np.array([u * v, target]), curves)
     terms = product * left
     if product.var() < 1e-6 or left.var() < 1e-12:
@@ -87,5 +89,6 @@ def _interaction_z(u: Floats, v: Floats, target: Floats) -> float:
     return float(abs(terms.sum()) / np.sqrt(variance))
 
 
-def _residuals(values: Floats, terms: Floats) -> Floats:
-    return values - np.linalg.lstsq(terms.T, values.T, rcond=1e-6)[0].T @ terms
+def _residuals(values: Floats, terms: np.ndarray) -> Floats:
+    basis = orthonormal(terms)
+    return values - values @ basis.T @ basis

@@ -8,7 +8,6 @@ further than the last of its nearest. Candidates run side by side, as vectors.
 from functools import partial
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..compiled import Floats, Indices, kernel
 from ..distances.all_pairs import ParallelMap
@@ -31,42 +30,61 @@ class Stepwise:
         self._parallel_map = parallel_map
         # Squared, in the chosen columns.
         self._gaps = np.diag(np.full(len(distances), np.inf))
+        self._orders: dict[int, Indices] = {}  # by those gaps, for each run of rows
         self._expected = distances.sum() / (len(distances) - 1) * n_neighbors
 
-    def add(self, columns: Floats) -> None:
-        """Choose these standardised columns, one to a row."""
-        self._gaps += cdist(columns.T, columns.T, "sqeuclidean")
+    def add(self, columns: Floats, caps: Floats | None = None) -> None:
+        """Choose these standardised columns, one to a row.
 
-    def coefficients(self, candidates: Floats) -> Floats:
+        ``caps`` bound their squared steps, so that labels can be equally far apart.
+        """
+        caps = np.full(len(columns), np.inf) if caps is None else caps
+        _add_gaps(np.array(columns, dtype=float, order="C"), caps, self._gaps)
+        self._orders = {}
+
+    def coefficients(self, candidates: Floats, caps: Floats | None = None) -> Floats:
         """Return the coefficient with each candidate added.
 
         Their axes are the candidate, its columns, and the rows.
         """
         count, width, n = candidates.shape
-        padded = np.resize(candidates, (count + -count % _LANES, width, n))
-        lanes = padded.reshape(-1, _LANES, width, n).transpose(0, 3, 2, 1).copy()
+        caps = np.full((count, width), np.inf) if caps is None else caps
+        places = np.resize(np.arange(count), count + -count % _LANES).reshape(
+            -1, _LANES
+        )
+        lanes = candidates[places].transpose(0, 3, 2, 1).astype(float, order="C")
         tasks = [
             range(i, min(i + _ROWS_PER_TASK, n)) for i in range(0, n, _ROWS_PER_TASK)
         ]
-        totals = np.asarray(
-            sum(self._parallel_map(partial(self._totals, lanes), tasks))
-        )
+        search = partial(self._totals, lanes, caps[places].transpose(0, 2, 1).copy())
+        totals = np.asarray(sum(self._parallel_map(search, tasks)))
         if not self._expected:
             return np.zeros(count)
         return (1 - totals.ravel()[:count] / self._expected).round(13) + 0.0
 
-    def _totals(self, lanes: Floats, rows: range) -> Floats:
-        some = slice(rows.start, rows.stop)
+    def _totals(self, lanes: Floats, caps: Floats, rows: range) -> Floats:
+        some, first_row = slice(rows.start, rows.stop), rows.start
         gaps, totals = self._gaps[some], np.zeros((len(lanes), _LANES))
-        order = sort_batch(gaps).rows
-        given = gaps, self._distances[some], order, rows.start
-        _neighbour_distances(lanes, *given, self._n_neighbors, totals)
+        if first_row not in self._orders:
+            self._orders[first_row] = sort_batch(gaps).rows
+        given = gaps, self._distances[some], self._orders[first_row], first_row
+        _neighbour_distances(lanes, caps, *given, self._n_neighbors, totals)
         return totals
+
+
+@kernel
+def _add_gaps(columns: Floats, caps: Floats, gaps: Floats) -> None:
+    for column in range(len(columns)):
+        x = columns[column]
+        for i in range(len(x)):
+            for k in range(len(x)):
+                gaps[i, k] += min((x[i] - x[k]) ** 2, caps[column])
 
 
 @kernel
 def _neighbour_distances(
     lanes: Floats,
+    caps: Floats,
     gaps: Floats,
     distances: Floats,
     order: Indices,
@@ -83,7 +101,7 @@ def _neighbour_distances(
     new, nearest = np.empty((n, _LANES)), np.empty((n_neighbors, _LANES))
     carried, sums = np.empty(_LANES), np.empty((4, _LANES))
     for batch in range(len(lanes)):
-        x = lanes[batch]
+        x, cap = lanes[batch], caps[batch]
         for row in range(len(gaps)):
             i, n_seen, reach = first_row + row, 0, _LARGEST
             nearest[:] = np.inf
@@ -95,7 +113,7 @@ def _neighbour_distances(
                 for column in range(width):
                     for c in range(_LANES):
                         step = x[i, column, c] - x[k, column, c]
-                        carried[c] += step * step
+                        carried[c] += min(step * step, cap[column, c])
                 n_nearer = 0
                 for c in range(_LANES):
                     new[n_seen, c] = carried[c]

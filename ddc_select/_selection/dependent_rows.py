@@ -1,0 +1,130 @@
+"""Look for rows that are not independent, which voids the p-values."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy import stats
+
+from .._core.compiled import Bools, Floats, Ints
+from .._core.design.least_squares import orthonormal
+from .._core.variables.variable import indicators
+from .._samples.samples import Samples
+from .choice import Selection
+from .ranks import centred, midranks
+
+_LEVEL = 0.01
+_MOST_FEATURES, _MOST_ROWS, _MOST_PAIRS, _MOST_NAMED = 200, 20_000, 1000, 10
+
+# Autocorrelations r and s inflate a correlation's variance by (1 + r s) / (1 - r s).
+_LEAST_PRODUCT = 0.3
+_SHARE_OF_SERIES = 0.1  # of the features
+_FEW_TURNS = 3  # A target that steps back no more often is sorted, in a few batches.
+_DEGREE = 4  # of the curve in the target that is taken off a feature
+
+_LEAST_GROUPS, _LEAST_LEVELS = 8, 5  # of a key; of a column that it determines
+_MONOTONE = 0.95  # rank correlation, above which one column is another in other units
+
+
+def dependent_rows(selection: Selection, names: Sequence[object]) -> list[str]:
+    """Return the warnings of both checks."""
+    return [*_series(selection.study.samples), *_joined_columns(selection, names)]
+
+
+def _series(samples: Samples) -> Iterator[str]:
+    """Warn if each row resembles the last, both in the target and in features."""
+    steps = np.diff(samples.target)
+    n_turns = np.minimum(np.sum(steps > 0, axis=1), np.sum(steps < 0, axis=1))
+    if n_turns.min() <= _FEW_TURNS:
+        return
+    if samples.kind == "categorical":
+        target = curves = samples.adjusted(indicators(samples.target[0]))
+    else:
+        target = midranks(samples.adjusted(samples.target))
+        places = 2 * target / target.shape[1] - 1
+        curves = np.vstack([legvander(each, _DEGREE).T for each in places])
+    of_target = _autocorrelations(centred(target)).max()
+    if of_target < _LEAST_PRODUCT:
+        return
+    # What a feature owes to the target is no series of its own.
+    ranks = centred(midranks(samples.adjusted(samples.probe(_MOST_FEATURES))))
+    basis = orthonormal(centred(curves))
+    of_features = _autocorrelations(ranks - ranks @ basis.T @ basis)
+    is_series = of_features * of_target > _LEAST_PRODUCT
+    if is_series.any() and is_series.mean() >= _SHARE_OF_SERIES:
+        yield (
+            "The rows form a series: each resembles the one before, in the target "
+            f"(autocorrelation {of_target:.2f}) and in {is_series.mean():.0%} of the "
+            "features. They are not independent, so the p-values do not hold, and "
+            "unrelated features can pass. Test the differences between consecutive "
+            "rows or, if the rows come in groups, name those: blocks=NAME."
+        )
+
+
+def _autocorrelations(values: Floats) -> Floats:
+    """Return each centred variable's at lag one; zero unless it is significant."""
+    squares = np.einsum("ji,ji->j", values, values)
+    products = np.einsum("ji,ji->j", values[:, 1:], values[:, :-1])
+    found = products / np.where(squares > 1e-6, squares, np.inf)
+    least = stats.norm.isf(_LEVEL / max(len(values), 1)) / np.sqrt(values.shape[1])
+    return np.where(found > least, found, 0)
+
+
+def _joined_columns(selection: Selection, names: Sequence[object]) -> Iterator[str]:
+    """Warn of significant columns that are all constant in the same groups of rows."""
+    samples = selection.study.samples
+    columns = np.flatnonzero(selection.screening.pvalues <= _LEVEL)
+    if len(columns) < 2 or samples.depths is not None:
+        return
+    columns, step = _at_most(columns, _MOST_FEATURES), len(samples.origin) // _MOST_ROWS
+    values = np.empty((len(columns), len(samples.origin[:: step + 1])))
+    for batch in samples.read(columns, "order", may_be_sparse=False):
+        values[np.searchsorted(columns, batch.columns)] = batch.values[:, :: step + 1]
+    ordered = np.sort(values, axis=1)
+    n_levels = 1 + np.sum(ordered[:, 1:] > ordered[:, :-1], axis=1)
+    may_be_key = (n_levels >= _LEAST_GROUPS) & (2 * n_levels <= values.shape[1])
+    by_levels = np.argsort(-n_levels, kind="stable")
+    for key in by_levels[may_be_key[by_levels]]:
+        is_joined = _are_attributes(values, key)
+        is_rich = is_joined & (n_levels >= _LEAST_LEVELS)
+        is_key_too = is_joined & (4 * n_levels > 3 * n_levels[key])
+        if is_rich.sum() > 1 or is_key_too.any():
+            is_joined[key] = True
+            listed = [repr(names[j]) for j in columns[is_joined]]
+            more = ", ..." if len(listed) > _MOST_NAMED else ""
+            yield (
+                f"{len(listed):,} features are constant within the same "
+                f"{n_levels[key]:,} groups of rows, as columns joined from another "
+                f"table are: {', '.join(listed[:_MOST_NAMED])}{more}. The rows of a "
+                "group are not independent, so these pass if the groups differ at "
+                "all, and their p-values do not hold. Test them on one row for each "
+                "group; for the other features, name the groups: blocks=NAME."
+            )
+            return
+
+
+def _are_attributes(values: Floats, key: int) -> Bools:
+    """Tell which variables are functions of the key, and no rescaling of it."""
+    present = np.flatnonzero(~np.isnan(values[key]))
+    _, first, groups, sizes = np.unique(
+        values[key, present], return_index=True, return_inverse=True, return_counts=True
+    )
+    found = np.zeros(len(values), bool)
+    # Columns that are mostly one value agree by chance.
+    if np.sum(sizes > 1) < _LEAST_GROUPS or 2 * sizes.max() > len(present):
+        return found
+    repeats = _at_most(np.flatnonzero(first[groups] != range(len(groups))), _MOST_PAIRS)
+    a, b = values[:, present[repeats]], values[:, present[first[groups[repeats]]]]
+    ever_differs = ((a < b) | (a > b)).any(axis=1)  # Gaps neither differ nor agree.
+    functions = np.flatnonzero(
+        ~ever_differs & (np.sum(a == b, axis=1) >= _LEAST_GROUPS)
+    )
+    by_group = centred(midranks(values[np.ix_(functions, present[first])]))
+    line = np.arange(len(first)) - (len(first) - 1) / 2
+    lengths = np.linalg.norm(by_group, axis=1) * np.linalg.norm(line)
+    found[functions] = abs(by_group @ line) < _MONOTONE * lengths
+    return found
+
+
+def _at_most(places: Ints, count: int) -> Ints:
+    return places[:: -(-len(places) // count)]

@@ -1,0 +1,74 @@
+"""The joint coefficient of the picks, and how much each candidate would raise it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from .._core.compiled import Floats, Ints
+from .._core.distances.all_pairs import ParallelMap
+from .._core.joint.additive import Term
+from .._core.joint.stepwise import Stepwise
+from .._samples.hashing import salts_for
+
+N_NEIGHBORS = 5
+_N_IDLE = 4  # columns of noise, which show what one more dimension costs
+
+
+class Neighbourhood:
+    """Nearest neighbours in the picked columns, among the given ``rows``."""
+
+    def __init__(self, target: Floats, rows: Ints, parallel_map: ParallelMap) -> None:
+        points, n = target[:, rows].T, len(rows)
+        distances = cdist(points, points, "sqeuclidean")
+        self._search = Stepwise(distances, min(N_NEIGHBORS, n - 1), parallel_map)
+        self.rows, self.noise = rows, 1 / np.sqrt(n)
+        uniform = salts_for(np.arange(_N_IDLE * n)).reshape(_N_IDLE, 1, n) / 2.0**64
+        columns = np.zeros((1, n)), *uniform * np.sqrt(12)
+        self._controls = [(column, np.array([np.inf])) for column in columns]
+
+    def add(self, terms: Sequence[Term]) -> None:
+        self._search.add(*self._placed(terms))
+
+    def rises(self, candidates: Sequence[Sequence[Term]]) -> tuple[float, Floats]:
+        """Return the coefficient, and each candidate's rise over an idle column's.
+
+        An idle column lowers the coefficient as far as it sets rows apart. Without
+        that allowance, a flag that is nearly always off would beat a weak signal.
+        """
+        found = self._coefficients([*self._controls, *map(self._placed, candidates)])
+        [now], with_idle, with_each = np.split(found, [1, 1 + _N_IDLE])
+        cost = max(now - with_idle.mean(), 0)
+        apart = [sum(map(self._share_apart, terms)) for terms in candidates]
+        return now, with_each - now + cost * np.minimum(apart, 1)
+
+    def _coefficients(self, placed: list[tuple[Floats, Floats]]) -> Floats:
+        widths = np.array([len(caps) for _, caps in placed])
+        out = np.empty(len(placed))
+        for width in np.unique(widths):
+            alike = np.flatnonzero(widths == width)
+            columns, caps = zip(*(placed[at] for at in alike), strict=True)
+            out[alike] = self._search.coefficients(np.array(columns), np.array(caps))
+        return out
+
+    def _placed(self, terms: Sequence[Term]) -> tuple[Floats, Floats]:
+        """Return the rows' places along each term, and the caps on squared steps.
+
+        Any two labels are equally far apart, and rows on average as far as by a number.
+        """
+        places, caps = (
+            np.empty((len(terms), len(self.rows))),
+            np.full(len(terms), np.inf),
+        )
+        for at, term in enumerate(terms):
+            if term.is_labels:
+                caps[at] = 2 / (self._share_apart(term) or 1)
+                places[at] = term.slices[self.rows] * caps[at]
+            else:
+                places[at] = term.line[self.rows]
+        return places, caps
+
+    def _share_apart(self, term: Term) -> float:
+        """Return the chance that two rows lie in different slices."""
+        counts = np.bincount(term.slices[self.rows])
+        return float(1 - counts @ counts / len(self.rows) ** 2)
