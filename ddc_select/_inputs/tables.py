@@ -145,7 +145,8 @@ class PandasTable(Table):
         return read_cells(self.data.iloc[:, j])
 
     def _columns(self, columns: Ints | slice) -> Any:
-        return self.data.iloc[:, columns]
+        is_all = isinstance(columns, slice) and columns == slice(0, self.shape[1])
+        return self.data if is_all else self.data.iloc[:, columns]
 
     def _fill_numbers(self, out: Floats) -> Ints:
         dtypes = self.data.dtypes.to_numpy()

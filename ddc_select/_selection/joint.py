@@ -36,7 +36,7 @@ _SCORE_WEIGHT = 0.25  # times the coefficient's noise
 
 # Neighbours cost the square of their rows, which only a wide table makes worth while.
 FEW_ROWS, MANY_ROWS, _ROWS_PER_COLUMN = 400, 2000, 4
-_FEW_DIMENSIONS, _LITTLE_TRUST = 5, 0.3
+_FEW_DIMENSIONS, _LITTLE_TRUST = 4, 0.3
 _PAIRED_CELLS, _HELD_CELLS = 2**20, 2**26
 
 Entry = tuple[int, ...]  # one feature, or a pair

@@ -15,7 +15,6 @@ from ..sorting.order import sort_batch
 from ..weights.nearest_rows import EQUIDISTANT
 
 MOST_ROWS = 4096  # The distances of all pairs are stored.
-_LARGEST = float(np.finfo(float).max)  # A row is at an infinite gap from itself.
 _LANES = 32  # candidates that share a search
 _ROWS_PER_TASK = 128
 
@@ -96,45 +95,49 @@ def _neighbour_distances(
 
     The rows at the distance where the places run out share those that are left.
     """
-    n, width = lanes.shape[1], lanes.shape[2]
+    _, n, width, n_lanes = lanes.shape  # A constant would unroll, and not vectorise.
     tolerance = 2 * EQUIDISTANT  # for squares
     new, nearest = np.empty((n, _LANES)), np.empty((n_neighbors, _LANES))
-    carried, sums = np.empty(_LANES), np.empty((4, _LANES))
+    carried, sums, of_kept = np.empty(_LANES), np.empty((4, _LANES)), np.empty(n)
     for batch in range(len(lanes)):
         x, cap = lanes[batch], caps[batch]
         for row in range(len(gaps)):
-            i, n_seen, reach = first_row + row, 0, _LARGEST
+            i, n_seen, n_kept = first_row + row, 0, 0
             nearest[:] = np.inf
-            while gaps[row, order[row, n_seen]] <= reach:
+            while n_seen < n - 1:  # The row itself, at an infinite gap, comes last.
                 k = order[row, n_seen]
                 gap = gaps[row, k]
-                for c in range(_LANES):
+                for c in range(n_lanes):
                     carried[c] = gap
                 for column in range(width):
-                    for c in range(_LANES):
+                    for c in range(n_lanes):
                         step = x[i, column, c] - x[k, column, c]
                         carried[c] += min(step * step, cap[column, c])
                 n_nearer = 0
-                for c in range(_LANES):
-                    new[n_seen, c] = carried[c]
-                    n_nearer += carried[c] < nearest[n_neighbors - 1, c]
+                for c in range(n_lanes):
+                    new[n_kept, c] = carried[c]
+                    n_nearer += carried[c] <= nearest[n_neighbors - 1, c] * (
+                        1 + tolerance
+                    )
+                of_kept[n_kept] = distances[row, k]
+                n_kept += n_nearer > 0  # The others are no lane's neighbours.
                 for place in range(n_neighbors if n_nearer else 0):
-                    for c in range(_LANES):  # an insertion without branches
+                    for c in range(n_lanes):  # an insertion without branches
                         a, b = nearest[place, c], carried[c]
                         nearest[place, c] = a if a < b else b
                         carried[c] = b if a < b else a
                 n_seen += 1
                 if n_seen % 8 == 0 and n_seen >= n_neighbors:
-                    reach = 0.0
-                    for c in range(_LANES):
-                        reach = max(
-                            reach, nearest[n_neighbors - 1, c] * (1 + tolerance)
-                        )
+                    n_open = 0
+                    for c in range(n_lanes):
+                        n_open += gap <= nearest[n_neighbors - 1, c] * (1 + tolerance)
+                    if n_open == 0:
+                        break
 
             sums[:] = 0
-            for place in range(n_seen):
-                distance = distances[row, order[row, place]]
-                for c in range(_LANES):
+            for place in range(n_kept):
+                distance = of_kept[place]
+                for c in range(n_lanes):
                     radius = nearest[n_neighbors - 1, c]
                     inside = 1.0 if new[place, c] < radius * (1 - tolerance) else 0.0
                     within = 1.0 if new[place, c] <= radius * (1 + tolerance) else 0.0
@@ -142,6 +145,6 @@ def _neighbour_distances(
                     sums[1, c] += inside * distance
                     sums[2, c] += within
                     sums[3, c] += within * distance
-            for c in range(_LANES):
+            for c in range(n_lanes):
                 share = (n_neighbors - sums[0, c]) / (sums[2, c] - sums[0, c])
                 totals[batch, c] += sums[1, c] + share * (sums[3, c] - sums[1, c])
