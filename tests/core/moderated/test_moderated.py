@@ -77,6 +77,14 @@ def test_the_prior_is_found_despite_outlying_genes(rng):
     assert np.median(prior.df[:100]) < 0.1
 
 
+def test_the_prior_stands_if_some_model_fits_every_feature(rng):
+    variances, ones = rng.chisquare(2, 50), np.ones(50)
+    prior = fit_prior(
+        Variances(variances, 2 * ones, 0 * ones, ones, ones < 0, ones > 0)
+    )
+    assert np.ptp(prior.df) == 0 < prior.df[0]
+
+
 def test_with_few_features_it_is_the_t_test(rng):
     X, y = rng.normal(size=(6, 5)), np.arange(6) < 3
     assert_allclose(pvalues(X, y), stats.ttest_ind(X[y], X[~y]).pvalue)
