@@ -69,7 +69,7 @@ class CoxModel:
         i_xz = (total(x, expected, z) - total(x_mean, event, z_mean))[:, 0]
         i_zz = total(z, expected, z) - total(z_mean, event, z_mean)
         u_x, u_z = ((a * (event - expected)).sum(axis=2) for a in (x, z))
-        slopes = _solve(i_zz, i_xz)[0]
+        slopes = _solve(i_zz, i_xz)
         score = u_x[:, 0] - (slopes * u_z).sum(axis=1)
         variance = i_xx - (slopes * i_xz).sum(axis=1)
         varies = variance > NEGLIGIBLE * squares
@@ -101,15 +101,15 @@ def _in_runs(values: Floats, n_terms: int) -> Iterator[tuple[Floats, Bools]]:
         yield np.nan_to_num(values[i : i + step]), is_present[i : i + step]
 
 
-def _solve(gram: Floats, products: Floats) -> tuple[Floats, Ints]:
-    """Return the shortest solutions of normal equations, and their matrices' ranks.
+def _solve(gram: Floats, products: Floats) -> Floats:
+    """Return the shortest solutions of normal equations.
 
     The matrices must be scaled so that a variable that counts has a diagonal near 1.
     """
     sizes, axes = np.linalg.eigh(gram)
     counts = sizes > NEGLIGIBLE
     along = (products[:, None] @ axes)[:, 0] * counts / np.where(counts, sizes, 1)
-    return (axes @ along[..., None])[..., 0], counts.sum(axis=1)
+    return (axes @ along[..., None])[..., 0]
 
 
 def _bounds(is_start: Bools) -> tuple[Ints, Ints]:

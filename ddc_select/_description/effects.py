@@ -80,7 +80,7 @@ def _spreads(
 ) -> Floats:
     """Return each class's standard deviation, less what the design explains."""
     if not isinstance(values, np.ndarray):
-        units = unit_scale(abs(values).max(axis=1).toarray().reshape(-1, 1))
+        units = _sparse_units(values)
         squares = (values * units).power(2) @ classes.T - counts * (means * units) ** 2
     else:
         left = values - np.nan_to_num(means) @ classes
@@ -136,7 +136,7 @@ def _fit(model: LeastSquares, values: Values) -> LinearFit:
     if isinstance(values, np.ndarray):
         values, units = near_one(values)
     else:
-        units = unit_scale(abs(values).max(axis=1).toarray().reshape(-1, 1))
+        units = _sparse_units(values)
         values = sparse.csr_array(values * units)
     shape = len(units), len(model.models[0])
     out = LinearFit(np.empty(shape[0]), np.empty(shape), np.empty(shape[0], np.int64))
@@ -144,6 +144,11 @@ def _fit(model: LeastSquares, values: Values) -> LinearFit:
         out.pvalues[members], out.rank[members] = fit.pvalues, fit.bases.ranks[:, 0]
         out.coefficients[members] = fit.coefficients / units[members]
     return out
+
+
+def _sparse_units(values: sparse.csr_array) -> Floats:
+    """Return a column of factors that take each feature's largest value near one."""
+    return unit_scale(abs(values).max(axis=1).toarray().reshape(-1, 1))
 
 
 def _linear_design(study: Study) -> tuple[Floats, Ints]:

@@ -74,7 +74,8 @@ def measure_depths(
 ) -> Depths:
     """Return the samples' depths, from one pass over the counts.
 
-    Genes with under ``least_reads`` have no say in how the others are tested.
+    The F tests pass ``least_reads``: fainter genes then have no say in how the others
+    are tested, and the factors of the expressed genes are found too.
     """
     n = int(rows.sum())
     totals, keys = np.zeros(n), np.zeros(n, np.uint64)
@@ -107,7 +108,9 @@ def measure_depths(
     _check_totals(totals, np.flatnonzero(rows), table)
     are_totals = not enough_for_ratios(n_complete, n_expressed)
     factors = _around_one(totals) if are_totals else median_of_ratios(complete)
-    of_expressed = factors if are_totals else _refined(factors, complete, least_reads)
+    of_expressed = factors
+    if least_reads and not are_totals:
+        of_expressed = _refined(factors, complete, least_reads)
     # Estimated counts are whole for the many genes whose reads are not shared.
     are_logarithms = 3 * n_fractions > 2 * n_positive and largest <= LARGEST_LOGARITHM
     return Depths(factors, of_expressed, keys, are_totals, are_logarithms)

@@ -83,8 +83,6 @@ class PieceScorer:
 
     def _score_group(self, table: Table) -> Scores:
         values, is_labels = self._read(table, table.shape[1] > 1)
-        if len(values) == 1 and isinstance(self.scorer, ModeratedScorer):
-            return self._score_batch(values, is_labels)
         return self.scorer.score_joint(self._thinned(values), is_labels)
 
     def _score_sparse(self, table: SparseTable) -> Scores:

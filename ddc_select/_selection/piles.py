@@ -17,9 +17,11 @@ _FADING = -0.5  # the rank correlation of features' shares at the floor and thei
 
 def piled_values(samples: Samples, probe: Floats) -> list[str]:
     """Return at most one warning, from some of the features."""
+    if samples.depths is not None:
+        return []
     n_steps = (np.diff(np.sort(probe, axis=1)) > 0).sum(axis=1)
     probe = probe[n_steps > 2]  # Genotypes and indicators have no floor.
-    if samples.depths is not None or len(probe) < _MANY_FEATURES:
+    if len(probe) < _MANY_FEATURES:
         return []
     if _are_intensities_with_zeros(probe):
         return [
@@ -28,9 +30,10 @@ def piled_values(samples: Samples, probe: Floats) -> list[str]:
             "treat them as gaps, make them missing: empty cells in a file, or NaN."
         ]
     lowest = np.fmin.reduce(probe, axis=1, keepdims=True)
+    is_lowest = probe == lowest
     # In an ordinary table a zero means "none", and may well follow the target.
-    is_limit = _fades(probe) or (len(probe) >= _WIDE and lowest.any())
-    if is_limit and _follows_target(samples, probe == lowest):
+    is_limit = (len(probe) >= _WIDE and lowest.any()) or _fades(probe, is_lowest)
+    if is_limit and _follows_target(samples, is_lowest):
         return [
             "The samples' share of zeros, or of values at a detection floor, follows "
             "the target, as it does when the sequencing depth differs. Scaled values "
@@ -54,9 +57,8 @@ def _are_intensities_with_zeros(probe: Floats) -> bool:
     return bool(least > min(_LEAST_INTENSITY, _LEAST_OF_LOGS * np.nanmax(probe)))
 
 
-def _fades(probe: Floats) -> bool:
+def _fades(probe: Floats, is_lowest: Bools) -> bool:
     """Tell whether the features that are more often at their floor are also fainter."""
-    is_lowest = probe == np.fmin.reduce(probe, axis=1, keepdims=True)
     shares, levels = is_lowest.mean(axis=1), median(np.where(is_lowest, np.nan, probe))
     is_piled = is_lowest.sum(axis=1) > 1
     shares, levels = shares[is_piled], levels[is_piled, 0]
