@@ -5,12 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.compiled import Bools
 from .._core.moderated.prior import LEAST_FEATURES
 from .choice import Selection
 from .likeness import COPY
 
-_ROUNDING = 1e-13
 _NEAR_FLOOR = 5  # times the floor
 _LEAST_QVALUE = 0.001  # below which a floor is harmless
 _MODERATE = (
@@ -35,11 +33,11 @@ def cut_in_tie(selection: Selection) -> Iterator[str]:
     if is_on_top.all() or not is_on_top.any():
         return
     if selection.picks is None:
-        is_tied = _tied_with(selection, selection.k)
+        is_tied = selection.tied_with(selection.k)
     elif selection.rule.is_joint and selection.k > 1:
         return  # Later picks make up for the first.
     else:  # Only the first pick goes by the score alone, and copies are meant to lose.
-        is_tied = _tied_with(selection, 1) & ~(selection.picks.likeness >= COPY)
+        is_tied = selection.tied_with(1) & ~(selection.picks.likeness >= COPY)
     if is_on_top[is_tied].all():
         return
     score = selection.scores[is_tied][0]
@@ -118,16 +116,6 @@ def _could_moderate(selection: Selection) -> bool:
     samples, options = selection.study.samples, selection.study.options
     is_drawn = options.method == "permutation"
     return len(samples.target) == 1 and not (selection.study.is_moderated or is_drawn)
-
-
-def _tied_with(selection: Selection, rank: int) -> Bools:
-    """Find the groups that no key of the ranking separates from the one at a rank."""
-    [group] = np.flatnonzero(selection.ranking == rank)
-    by_group = selection.screening.scores
-    is_tied = by_group["constant"] == by_group["constant"][group]
-    for key in selection.scores, by_group["ddc"]:
-        is_tied &= np.isclose(key, key[group], _ROUNDING, _ROUNDING, equal_nan=True)
-    return is_tied
 
 
 def _design(selection: Selection) -> str:

@@ -15,6 +15,8 @@ from .likeness import ProfileReader
 from .ranking import benjamini_hochberg, best_first, group_scores
 from .redundancy import Picks, pick_unlike
 
+_ROUNDING = 1e-13
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -58,6 +60,15 @@ class Selection(NamedTuple):
     @property
     def support(self) -> Bools:
         return (self.ranking <= self.k) & self.passes
+
+    def tied_with(self, rank: int) -> Bools:
+        """Find the groups that only their place in X parts from the one at a rank."""
+        [group] = np.flatnonzero(self.ranking == rank)
+        by_group = self.screening.scores
+        is_tied = by_group["constant"] == by_group["constant"][group]
+        for key in self.scores, by_group["ddc"]:
+            is_tied &= np.isclose(key, key[group], _ROUNDING, _ROUNDING, equal_nan=True)
+        return is_tied
 
 
 def choose(

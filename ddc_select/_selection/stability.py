@@ -8,6 +8,7 @@ import numpy as np
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.covariates import Untestable
 from .._samples.balance import balanced
+from .._samples.hashing import salts_for
 from .._samples.row_order import content_order
 from .._samples.samples import Samples
 from .._screening.screen import screen
@@ -40,7 +41,8 @@ def stability(
 def draw_halves(samples: Samples, count: int) -> Bools:
     """Return halves that keep each class's share, and pairs and subjects whole.
 
-    Each is followed by its complement. The draws go by the rows' content.
+    Each is followed by its complement. The draws go by the rows' content, and are
+    hashes, since NumPy's generators may change between versions.
     """
     order = content_order(samples, np.arange(samples.table.shape[1]))
     units, strata = (each[order] for each in _units_and_strata(samples))
@@ -51,10 +53,11 @@ def draw_halves(samples: Samples, count: int) -> Bools:
     kinds[units, strata] = True
     kind = np.unique(kinds, axis=0, return_inverse=True)[1].ravel()
 
-    rng, halves = np.random.default_rng(0), np.empty((count, len(order)), dtype=bool)
+    halves, n_draws = np.empty((count, len(order)), dtype=bool), len(kind) + 1
     for at in range(0, count, 2):
-        places = np.argsort(np.lexsort([rng.random(len(kind)), kind]))
-        halves[at, order] = (places[units] + rng.integers(2)) % 2 == 0
+        draws = salts_for(at * n_draws + np.arange(n_draws))
+        places = np.argsort(np.lexsort([draws[1:], kind]))
+        halves[at, order] = places[units] % 2 == draws[0] % 2
         halves[at + 1 : at + 2] = ~halves[at]
     return halves
 
@@ -73,14 +76,28 @@ def _units_and_strata(samples: Samples) -> tuple[Ints, Ints]:
     return units, np.unique(keys, axis=1, return_inverse=True)[1].ravel()
 
 
-def _select(study: Study, rule: Rule, half: Bools) -> Bools:
+def _select(study: Study, rule: Rule, half: Bools) -> Floats:
     samples = study.samples.take(half)
     try:
         if samples.depths is not None:
             samples = replace(samples, depths=balanced(samples.depths, samples))
         study = replace(study, half=samples)
-        return choose(study, screen(study, 1), rule, 1, False).support[None]
+        selection = choose(study, screen(study, 1), rule, n_jobs=1, verbose=False)
     except Untestable as error:
         raise ValueError(
             f"For stability, half of the samples is too few. {error}"
         ) from None
+    return _shared_places(selection)[None]
+
+
+def _shared_places(selection: Selection) -> Floats:
+    """Return 1 for each group that is kept, but share the places of a tie equally.
+
+    The tie that matters is at the cut or, among picks, at the first: only that one goes
+    by the score alone.
+    """
+    places = selection.support.astype(float)
+    if selection.k:
+        is_tied = selection.tied_with(selection.k if selection.picks is None else 1)
+        places[is_tied] = places[is_tied].mean()
+    return places

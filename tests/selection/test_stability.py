@@ -24,7 +24,7 @@ def data(rng):
 @pytest.mark.parametrize(
     "options",
     [
-        {"k": 5},
+        {"k": 5, "criterion": "adaptive"},
         {"k": "all", "fdr": 0.05, "criterion": "moderated"},
         {"k": 3, "redundancy": "joint", "feature_groups": np.arange(80) // 2},
     ],
@@ -83,3 +83,27 @@ def test_bad_counts_and_too_few_samples_are_named(data):
             rank_features(X, y, stability=count)
     with pytest.raises(ValueError, match="halves of at least 4 samples"):
         rank_features(X[21:27], y[21:27], stability=5)
+
+
+@pytest.mark.filterwarnings("ignore:The cut after")
+@pytest.mark.parametrize("options", [{}, {"criterion": "adaptive"}, {"redundancy": 1}])
+def test_tied_features_share_their_places_in_any_column_order(rng, options):
+    y = np.arange(40) < 20
+    X = rng.normal(size=(40, 30))
+    X[:, :10] = y[:, None]
+    for columns in np.arange(30), np.arange(30)[::-1]:
+        table = rank_features(X[:, columns], y, k=4, stability=4, **options)
+        shares = table.sort_index().stability[columns < 10]
+        assert shares.tolist() == pytest.approx(
+            [0.1 if "redundancy" in options else 0.4] * 10
+        )
+
+
+def test_the_halves_need_no_random_generator(monkeypatch):
+    monkeypatch.delattr(np.random, "default_rng")
+    drawn = halves(np.arange(24.0).reshape(12, 2), np.arange(12) < 6, 3)
+    assert ["".join(map(str, 1 * half)) for half in drawn] == [
+        "011001101100",
+        "100110010011",
+        "110001100011",
+    ]

@@ -57,7 +57,7 @@ class Adjustment:
             len(self._numbers), 1
         )
         n_terms = int(min(round(room**0.4), _MOST_SPLINE_TERMS, 1 + spare))
-        splines = [_splines(column, n_terms) for column in self._numbers]
+        splines = [spline_basis(column, n_terms) for column in self._numbers]
         basis = self._orthonormal([*splines, *labels])
         # Turn it so that the smoothest directions, which hold most, come first.
         angles = np.pi * (rankdata(self._numbers, axis=1) - 0.5) / n
@@ -157,7 +157,7 @@ class Adjustment:
         return orthonormal(centre(np.vstack(terms).astype(float), self.block_starts)[0])
 
 
-def _splines(column: Floats, n_terms: int) -> Floats:
+def spline_basis(column: Floats, n_terms: int) -> Floats:
     """Return B-splines, cubic if there is room, with knots at quantiles."""
     distinct = np.unique(column)
     n_terms = min(n_terms, len(distinct) - 1)
