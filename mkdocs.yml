@@ -15,6 +15,7 @@ nav:
       - calibration.md
       - paper.md
       - real-data.md
+  - upgrading.md
   - architecture.md
 validation:
   omitted_files: warn

@@ -4,17 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._description.effects import describe_features
 from ._extras import require
-from ._inputs.alignment import check_same_samples, feature_names
-from ._inputs.containers import row_labels
+from ._inputs.alignment import check_same_samples
 from ._inputs.notes import keeping_notes, warn_caller
 from ._options import is_count
 from ._options import require as require_valid
-from ._selection.artefacts import artefacts
-from ._selection.cautions import cut_in_tie, moderation, too_small
+from ._result import Result
 from ._selection.choice import Selection
-from ._selection.dependent_rows import dependent_rows
 from ._selection.stability import stability as repeat_on_halves
 from ._selector import DDCSelector, run_selector
 from ._types import Data
@@ -80,20 +76,27 @@ def rank_features(
         - for a numeric target, ``spearman``; for several, ``spearman_<name>`` for each;
         - for survival, ``risk``: "higher" or "lower", as the feature rises;
         - ``linear_pvalue``: that of the F test, or of the Cox score test;
-        - ``pattern``, where p is at most 0.01: "shift", "trend", "curve" (one bend),
-          "cycle", "spread", "presence" (of values) or "other"; and "presence",
+        - ``pattern``, if it is selected or p is at most 0.01: "shift", "trend",
+          "curve", "cycle", "spread", "presence" (of values) or "other"; and "presence",
           whatever p is, for a feature that fills some classes and lacks in the rest;
         - for classes, ``sd_<class>`` for each;
         - for a numeric target, the ``period`` of a feature that cycles along it, and
-          its first ``peak`` within the target's range.
+          the ``peak`` of a cycle or a curve: its first within the target's range;
+        - for two classes, with the moderated criterion or counts, the
+          ``log2_fold_change`` of the later class over the earlier;
+        - for two classes, one number or survival, the ``signed_score``: the score
+          with the sign of the effect;
+        - for blocks with replicates, ``interaction_pvalue`` and ``interaction_qvalue``:
+          whether the effect differs between the blocks.
 
-        These are all adjusted for ``blocks`` and ``covariates``; the means and the
-        linear tests take a numeric covariate as a straight line.
+        These are adjusted for ``blocks`` and ``covariates``; the means, the fold change
+        and the linear tests take a numeric covariate as a straight line.
 
         With ``stability``, a column of that name.
 
-        ``attrs`` holds the ``target_type``, ``criterion``, ``given`` and any
-        ``normalize``; any ``notes``, which were warned of; and with ``describe`` or
+        ``attrs`` holds the ``target_type``, ``criterion``, ``given``, and any
+        ``normalize`` and ``design``; any ``notes``, which were warned of; with
+        ``describe``, the ``contrast`` of two classes, numerator first; and with it or
         ``stability``, the ``call`` and ``settings`` that a report shows.
 
     Warns
@@ -103,7 +106,8 @@ def rank_features(
         a feature to pass ``fdr``. If rows are copies, or nearly so. If gaps, the share
         of zeros or the number of a subject's rows follow the target. If a library has
         far fewer reads than the rest, or many intensities are zero. If the rows form a
-        series, or columns look joined from another table.
+        series, or columns look joined from another table. If effects differ between
+        the blocks.
 
     Examples
     --------
@@ -123,18 +127,15 @@ def rank_features(
     check_same_samples(X=X, y=y, **design)
     with keeping_notes() as notes:
         selection = run_selector(selector, X, y, **design)
-        names = feature_names(X, len(selection.screening.group_of))
-        for message in cautions(selection, names, X):
+        result = Result.of(selection, X)
+        for message in result.cautions(selection, is_described=describe):
             warn_caller(message)
-
-    more: dict[str, Any] = {}
-    if describe:
-        more |= describe_features(selection.study, selection.screening.pvalues)
     if stability:
-        more |= repeat_on_halves(
+        shares = repeat_on_halves(
             selection, stability, selector.n_jobs, selector.verbose
         )
-    table = ranking_table(selection, names, more)
+        result.table["stability"] = shares[result.table.index]
+    table = result.described() if describe else result.table
     if describe or stability:
         given = [f"{name}={name}" for name in design if design[name] is not None]
         options |= {"describe": describe} | (
@@ -146,17 +147,6 @@ def rank_features(
     if notes:
         table.attrs["notes"] = notes
     return table
-
-
-def cautions(selection: Selection, names: list[Any], X: Data) -> list[str]:
-    """Return what a reader of the table must know. X gives the samples their names."""
-    labels = row_labels(X)
-    checks = cut_in_tie, too_small, moderation
-    return [
-        *(m for check in checks for m in check(selection)),
-        *dependent_rows(selection, names),
-        *artefacts(selection, names, None if labels is None else labels.tolist()),
-    ]
 
 
 def settings_of(selector: DDCSelector, selection: Selection) -> dict[str, str]:
@@ -177,45 +167,3 @@ def _as_code(name: str, value: Any) -> str:
     """Spell a plain value out, and stand in for any other by its name."""
     value = value.item() if isinstance(value, np.generic) else value
     return repr(value) if isinstance(value, str | int | float | None) else name
-
-
-def ranking_table(
-    selection: Selection, names: list[Any], more: dict[str, Any] | None = None
-) -> "pandas.DataFrame":
-    """Return the table of `rank_features`, with ``more`` columns in the order of X."""
-    pd = require("pandas", extra="tables")
-    screening, group_of = selection.screening, selection.screening.group_of
-    columns = {
-        "feature": names,
-        "rank": selection.ranking[group_of],
-        "score": selection.scores[group_of],
-        "ddc": screening.ddc,
-        "pvalue": screening.pvalues,
-        "qvalue": selection.qvalues[group_of],
-        "n_samples": screening.scores["n_samples"][group_of],
-        "selected": selection.support[group_of],
-        **_stand_ins(selection, names),
-        **(more or {}),
-    }
-    table = pd.DataFrame(columns).sort_values("rank", kind="stable")
-    table.attrs.update(
-        target_type=screening.target_type,
-        criterion=selection.rule.criterion,
-        given=selection.study.options.given,
-    )
-    if selection.study.normalize:
-        table.attrs["normalize"] = selection.study.normalize
-    return table
-
-
-def _stand_ins(selection: Selection, names: list[Any]) -> dict[str, np.ndarray]:
-    picks, group_of = selection.picks, selection.screening.group_of
-    if picks is None:
-        return {}
-    first_columns = np.unique(group_of, return_index=True)[1]
-    # The last entry answers to -1, which is no stand-in.
-    choices = np.fromiter([*(names[j] for j in first_columns), None], dtype=object)
-    return {
-        "stand_in": choices[picks.stand_in[group_of]],
-        "likeness": picks.likeness[group_of],
-    }

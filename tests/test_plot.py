@@ -132,7 +132,7 @@ def test_arguments_that_do_not_belong_together_are_refused(X, y):
         ((X, y, table.reset_index(drop=True)), "keep the table's index"),
         ((X.iloc[:, ::-1], y, table), "Pass the X that was ranked"),
         ((X, y[::-1], table), "different order"),
-        ((X, y[:50], table), "120 samples, but y has 50"),
+        ((X, y[:50], table), "lengths are 120 and 50"),
         ((X, y, X), "result of rank_features"),
         ((X, y, table.assign(score=np.nan)), "nothing to plot"),
     ]:
@@ -190,3 +190,15 @@ def test_the_containers_of_the_library_are_drawn(X, y):
     for data in X.astype(pd.SparseDtype(float, 0)), arrow.table(X):
         np.testing.assert_allclose(points(best_panel(data, y)), np.c_[X["g3"], y])
     assert best_panel(X, arrow.table(y.to_frame())).get_ylabel() == "wave"
+
+
+@pytest.mark.parametrize("plot", [plot_top_features, plot_overview])
+def test_a_table_that_used_subjects_needs_them(rng, plot):
+    subjects, y = np.arange(60) // 5, np.arange(60) // 5 * 1.0 + 0.5
+    X = rng.normal(size=(60, 3))
+    table = rank_features(X, y, subjects=subjects)
+    with pytest.raises(ValueError, match="ranked with subjects"):
+        plot(X, y, table)
+    drawn = plot(X, y, table, subjects=subjects)
+    panels = drawn.ravel() if isinstance(drawn, np.ndarray) else drawn.axes
+    assert max(len(c.get_offsets()) for ax in panels for c in ax.collections) == 12

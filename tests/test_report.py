@@ -23,13 +23,6 @@ QUIET = [
 ]
 
 
-@pytest.fixture(autouse=True, scope="module")
-def few_plots():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(report, "_MOST_PLOTS", 4)
-        yield
-
-
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
     """The command's report of 300 genes: two shifts, and then one change of spread."""
@@ -82,28 +75,28 @@ def test_it_records_the_run_and_leaves_the_table_as_it_was(page, path):
         "as annotation: 'site'",
         f"ddc-select {__version__}",
         "a b.csv' --target kind --criterion moderated",
-        "Only the best 4 have a plot",
+        "a positive effect is higher in 'wt'",
+        "Principal components, by kind",
     ):
         assert words in text
     table = pd.read_csv(path.with_name("t.csv"))
     assert list(table)[-2:] == ["selected", "stability"] and len(table) == 3
-    assert page.evaluate(
-        "[...document.images].every(image => image.naturalWidth > 400)"
-    )
+    for chart in "components-0", "plot", "volcano", "qq", "heat-map":
+        assert page.locator(f"#{chart} svg").bounding_box()["width"] > 300
 
 
 def test_names_stay_text(page):
     page.get_by_role("button", name=ODD, exact=True).click()
     expect(page.locator("#name")).to_have_text(f"{ODD}: shift")
     assert page.evaluate("window.ran") is None
-    assert page.locator("img").count() == 4
+    assert page.locator("img").count() == 0
 
 
 def test_search_filter_sort_and_pages(page):
     page.get_by_label("Search").fill("GENE299")
     assert names(page) == ["gene299"]
     page.locator("tbody button").click()
-    expect(page.locator("#no-plot")).to_be_visible()
+    expect(page.locator("#plot")).to_contain_text("gene299")
     page.get_by_label("Search").fill("")
     page.get_by_label("Selected only").check()
     page.get_by_label("Pattern").select_option("spread")
@@ -117,14 +110,22 @@ def test_search_filter_sort_and_pages(page):
 
 
 def test_the_keyboard_reaches_a_plot(page):
-    first = page.locator("#plot").get_attribute("src")
+    first = page.locator("#plot").inner_html()
     while page.evaluate("!document.activeElement.closest('tbody')"):
         page.keyboard.press("Tab")
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator("#name")).to_have_text("gene2: spread")
-    assert page.locator("#plot").get_attribute("src") != first
+    assert page.locator("#plot").inner_html() != first
+
+
+def test_the_effect_shows_without_scrolling(page):
+    page.set_viewport_size({"width": 1300, "height": 800})
+    frame = page.get_by_role("region", name="Table of features").bounding_box()
+    for name in "highest", "log2_fold_change":
+        box = page.get_by_role("button", name=name).bounding_box()
+        assert box["x"] + box["width"] <= frame["x"] + frame["width"]
 
 
 def test_a_narrow_window_does_not_scroll_sideways(page):
@@ -135,7 +136,7 @@ def test_a_narrow_window_does_not_scroll_sideways(page):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("target", ["number", "outputs", "survival", "many classes"])
 @pytest.mark.parametrize("describe", [False, True])
-def test_any_target_from_python(rng, tmp_path, target, describe):
+def test_any_target_from_python(browser, rng, tmp_path, target, describe):
     X, batch = rng.normal(size=(90, 12)), np.arange(90) % 2
     y = {
         "number": X[:, 0] + batch,
@@ -151,7 +152,58 @@ def test_any_target_from_python(rng, tmp_path, target, describe):
     assert [row[0] for row in data["rows"]] == table.feature.tolist()
     assert data["rows"][0][data["columns"].index("pattern")]
     assert ("No feature was selected" in text) != describe
-    assert ("blocks=blocks" in text) == describe
+    assert "blocks=blocks" in text
+    page = browser.new_page()
+    page.goto((tmp_path / "a.html").as_uri())
+    caption = {"survival": "^Each curve", "many classes": "median.$"}
+    expect(page.locator("#caption")).to_have_text(
+        re.compile(caption.get(target, "guide for the eye.$"))
+    )
+    page.close()
+
+
+def test_a_plot_shows_the_features_own_values(browser, rng, tmp_path):
+    X, y = rng.normal(1e6, 1, (30, 5)), np.arange(30) % 2
+    X[4, 2] = np.nan
+    table = rank_features(X, y, nan_policy="omit", criterion="adaptive")
+    write_report(X, y, table, tmp_path / "a.html")
+    page = browser.new_page()
+    page.goto((tmp_path / "a.html").as_uri())
+    drawn = page.evaluate("chartOf('x2', 2).series[0].y")
+    np.testing.assert_allclose(drawn, np.delete(X[:, 2], 4), rtol=0, atol=1e-4)
+    page.close()
+
+
+def test_subjects_are_merged_as_in_the_ranking(rng, tmp_path):
+    subjects = np.repeat([f"mouse{i}" for i in range(12)], 10)
+    X = rng.normal(size=(12, 6)).repeat(10, axis=0) + 0.1 * rng.normal(size=(120, 6))
+    y, path = np.arange(120) < 60, tmp_path / "a.html"
+    options = {"subjects": subjects, "criterion": "adaptive"}
+    table = rank_features(X, y, **options)
+    with pytest.raises(ValueError, match="ranked with subjects"):
+        write_report(X, y, table, path)
+    write_report(X, y, table, path, subjects=subjects)
+    data, expected = data_of(path), rank_features(X, y, describe=True, **options)
+    shown = [row[data["columns"].index("linear_pvalue")] for row in data["rows"]]
+    np.testing.assert_allclose(shown, expected["linear_pvalue"], rtol=1e-3)
+    assert "mouse11 (False)" in data["charts"]["heat-map"]["x"]["classes"]
+
+
+def test_counts_show_their_depths_and_the_selected_are_plotted_first(
+    rng, tmp_path, monkeypatch
+):
+    y, batch = np.arange(8) % 2, np.arange(8) // 4
+    X = rng.poisson(np.outer(1 + np.arange(8), rng.lognormal(4, 1, 400)))
+    X[:, -5:] *= 1 + 4 * y[:, None]
+    options = {"criterion": "moderated", "normalize": "counts", "k": 5}
+    table = rank_features(X, y, blocks=batch, **options)
+    monkeypatch.setattr(report, "_FILE_BYTES", 85_000)
+    write_report(X, y, table, tmp_path / "a.html", blocks=batch)
+    data = data_of(tmp_path / "a.html")
+    reads = [bar for each in data["charts"]["depths"]["series"] for bar in each["y"]]
+    np.testing.assert_allclose(sorted(reads), X.sum(axis=1), rtol=1e-4)
+    assert "components-1" in data["charts"]
+    assert set(range(395, 400)) < set(data["plots"]["columns"]) < set(range(400))
 
 
 def test_notes_are_kept_and_a_cut_is_said(rng, tmp_path, monkeypatch):

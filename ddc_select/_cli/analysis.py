@@ -1,25 +1,20 @@
 """Read, rank and write, as the flags say."""
 
 import sys
-from dataclasses import replace
-from typing import Any, cast
-
-import numpy as np
+from typing import Any
 
 from ddc_select._cli import output
 from ddc_select._cli.arguments import READING, SCORING, in_flags
 from ddc_select._cli.summary import summarize
-from ddc_select._description.effects import describe_features
 from ddc_select._extras import require
 from ddc_select._inputs.notes import keeping_notes
-from ddc_select._inputs.survival import is_survival
-from ddc_select._ranking import cautions, ranking_table, settings_of
-from ddc_select._samples.samples import Samples
+from ddc_select._ranking import settings_of
+from ddc_select._result import Result
 from ddc_select._selection.stability import stability
 from ddc_select._selector import DDCSelector, run_selector
 from ddc_select.io import Dataset, read_dataset
-from ddc_select.io._dataset import as_frame
 from ddc_select.io._options import UNSCALED_COUNTS
+from ddc_select.plot._overview import overview
 from ddc_select.plot._report.page import Record, render
 
 _PLOTTED_FEATURES = 6
@@ -32,44 +27,34 @@ def rank_file(flags: dict[str, Any], command: str) -> None:
         output.check_destination(path, inputs)
     if report_path:
         require("jinja2", extra="report")
-    if figure_path or report_path:
+    if figure_path:
         output.prepare_drawing()
 
     data = _read(flags)
-    selector, names = _selector(data, flags), list(data.X.columns)
+    selector = _selector(data, flags)
     design = {
         name: getattr(data, name) for name in ("blocks", "covariates", "subjects")
     }
     with keeping_notes() as warned:
         selection = run_selector(selector, _matrix(data), data.y, **design)
-    study, samples = selection.study, selection.study.samples
-    described, stable = {}, {}
-    if "describe" in flags or report_path:
-        described = describe_features(study, selection.screening.pvalues)
-        described = _with_annotation(
-            described, data, list(ranking_table(selection, names))
-        )
+    result = Result.of(selection, data.X)
     if "stability" in flags:
-        stable = stability(
+        shares = stability(
             selection, flags["stability"], selector.n_jobs, selector.verbose
         )
-    table = ranking_table(
-        selection, names, (described if "describe" in flags else {}) | stable
-    )
+        result.table["stability"] = shares[result.table.index]
+    is_described = "describe" in flags or "report" in flags
+    described = result.described(data.annotation) if is_described else result.table
+    table = described if "describe" in flags else result.table
     listed = table.iloc[: flags.get("top")]
-    summary = list(
-        summarize(data, selection, table, flags, cautions(selection, names, data.X))
-    )
+    summary = list(summarize(data, selection, result, flags))
 
     files = {}
     if table_path:
         files[table_path] = output.format_table(listed, table_path.suffix)
-    tested = _as_tested(data, samples) if figure_path or report_path else data
     if figure_path:
-        n_plotted = min(len(listed), _PLOTTED_FEATURES)
-        files[figure_path] = output.format_figure(
-            tested, table, n_plotted, figure_path.suffix
-        )
+        figure = overview(result, table, min(len(listed), _PLOTTED_FEATURES))
+        files[figure_path] = output.format_figure(figure, figure_path.suffix)
     if report_path:
         notes = [text for label, text in summary if label == "Note"]
         record = Record(
@@ -79,10 +64,7 @@ def rank_file(flags: dict[str, Any], command: str) -> None:
             [*notes, *map(in_flags, warned)],
             command,
         )
-        whole = ranking_table(selection, names, described | stable)
-        files[report_path] = render(
-            tested.X, tested.y, whole, tested.blocks, tested.covariates, record
-        )
+        files[report_path] = render(result, described, record)
     output.replace_files(files)
     try:
         if not table_path:
@@ -116,36 +98,3 @@ def _matrix(data: Dataset) -> Any:
     """50,000 columns are scored faster without their labels."""
     is_sparse = hasattr(data.X.iloc[:, 0].dtype, "fill_value")
     return data.X.sparse.to_coo().tocsc() if is_sparse else data.X.to_numpy()
-
-
-def _with_annotation(
-    described: dict[str, Any], data: Dataset, taken: list[str]
-) -> dict[str, Any]:
-    """Put the file's own columns after the linear test, where scripts expect them."""
-    items = list(described.items())
-    place = list(described).index("linear_pvalue") + 1
-    columns = dict(items[:place])
-    for title, values in () if data.annotation is None else data.annotation.items():
-        while title in {*taken, *described, *columns, "stability"}:
-            title = f"{title}_in_file"
-        columns[title] = values.array
-    return columns | dict(items[place:])
-
-
-def _as_tested(data: Dataset, samples: Samples) -> Dataset:
-    """Return the data with one row for each independent sample, to plot those."""
-    if data.subjects is None and len(samples.origin) == len(data.X):
-        return data
-    pd = require("pandas", extra="tables")
-    blocks, covariates, is_labels = samples.design
-    if covariates is not None and is_labels is not None:
-        types = dict.fromkeys(np.flatnonzero(is_labels), "category")
-        covariates = pd.DataFrame(covariates.T).astype(types)
-    rows, y = np.flatnonzero(samples.rows), cast(Any, data.y)
-    y = (
-        y[samples.origin]
-        if is_survival(y)
-        else y.iloc[samples.origin].reset_index(drop=True)
-    )
-    X = as_frame(samples.table.data[rows], range(len(rows)), data.X.columns)
-    return replace(data, X=X, y=y, blocks=blocks, covariates=covariates)

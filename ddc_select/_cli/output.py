@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from ddc_select._extras import require
-from ddc_select.io import Dataset
-from ddc_select.plot import plot_overview
 
 # Spreadsheets may skip blanks and control characters before they look for a formula.
 _FORMULA = re.compile(r"[\t\r]|[\s\x00-\x1f]*[=+@-]")
+_SIGN_OR_NUMBER = re.compile(r"[+-]((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?)?")
 _DOTS_PER_INCH = 300
 
 
@@ -35,15 +34,18 @@ def check_destination(path: Path, inputs: Sequence[Path]) -> None:
 
 
 def format_table(table: Any, suffix: str) -> bytes:
-    """Return the table as UTF-8, with numbers to six digits and NA where missing."""
+    """Return the table as UTF-8, with our numbers to six digits and NA where missing.
+
+    A file's own numbers are objects, and are written in full.
+    """
     is_csv = suffix.lower() == ".csv"
     delimiter = "," if is_csv else "\t"
     # The csv module would leave a lone carriage return bare, and so split the row.
     needs_quotes = re.compile(f'[{delimiter}"\r\n]').search
 
     def as_field(text: str) -> str:
-        if is_csv and _FORMULA.match(text):  # The apostrophe keeps it from being run.
-            text = "'" + text
+        if is_csv and _FORMULA.match(text) and not _SIGN_OR_NUMBER.fullmatch(text):
+            text = "'" + text  # The apostrophe keeps it from being run.
         return '"' + text.replace('"', '""') + '"' if needs_quotes(text) else text
 
     columns = []
@@ -53,7 +55,7 @@ def format_table(table: Any, suffix: str) -> bytes:
         elif values.dtype.kind in "iub":
             cells = list(map(str, values.tolist()))
         else:
-            cells = [as_field(str(value)) for value in values.tolist()]
+            cells = [as_field(_in_full(value)) for value in values.tolist()]
         for row in values.isna().to_numpy().nonzero()[0].tolist():
             cells[row] = "NA"
         columns.append([as_field(str(name)), *cells])
@@ -61,20 +63,16 @@ def format_table(table: Any, suffix: str) -> bytes:
     return "".join(delimiter.join(row) + "\n" for row in rows).encode()
 
 
+def _in_full(value: object) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
 def prepare_drawing() -> None:
     """Fail early without matplotlib, and keep it from looking for a display."""
     require("matplotlib", extra="plot").use("agg")
 
 
-def format_figure(data: Dataset, table: Any, n_features: int, suffix: str) -> bytes:
-    figure = plot_overview(
-        data.X,
-        data.y,
-        table,
-        blocks=data.blocks,
-        covariates=data.covariates,
-        n_features=n_features,
-    )
+def format_figure(figure: Any, suffix: str) -> bytes:
     pyplot = require("matplotlib.pyplot", extra="plot")
     content = io.BytesIO()
     try:

@@ -9,31 +9,32 @@ import numpy as np
 from ddc_select._cli.arguments import in_flags
 from ddc_select._core.moderated.counts import LEAST_READS
 from ddc_select._core.moderated.measurements import LEAST_ABOVE_FLOOR
-from ddc_select._inputs.survival import is_survival
+from ddc_select._inputs.notes import counted, listing, shown
+from ddc_select._inputs.survival import survival_names
+from ddc_select._result import Result
 from ddc_select._samples.counts import Depths
 from ddc_select._samples.samples import Samples
 from ddc_select._screening.screen import Screening
 from ddc_select._selection.choice import Selection
 from ddc_select.io import Dataset
-from ddc_select.io._names import counted, listing, shown
 from ddc_select.io._study.counts import describe_scaling
+from ddc_select.plot._report.page import describe_contrast
 
 _MOST_CLASSES_LISTED = 8
 
 
 def summarize(
-    data: Dataset,
-    selection: Selection,
-    table: Any,
-    flags: dict[str, Any],
-    cautions: list[str],
+    data: Dataset, selection: Selection, result: Result, flags: dict[str, Any]
 ) -> Iterator[tuple[str, str]]:
     """Yield the label and the text of each line."""
-    samples = selection.study.samples
+    samples, table = result.study.samples, result.table
+    is_described = "describe" in flags or "report" in flags
     n_samples, n_features = len(samples.origin), data.X.shape[1]
     yield "Samples", f"{n_samples:,}{_describe_merging(data, samples)}"
     yield "Features", f"{n_features:,}, in {data.features_in}"
     yield "Target", f"{_describe_target(data.y, samples)}"
+    if is_described and (contrast := result.effects.contrast):
+        yield "Sign", describe_contrast(contrast)
     yield from _describe_design(data, samples)
     n_missing = n_samples - table["n_samples"].to_numpy()
     if n_missing.any():
@@ -51,6 +52,7 @@ def summarize(
         others = counted(n_alike, "other feature")
         yield "Alike", f"stand_in names the nearest of these for {others}{where}"
     of_depths = _describe_depths(samples.depths, selection.screening)
+    cautions = result.cautions(selection, is_described=is_described)
     for note in *data.notes, *of_depths, *cautions:
         yield "Note", in_flags(note)
     if "criterion" not in flags:
@@ -101,9 +103,7 @@ def _describe_depths(depths: Depths | None, screening: Screening) -> Iterator[st
 def _describe_target(y: Any, samples: Samples) -> str:
     target_type = samples.kind
     if target_type == "survival":
-        event, time = (
-            y.dtype.names if is_survival(y) else sorted(y, key=y.nunique().get)
-        )
+        event, time = survival_names(y)
         return (
             f"{shown(time)}, survival, up to {samples.target[1].max():g}, with "
             f"{counted(int(samples.target[0].sum()), 'event')} in {shown(event)}"

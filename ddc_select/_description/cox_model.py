@@ -10,15 +10,16 @@ from .._core.compiled import Bools, Floats, Ints
 from .._core.design.least_squares import NEGLIGIBLE
 from .._core.design.survival import fit_cox
 from .._core.transforms import near_one, standardize
+from .._selection.ranks import centred
 
 _CELLS = 2**21
 
 
 class ScoreTest(NamedTuple):
-    """For each feature: the p-value, and a z that is positive if it raises the risk."""
+    """For each feature: the p-value, and the effect of one standard deviation."""
 
     pvalues: Floats
-    z: Floats
+    log_hazard_ratios: Floats  # by one step of Newton's method from zero
 
 
 class CoxModel:
@@ -48,13 +49,18 @@ class CoxModel:
     def test(self, values: Floats) -> ScoreTest:
         """Test each row of ``values``, in which NaN is a gap."""
         values = near_one(values[:, self.order])[0]
-        z = np.concatenate(
-            [self._z(*run) for run in _in_runs(values, len(self.covariates) + 1)]
-        )
-        return ScoreTest(2 * stats.norm.sf(abs(z)), z)
+        runs = _in_runs(values, len(self.covariates) + 1)
+        score, variance = np.hstack([self._score(*run) for run in runs])
+        n = np.sum(~np.isnan(values), axis=1).clip(min=1)
+        sd = np.sqrt(np.sum(centred(values) ** 2, axis=1) / n)
+        pvalues = 2 * stats.norm.sf(abs(score) / np.sqrt(variance))
+        return ScoreTest(pvalues, score / variance * sd)
 
-    def _z(self, x: Floats, is_present: Bools) -> Floats:
-        """Axes are the feature (or one for all), the variable, and the row."""
+    def _score(self, x: Floats, is_present: Bools) -> Floats:
+        """Return the efficient score and its variance, which is NaN for a constant.
+
+        Axes are the feature (or one for all), the variable, and the row.
+        """
         x, z, is_present = x[:, None], self.covariates[None], is_present[:, None]
         risk, event = self.risk * is_present, self.event * is_present
         at_risk, expected = self._expected(risk, event)
@@ -73,7 +79,7 @@ class CoxModel:
         score = u_x[:, 0] - (slopes * u_z).sum(axis=1)
         variance = i_xx - (slopes * i_xz).sum(axis=1)
         varies = variance > NEGLIGIBLE * squares
-        return score / np.sqrt(np.where(varies, variance, np.nan))
+        return np.array([score, np.where(varies, variance, np.nan)])
 
     def _expected(self, risk: Floats, event: Floats) -> tuple[Floats, Floats]:
         """Return the total of each row's risk set, and the row's expected events."""

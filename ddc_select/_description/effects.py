@@ -1,187 +1,168 @@
 """Which way, and how far, each feature moves with the target, in ordinary terms."""
 
-from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from .._core.compiled import Floats, Ints
+from .._core.compiled import Bools, Floats
+from .._core.design.covariates import Untestable
 from .._core.design.design import Design
 from .._core.design.least_squares import LeastSquares, Values
-from .._core.transforms import near_one, standardize, unit_scale
+from .._core.transforms import standardize
+from .._core.variables.variable import indicators
+from .._inputs.labels import is_second_over_first
 from .._inputs.tables import as_table
 from .._screening.study import Study
 from .._selection.ranks import centred, midranks, sparse_midranks
 from .cox_model import CoxModel
-from .patterns import name_patterns
+from .fold_change import log2_fold_changes
+from .linear import (
+    LinearFit,
+    fit_linear,
+    for_each_feature,
+    linear_design,
+    linear_model,
+)
+
+FOLD_CHANGE = "log2_fold_change"
+Columns = dict[str, np.ndarray]
 
 
-class LinearFit(NamedTuple):
-    """For each feature: the F test's p-value, the coefficients, and their rank."""
+class Size(NamedTuple):
+    """The one number that best tells each feature's effect."""
 
-    pvalues: Floats
-    coefficients: Floats
-    rank: Ints
+    values: Floats
+    heading: str
+    meaning: str
 
 
-def describe_features(study: Study, pvalues: Floats) -> dict[str, np.ndarray]:
-    """Return the table's further columns. Text has no direction, so it gets gaps.
+class Effects(NamedTuple):
+    """What describes each column of X. Text has no direction, so it gets gaps."""
 
-    All are adjusted for the design: unadjusted, an effect may even point the other way.
-    """
+    directions: Columns  # means, correlations or the risk
+    linear_pvalues: Floats
+    size: Size
+    signs: Floats | None = None  # where the target has one direction
+    spreads: Columns | None = None  # of classes
+    contrast: tuple[Any, Any] | None = None  # the first class is set over the second
+
+
+def describe_effects(study: Study) -> Effects:
+    """Return the effects, adjusted for the design: without it one may even reverse."""
     by_kind = {"categorical": _by_class, "continuous": _by_number, "survival": _by_risk}
-    columns = by_kind[study.samples.kind](study)
-    spreads = {name: columns.pop(name) for name in list(columns) if name[:3] == "sd_"}
-    return columns | name_patterns(study.samples, pvalues) | spreads
+    return by_kind[study.samples.kind](study)
 
 
-def _by_class(study: Study) -> dict[str, np.ndarray]:
-    _, first_rows, codes = np.unique(
-        study.samples.target[0], return_index=True, return_inverse=True
-    )
-    indicators = (codes == np.arange(len(first_rows))[:, None]).astype(float)
-    model = _linear_model(indicators, study)
-    is_in_block = model.block_totals(indicators) > 0
+def _by_class(study: Study) -> Effects:
+    samples, labels = study.samples, study.class_labels
+    classes = indicators(samples.target[0])
+    model = linear_model(classes, samples)
+    is_in_block = model.block_totals(classes) > 0
     meets_another = is_in_block[:, is_in_block.sum(axis=0) > 1].any(axis=1)
+    within = [(rows, _within_class(samples.design, rows)) for rows in classes > 0]
 
     def summarise(values: Values) -> list[Floats]:
         if isinstance(values, np.ndarray):
-            counts = ~np.isnan(values) @ indicators.T
-            sums = np.nan_to_num(values) @ indicators.T
+            counts = ~np.isnan(values) @ classes.T
+            sums = np.nan_to_num(values) @ classes.T
         else:
-            counts, sums = indicators.sum(axis=1), values @ indicators.T
+            sums = values @ classes.T
+            counts = np.broadcast_to(classes.sum(axis=1), sums.shape)
         means = sums / np.where(counts > 0, counts, np.nan)
-        fit = _fit(model, values)
-        if not study.samples.design.is_empty:
+        fit = fit_linear(model, values)
+        if not samples.design.is_empty:
             means = _adjusted_means(sums * meets_another, counts * meets_another, fit)
-        spreads = _spreads(values, means, counts, indicators, study.samples.design)
-        return [*means.T, *spreads.T, fit.pvalues]
+        sds = [fit_linear(own, values[:, rows]).null_sd for rows, own in within]
+        return [*means.T, *sds, *(counts > 0).T, fit.pvalues]
 
-    *figures, pvalues = _each_feature(
-        study,
-        summarise,
-        2 * len(indicators) + 1,
-        may_be_sparse=study.samples.design.is_empty,
+    figures = for_each_feature(
+        samples, summarise, may_be_sparse=samples.design.is_empty
     )
-    means, spreads = figures[: len(indicators)], figures[len(indicators) :]
-    labels = _class_labels(study, study.samples.origin[first_rows])
-    return {
-        **dict(zip(_headings("mean", labels), means, strict=True)),
-        "highest": _highest(np.array(means), labels),
-        "linear_pvalue": pvalues,
-        **dict(zip(_headings("sd", labels), spreads, strict=True)),
-    }
+    means, spreads, is_seen = np.split(figures[:-1], 3)
+    directions = dict(zip(_headings("mean", labels), means, strict=True))
+    ranges = np.fmax.reduce(means) - np.fmin.reduce(means)
+    effects = Effects(
+        directions | {"highest": _highest(means, labels)},
+        figures[-1],
+        Size(ranges, "range_of_means", "Highest less lowest class mean"),
+        spreads=dict(zip(_headings("sd", labels), spreads, strict=True)),
+    )
+    if len(labels) != 2:
+        return effects
 
-
-def _spreads(
-    values: Values, means: Floats, counts: Floats, classes: Floats, design: Design
-) -> Floats:
-    """Return each class's standard deviation, less what the design explains."""
-    if not isinstance(values, np.ndarray):
-        units = _sparse_units(values)
-        squares = (values * units).power(2) @ classes.T - counts * (means * units) ** 2
+    over, under = (1, 0) if is_second_over_first(study.y, labels) else (0, 1)
+    if study.is_moderated or samples.depths is not None:
+        meaning = f"log2 fold change, {labels[over]} over {labels[under]}"
+        size = Size(log2_fold_changes(samples, classes[over]), FOLD_CHANGE, meaning)
     else:
-        left = values - np.nan_to_num(means) @ classes
-        if not design.is_empty:
-            n = values.shape[1]
-            n_free = design.adjustment(n).n_free
-            inflation = (n - len(classes)) / max(n_free - len(classes) + 1, 1)
-            left = design.adjust(left) * np.sqrt(inflation)
-        left = np.nan_to_num(left)
-        units = unit_scale(abs(left).max(axis=1, keepdims=True))
-        squares = (left * units) ** 2 @ classes.T
-    is_known = (counts > 1) & ~np.isnan(means)
-    return np.sqrt(squares.clip(min=0) / np.where(is_known, counts - 1, np.nan)) / units
+        meaning = f"Mean in {labels[over]} less mean in {labels[under]}"
+        size = Size(means[over] - means[under], "difference", meaning)
+    # A feature that only one class has is higher there.
+    presence = is_seen[over] - is_seen[under]
+    signs = np.sign(np.where(presence != 0, presence, size.values))
+    contrast = labels[over], labels[under]
+    return effects._replace(size=size, signs=signs, contrast=contrast)
 
 
-def _by_number(study: Study) -> dict[str, np.ndarray]:
-    targets, design = study.samples.target, study.samples.design
-    model = _linear_model(standardize(targets), study)
-    targets = targets if design.is_empty else design.adjust(targets)
+def _within_class(design: Design, rows: Bools) -> LeastSquares:
+    """Return as much of the design as leaves one class a third of its variation.
+
+    Pairs leave none: each block has one sample of the class.
+    """
+    design, n = design.on_rows(rows), int(rows.sum())
+    for part in design, design._replace(blocks=None), Design():
+        with suppress(Untestable):
+            model = LeastSquares([np.zeros((1, n))], *part.as_terms(n), np.ones(n))
+            if 3 * model.complete.null_df[0] >= n - 1:
+                break
+    return model
+
+
+def _by_number(study: Study) -> Effects:
+    samples = study.samples
+    model = linear_model(standardize(samples.target), samples)
+    targets = samples.adjusted(samples.target)
 
     def summarise(values: Values) -> list[Floats]:
         rank = midranks if isinstance(values, np.ndarray) else sparse_midranks
-        adjusted = values if design.is_empty else design.adjust(values)
-        correlate = partial(_spearman, rank(adjusted))
-        return [*map(correlate, targets), _fit(model, values).pvalues]
+        correlate = partial(_spearman, rank(samples.adjusted(values)))
+        return [*map(correlate, targets), fit_linear(model, values).pvalues]
 
-    *correlations, pvalues = _each_feature(
-        study, summarise, len(targets) + 1, may_be_sparse=design.is_empty
+    figures = for_each_feature(
+        samples, summarise, may_be_sparse=samples.design.is_empty
     )
-    headings = ["spearman"]
-    if len(targets) > 1:
-        headings = _headings("spearman", as_table(study.y, "y").labels)
-    return {**dict(zip(headings, correlations, strict=True)), "linear_pvalue": pvalues}
+    correlations, pvalues = figures[:-1], figures[-1]
+    if len(targets) == 1:
+        size = Size(correlations[0], "spearman", "Rank correlation with the target")
+        return Effects({"spearman": size.values}, pvalues, size, np.sign(size.values))
+    headings = _headings("spearman", as_table(study.y, "y").labels)
+    strongest = np.nan_to_num(abs(correlations)).argmax(axis=0)
+    size = Size(
+        correlations[strongest, np.arange(len(pvalues))],
+        "strongest_spearman",
+        "Strongest rank correlation with a target",
+    )
+    return Effects(dict(zip(headings, correlations, strict=True)), pvalues, size)
 
 
-def _by_risk(study: Study) -> dict[str, np.ndarray]:
+def _by_risk(study: Study) -> Effects:
     event, time = study.samples.target
-    model = CoxModel(event, time, *_linear_design(study))
-    pvalues, z = _each_feature(
-        study, lambda values: list(model.test(values)), 2, may_be_sparse=False
+    model = CoxModel(event, time, *linear_design(study.samples))
+    pvalues, logs = for_each_feature(
+        study.samples, lambda values: list(model.test(values)), may_be_sparse=False
     )
-    choices = np.array([None, "higher", "lower"], dtype=object)
-    return {"risk": choices[(z > 0) + 2 * (z < 0)], "linear_pvalue": pvalues}
-
-
-def _linear_model(terms: Floats, study: Study) -> LeastSquares:
-    covariates, blocks = _linear_design(study)
-    return LeastSquares([terms], blocks, standardize(covariates), np.ones(len(blocks)))
-
-
-def _fit(model: LeastSquares, values: Values) -> LinearFit:
-    """Fit features in any units, whose squares might overflow or vanish."""
-    if isinstance(values, np.ndarray):
-        values, units = near_one(values)
-    else:
-        units = _sparse_units(values)
-        values = sparse.csr_array(values * units)
-    shape = len(units), len(model.models[0])
-    out = LinearFit(np.empty(shape[0]), np.empty(shape), np.empty(shape[0], np.int64))
-    for members, fit in model.fit(values):
-        out.pvalues[members], out.rank[members] = fit.pvalues, fit.bases.ranks[:, 0]
-        out.coefficients[members] = fit.coefficients / units[members]
-    return out
-
-
-def _sparse_units(values: sparse.csr_array) -> Floats:
-    """Return a column of factors that take each feature's largest value near one."""
-    return unit_scale(abs(values).max(axis=1).toarray().reshape(-1, 1))
-
-
-def _linear_design(study: Study) -> tuple[Floats, Ints]:
-    """Return the covariates as straight lines or indicators, and the blocks from 0."""
-    blocks, covariates, is_labels = study.samples.design
-    n = len(study.samples.origin)
-    terms = [np.empty((0, n))]
-    if covariates is not None and is_labels is not None:
-        terms.append(covariates[~is_labels])
-        terms += [c == np.unique(c)[1:, None] for c in covariates[is_labels]]
-    labels = np.zeros(n) if blocks is None else blocks
-    return np.vstack(terms), np.unique(labels, return_inverse=True)[1]
-
-
-def _each_feature(
-    study: Study,
-    summarise: Callable[[Values], list[Floats]],
-    n_figures: int,
-    may_be_sparse: bool,
-) -> Floats:
-    """Return some figures, one to a row, for each column of X."""
-    columns = np.arange(study.table.shape[1])
-    figures = np.empty((n_figures, len(columns)))
-    for batch in study.samples.read(columns, "values", may_be_sparse):
-        figures[:, batch.columns] = np.where(
-            batch.is_labels, np.nan, summarise(batch.values)
-        )
-    return figures
+    risk = np.full(len(logs), None)
+    risk[logs > 0], risk[logs < 0] = "higher", "lower"
+    meaning = "Approximate log hazard ratio, for one standard deviation"
+    size = Size(logs, "log_hazard_ratio", meaning)
+    return Effects({"risk": risk}, pvalues, size, np.sign(logs))
 
 
 def _adjusted_means(sums: Floats, counts: Floats, fit: LinearFit) -> Floats:
     """Return the classes' means, had each the blocks and covariates of all rows."""
-    is_seen = np.broadcast_to(counts > 0, sums.shape)
+    is_seen = counts > 0
     n = np.maximum(counts.sum(axis=-1), 1)
     baseline = (sums - counts * fit.coefficients).sum(axis=1) / n
     # Classes that share no block, even through others, cannot be compared.
@@ -203,22 +184,6 @@ def _spearman(ranks: Values, target: Floats) -> Floats:
         squares = ranks.power(2).sum(axis=1) - ranks.sum(axis=1) ** 2 / len(target)
     scales = np.sqrt(squares * (theirs**2).sum(axis=1))
     return np.clip(products / np.where(scales > 0, scales, np.nan), -1, 1)
-
-
-def _class_labels(study: Study, rows: np.ndarray) -> list[Any]:
-    """Return the labels that y has in these rows; joined, if it has several columns."""
-    table = as_table(study.y, "y", allow_1d=True)
-    columns = []
-    for j in range(table.shape[1]):
-        cells = table.cells(j)
-        if cells.is_categorical:  # Its cells may be codes.
-            labels = np.asarray(table.select(slice(j, j + 1)).data, object)[rows, 0]
-        else:
-            labels = cells.per_cell(cells.values)[np.cumsum(cells.present)[rows] - 1]
-        columns.append(labels.tolist())
-    if len(columns) == 1:
-        return columns[0]
-    return [", ".join(map(str, labels)) for labels in zip(*columns, strict=True)]
 
 
 def _headings(prefix: str, labels: Any) -> list[str]:

@@ -1,21 +1,32 @@
 """Name how each significant feature goes with the target, by what fits its values."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from .._core.compiled import Floats
+from .._core.compiled import Floats, Ints
 from .._core.sorting.order import Order, sort_batch
 from .._core.transforms import median, near_one
 from .._core.variables.variable import indicators
 from .._samples.samples import Samples
 from .._selection.ranks import centred, midranks, ranks_of
 from .cycles import fit_cycles
-from .shapes import CYCLE, OTHER, SPREAD, find_shapes
+from .shapes import (
+    CURVE,
+    CYCLE,
+    FEW_LEVELS,
+    OTHER,
+    SPREAD,
+    TREND,
+    Shapes,
+    count_bends,
+    find_shapes,
+)
 
 SHIFT, PRESENCE = "shift", "presence"
-LEVEL = 0.01  # Above this p-value a feature has no pattern.
+LEVEL = 0.01  # Above this p-value a feature has no pattern, unless it is selected.
 
 # A curve of one side along the other is a change of spread when seen the other way
 # round. A response has its predictor's variation and its own noise, and so most often
@@ -33,31 +44,39 @@ class Patterns(NamedTuple):
     peak: Floats
 
 
-def name_patterns(samples: Samples, pvalues: Floats) -> dict[str, np.ndarray]:
-    """Return the pattern of each column of X, and for numbers a cycle's timing."""
-    names = np.full(len(pvalues), None, dtype=object)
-    periods, peaks = np.full((2, len(pvalues)), np.nan)
-    name = _of_classes if samples.kind == "categorical" else _of_numbers
-    significant = np.flatnonzero(pvalues <= LEVEL)
-    for columns, values, is_labels in samples.read(significant, "differences", False):
+def name_patterns(samples: Samples, columns: Ints, *, are_responses: bool) -> Patterns:
+    """Return the pattern of these columns of X, and a cycle's or a curve's timing.
+
+    The other columns get one only if they are on in some classes and off in the rest.
+    ``are_responses`` says that the features follow the target, as genes do.
+    """
+    width = samples.table.shape[1]
+    out = Patterns(np.full(width, None, dtype=object), *np.full((3, width), np.nan))
+    few = min(FEW_LEVELS, len(samples.origin) / 2)
+    is_replicated = len(samples.target) == 1 and len(np.unique(samples.target)) <= few
+    name: Callable[[Floats, Samples], Patterns] = _of_numbers
+    if samples.kind == "categorical":
+        name = _of_classes
+    elif are_responses and is_replicated:
+        name = _of_replicated_levels
+    for some, values, is_labels in samples.read(columns, "differences", False):
         found = name(values, samples)
         is_presence = _presence_gain(values, samples) > np.maximum(
             found.gain, -2 * np.log(LEVEL)
         )
-        names[columns] = np.select(
-            [is_presence, is_labels], [PRESENCE, OTHER], found.name
+        varies = np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)
+        has_shape = varies & ~is_labels & ~is_presence
+        out.name[some] = np.select(
+            [has_shape, is_presence], [found.name, PRESENCE], OTHER
         )
-        is_cycle = names[columns] == CYCLE
-        periods[columns[is_cycle]] = found.period[is_cycle]
-        peaks[columns[is_cycle]] = found.peak[is_cycle]
+        out.period[some[has_shape]] = found.period[has_shape]
+        out.peak[some[has_shape]] = found.peak[has_shape]
     if samples.may_have_gaps and samples.kind == "categorical":
         # Small classes cannot make an on-off pattern significant, but it is plain.
-        for columns, values, _ in samples.read(np.arange(len(names)), "order", True):
+        for some, values, _ in samples.read(np.arange(width), "order", True):
             if isinstance(values, np.ndarray):
-                names[columns[samples.are_on_or_off(values)]] = PRESENCE
-    if samples.kind != "continuous":
-        return {"pattern": names}
-    return {"pattern": names, "period": periods, "peak": peaks}
+                out.name[some[samples.are_on_or_off(values)]] = PRESENCE
+    return out
 
 
 def _of_classes(values: Floats, samples: Samples) -> Patterns:
@@ -90,6 +109,28 @@ def _of_classes(values: Floats, samples: Samples) -> Patterns:
     return Patterns(np.where(is_striped, OTHER, name), gain, nothing, nothing)
 
 
+def _of_replicated_levels(values: Floats, samples: Samples) -> Patterns:
+    """Follow the means over a few times or doses, whose replicates show the noise."""
+    [target], adjusted = samples.target, centred(near_one(samples.adjusted(values))[0])
+    levels, is_present = indicators(target), ~np.isnan(values)
+    means = adjusted @ levels.T / (is_present @ levels.T).clip(min=1)
+    n, residuals = is_present.sum(axis=1), (adjusted - means @ levels) * is_present
+    variances = np.sum(residuals**2, axis=1) / (n - len(levels)).clip(min=1)
+    error_of_a_step = np.sqrt(2 * variances * len(levels) / n.clip(min=1))
+    cycles = _seen(find_shapes(sort_batch(samples.target.copy()), adjusted)) == CYCLE
+    as_classes = _of_classes(values, samples)
+    bends = count_bends(means, 2 * error_of_a_step) > 0
+    name = np.select(
+        [cycles, as_classes.name == SPREAD, bends], [CYCLE, SPREAD, CURVE], TREND
+    )
+    peak = np.where(name == CURVE, np.unique(target)[means.argmax(axis=1)], np.nan)
+    period = np.full(len(values), np.nan)
+    if cycles.any():
+        fit = fit_cycles(adjusted[cycles], target, samples.design)
+        period[cycles], peak[cycles] = fit
+    return Patterns(name, as_classes.gain, period, peak)
+
+
 def _of_numbers(values: Floats, samples: Samples) -> Patterns:
     """Try each side as a function of the other: adjusted, and also as measured."""
     best = Patterns(
@@ -97,12 +138,12 @@ def _of_numbers(values: Floats, samples: Samples) -> Patterns:
         np.zeros(len(values)) - np.inf,
         *np.full((2, len(values)), np.nan),
     )
-    cycles_along = np.full(len(values), -1)
+    found_along = np.full(len(values), -1)
 
     def offer(name: np.ndarray | str, gain: Floats, along: int = -1) -> None:
         wins = gain > best.gain
         best.name[wins] = np.broadcast_to(name, wins.shape)[wins]
-        best.gain[wins], cycles_along[wins] = gain[wins], along
+        best.gain[wins], found_along[wins] = gain[wins], along
 
     adjusted, is_survival = samples.adjusted(values), samples.kind == "survival"
     orders = _orders(adjusted, values)
@@ -117,19 +158,27 @@ def _of_numbers(values: Floats, samples: Samples) -> Patterns:
                 order,
                 centred(left) if is_survival else _normal_scores(*_orders(left, left)),
             )
-            offer(shapes.name, shapes.gain / lean)
+            offer(_seen(shapes), shapes.gain / lean)
             if not is_survival:
                 offer(SPREAD, _FOR_SPREAD * shapes.spread_gain / lean)
         for order in () if is_survival else _orders(left, target):
             shapes = find_shapes(order, scores)
-            offer(shapes.name, _ALONG_TARGET * lean * shapes.gain, at)
+            offer(_seen(shapes), _ALONG_TARGET * lean * shapes.gain, at)
             offer(SPREAD, _ALONG_TARGET * _FOR_SPREAD * lean * shapes.spread_gain)
 
     for at, target in enumerate(targets):
-        if (cycling := (best.name == CYCLE) & (cycles_along == at)).any():
+        if (cycling := (best.name == CYCLE) & (found_along == at)).any():
             fit = fit_cycles(scores[cycling], target, samples.design)
             best.period[cycling], best.peak[cycling] = fit
+        if (bending := (best.name == CURVE) & (found_along == at)).any():
+            tops = find_shapes(sort_batch(target[None].copy()), scores[bending]).top
+            best.peak[bending] = np.quantile(target, tops, method="inverted_cdf")
     return best._replace(name=best.name.astype(str))
+
+
+def _seen(shapes: Shapes) -> np.ndarray:
+    """Return the names, in which a wave that is not seen to repeat is a curve."""
+    return np.where((shapes.name == CYCLE) & ~shapes.repeats, CURVE, shapes.name)
 
 
 def _presence_gain(values: Floats, samples: Samples) -> Floats:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from .._core.compiled import Floats, Indices, Ints, kernel
+from .._core.compiled import Bools, Floats, Indices, Ints, kernel
 from .._core.sorting.order import Order
 
 TREND, CURVE, CYCLE, SPREAD, OTHER = "trend", "curve", "cycle", "spread", "other"
@@ -18,6 +18,9 @@ _PER_COSINE, _PER_SLICE = 4.5, 1.0  # penalties
 _FOR_A_CYCLE = 14.0  # three cosines, and the search for them
 _BEND = 0.25  # of the fit's range, by which it must turn back
 _PURITY = 0.6  # of a fit that three adjacent cosines must hold, for two bends to cycle
+_LEAST_BEYOND_ONE_PERIOD = 0.1  # of a wave's fit, if it repeats
+_LEAST_LEVELS_TO_REPEAT = 7  # Fewer values of the predictor fit some wave by chance.
+FEW_LEVELS = 12  # whose own means show a peak better than a smooth curve does
 
 
 class Shapes(NamedTuple):
@@ -27,6 +30,8 @@ class Shapes(NamedTuple):
     gain: Floats
     spread_gain: Floats
     explained: Floats  # the share of the variance that the shape accounts for
+    repeats: Bools  # whether it is a cycle whose wave is seen more than once
+    top: Floats  # where it is highest, as a share of the rows along the predictor
 
 
 def find_shapes(predictor: Order, response: Floats) -> Shapes:
@@ -47,8 +52,7 @@ def find_shapes(predictor: Order, response: Floats) -> Shapes:
     smooth = deviance(shares[:, few], sizes[few]) - _PER_COSINE * sizes[few]
     size = smooth.argmax(axis=1)
     explained = shares[np.arange(batch), size]
-    kept = np.pad(cosines * (sizes <= size[:, None] + 1), ((0, 0), (1, 0)))
-    bends = _count_bends(fft.idct(kept, norm="ortho"))
+    bends = count_bends(_curves(cosines * (sizes <= size[:, None] + 1)))
     # A sinusoid of any phase lies mostly in three adjacent cosines.
     in_threes = shares[:, 2:] - np.pad(shares[:, :-3], ((0, 0), (1, 0)))
     is_pure = in_threes.max(axis=1) > _PURITY * explained
@@ -64,17 +68,54 @@ def find_shapes(predictor: Order, response: Floats) -> Shapes:
     variances = second - first**2
     variances = variances + 1e-3 * total + 1e-300
     unevenness = np.log(variances.mean(axis=1)) - np.log(variances).mean(axis=1)
+    finer = _curves(cosines * (sizes <= size[:, None] + 3))
+    top = np.where(predictor.n_groups[:, None] <= FEW_LEVELS, means, finer).argmax(1)
+    name = np.where(cycle > gain, CYCLE, name)
+    repeats = (name == CYCLE) & (predictor.n_groups >= _LEAST_LEVELS_TO_REPEAT)
+    repeats[repeats] = _repeats(cosines[repeats], in_threes[repeats])
     return Shapes(
-        np.where(cycle > gain, CYCLE, name),
+        name,
         np.maximum(cycle, gain),
         (n[:, 0] - 3 * _SLICES).clip(min=0) * unevenness - _PER_SLICE * _SLICES,
         np.where(cycle > gain, fast, explained),
+        repeats,
+        (top + 0.5) / n_bins,
     )
 
 
-def _count_bends(curves: Floats) -> Ints:
+def _curves(cosines: Floats) -> Floats:
+    return fft.idct(np.pad(cosines, ((0, 0), (1, 0))), norm="ortho")
+
+
+def _repeats(cosines: Floats, in_threes: Floats) -> Bools:
+    """Tell whether the strongest wave owes a fair share of its fit to a second period.
+
+    A pulse, however well some wave fits it, gives all within one.
+    """
+    n_bins, half_cycles = cosines.shape[1] + 1, np.arange(1, cosines.shape[1] + 1)
+    if n_bins <= _SLICES:
+        return np.zeros(len(cosines), bool)
+    middle = in_threes[:, 2:].argmax(axis=1)[:, None] + 4
+    wave = cosines * (abs(half_cycles - middle) <= 1)
+    power = np.sum(wave**2, axis=1).clip(1e-300)
+    frequency = (wave**2 @ half_cycles / power).clip(min=1)
+    period = np.rint(2 * n_bins / frequency).astype(int)
+    ends = np.minimum(np.arange(n_bins) + period[:, None], n_bins)
+
+    def outside(values: Floats) -> Floats:
+        """Sum the bins that lie outside one period, for each start of that period."""
+        sums = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
+        return sums[:, -1:] - np.take_along_axis(sums, ends, axis=1) + sums[:, :-1]
+
+    x, y, n = _curves(wave), _curves(cosines), outside(np.ones(ends.shape)).clip(min=1)
+    covariances = outside(x * y) - outside(x) * outside(y) / n
+    return covariances.min(axis=1) > _LEAST_BEYOND_ONE_PERIOD * power
+
+
+def count_bends(curves: Floats, noise: Floats | float = 0) -> Ints:
+    """Count how often each curve turns back, by a fair share and more than noise."""
     bends = np.empty(len(curves), np.int64)
-    _bends(curves, _BEND * np.ptp(curves, axis=1), bends)
+    _bends(curves, np.maximum(_BEND * np.ptp(curves, axis=1), noise), bends)
     return bends
 
 

@@ -1,12 +1,13 @@
-"""Warn the caller, and keep the warnings for a report."""
+"""Word messages, warn the caller, and keep the warnings for a report."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from sys import _getframe
 
+_LONGEST_SHOWN = 60
 _kept: ContextVar[list[str]] = ContextVar("notes")
 
 
@@ -28,3 +29,21 @@ def keeping_notes() -> Iterator[list[str]]:
         yield notes
     finally:
         _kept.reset(token)
+
+
+def shown(name: object) -> str:
+    """Return ``name`` in quotes if it is text, cut short if it is long."""
+    is_long = isinstance(name, str) and len(name) > _LONGEST_SHOWN
+    return repr(f"{name!s:.{_LONGEST_SHOWN}}..." if is_long else name)
+
+
+def listing(names: Sequence[object], most: int = 10) -> str:
+    """Return the first names in quotes, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """Return, for example, '1 row' or '2 rows'."""
+    plural = "es" if noun.endswith("s") else "s"
+    return f"{count:,} {noun}{'' if count == 1 else plural}"

@@ -7,6 +7,7 @@ import numpy as np
 from .._core.compiled import Floats
 from .cells import read_cells
 from .columns import Column, encode
+from .labels import variable_names
 from .tables import as_table
 
 
@@ -29,11 +30,7 @@ def read_survival(y: Any, name: str) -> Floats:
     The event is the column of booleans, or else the first of zeros and ones.
     """
     columns = _two_columns(y, name)
-    events = [j for j, column in enumerate(columns) if column.kind == "boolean"] or [
-        j
-        for j, (values, _) in enumerate(columns)
-        if np.all(np.isin(values, (0, 1)) | np.isnan(values))
-    ]
+    events = _possible_events(columns)
     if not events or any(column.kind == "labels" for column in columns):
         needs = "an event (True or 1 if it happened, False or 0 if censored) and a time"
         if is_survival(y):
@@ -54,6 +51,21 @@ def read_survival(y: Any, name: str) -> Floats:
             f"{negative[0]} (counting from 0)."
         )
     return np.array([event, time])
+
+
+def survival_names(y: Any) -> tuple[str, str]:
+    """Return the names of the event and the time, of an outcome that has been read."""
+    names = y.dtype.names if is_survival(y) else variable_names(y, "y")
+    event = _possible_events(_two_columns(y, "y"))[0]
+    return names[event], names[1 - event]
+
+
+def _possible_events(columns: list[Column]) -> list[int]:
+    return [j for j, column in enumerate(columns) if column.kind == "boolean"] or [
+        j
+        for j, (values, _) in enumerate(columns)
+        if np.all(np.isin(values, (0, 1)) | np.isnan(values))
+    ]
 
 
 def _two_columns(y: Any, name: str) -> list[Column]:

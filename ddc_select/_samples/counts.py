@@ -28,6 +28,7 @@ class Depths(NamedTuple):
     """Each sample's size factor, and the one to which the test thins it."""
 
     factors: Floats
+    totals: Floats  # of the reads
     of_expressed: Floats  # the factors again, from well-expressed genes alone
     keys: Hashes  # of the samples' counts, which seed the thinning in any row order
     are_totals: bool  # for want of genes without a zero
@@ -38,6 +39,7 @@ class Depths(NamedTuple):
         """Return some samples, which are not thinned yet."""
         return self._replace(
             factors=self.factors[which],
+            totals=self.totals[which],
             of_expressed=self.of_expressed[which],
             keys=self.keys[which],
             lowered=None,
@@ -113,7 +115,7 @@ def measure_depths(
         of_expressed = _refined(factors, complete, least_reads)
     # Estimated counts are whole for the many genes whose reads are not shared.
     are_logarithms = 3 * n_fractions > 2 * n_positive and largest <= LARGEST_LOGARITHM
-    return Depths(factors, of_expressed, keys, are_totals, are_logarithms)
+    return Depths(factors, totals, of_expressed, keys, are_totals, are_logarithms)
 
 
 def _refined(factors: Floats, complete: Floats, least_reads: int) -> Floats:

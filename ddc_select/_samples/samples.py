@@ -64,11 +64,13 @@ class Samples:
             depths=None if self.depths is None else self.depths.take(which),
         )
 
-    def read(self, columns: Ints, keep: Keep, may_be_sparse: bool) -> Iterator[Batch]:
-        """Yield the features in batches. Counts are scaled, but not thinned."""
+    def read(
+        self, columns: Ints, keep: Keep, may_be_sparse: bool, *, raw: bool = False
+    ) -> Iterator[Batch]:
+        """Yield the features in batches. Counts are scaled, unless ``raw``."""
         keep = keep if self.depths is None else "values"
         for batch in read_batches(self.table, columns, self.rows, keep, may_be_sparse):
-            if self.depths is not None:
+            if self.depths is not None and not raw:
                 batch = batch._replace(values=self.depths.scaled(batch.values))
             yield batch
 

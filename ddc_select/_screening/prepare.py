@@ -62,7 +62,7 @@ def _f_tests(samples: Samples, target: Variable) -> FTests:
     else:
         order = np.lexsort([depths.keys, depths.of_expressed, *samples.known])
         scale = ReadCounts(depths.of_expressed[order])
-    return FTests(target.on_rows(order), samples.design.on_rows(order), scale, order)
+    return FTests.of_target(target, samples.design, scale, order)
 
 
 def _check_options_suit(

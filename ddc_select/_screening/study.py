@@ -1,12 +1,17 @@
 """The data of one fit, as given and as read."""
 
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from .._core.compiled import Ints
 from .._core.moderated.counts import LEAST_READS
 from .._core.options import Options
 from .._core.variables.caching import cached
+from .._inputs.design import read_labels
 from .._inputs.groups import read_groups
+from .._inputs.labels import labels_in_rows
 from .._inputs.notes import warn_caller
 from .._inputs.survival import looks_like_survival
 from .._inputs.tables import Table, as_table
@@ -48,6 +53,20 @@ class Study:
     @cached
     def group_of(self) -> Ints:
         return read_groups(self.feature_groups, self.table)
+
+    @property
+    def class_labels(self) -> list[Any]:
+        """The name of each class of the target, in the order of their codes."""
+        first = np.unique(self.samples.target[0], return_index=True)[1]
+        return labels_in_rows(self.y, self.samples.origin[first])
+
+    @property
+    def given_blocks(self) -> Ints | None:
+        """Each sample's block as the user gave it, whatever became of the subjects."""
+        if self.blocks is None:
+            return None
+        blocks, _ = read_labels(self.blocks, "blocks", self.table.shape[0], "omit")
+        return blocks[self.samples.origin]
 
     @property
     @cached

@@ -11,6 +11,7 @@ from sklearn.neighbors import NearestNeighbors
 
 from .._core.compiled import Floats
 from .._core.variables.variable import indicators
+from .._inputs.notes import listing
 from .._samples.samples import Samples
 from .choice import Selection
 from .piles import piled_values
@@ -33,13 +34,13 @@ _FEW_LEVELS = 10  # of a target that was set by design, as times and doses are
 
 
 def artefacts(
-    selection: Selection, names: Sequence[object], row_names: Sequence[object] | None
+    selection: Selection, names: Sequence[object], sample_names: Sequence[str]
 ) -> list[str]:
     """Return the warnings of all the checks."""
     samples = selection.study.samples
     probe = samples.probe(_PROBED_FEATURES)
     return [
-        *_shallow_libraries(samples, row_names),
+        *_shallow_libraries(samples, sample_names),
         *_gaps(selection, names),
         *(piled_values(samples, probe) or _shared_change(samples, probe)),
         *_near_copies(samples, probe),
@@ -47,9 +48,7 @@ def artefacts(
     ]
 
 
-def _shallow_libraries(
-    samples: Samples, row_names: Sequence[object] | None
-) -> Iterator[str]:
+def _shallow_libraries(samples: Samples, names: Sequence[str]) -> Iterator[str]:
     """Name the samples whose depth lies far below the others' own spread."""
     if samples.depths is None:
         return
@@ -59,15 +58,13 @@ def _shallow_libraries(
     shallow = np.flatnonzero(logs < min(np.log(_SHALLOW), -_DEVIATIONS * spread))
     if shallow.size:
         shallow = shallow[np.argsort(logs[shallow], kind="stable")]
-        listed = [
-            f"{f'row {row}' if row_names is None else repr(row_names[row])} "
-            f"({100 * np.exp(log):.2g}%)"
-            for row, log in zip(samples.origin[shallow], logs[shallow], strict=True)
-        ]
+        listed = [names[i] for i in shallow.tolist()]
         yield (
             f"{len(listed):,} sample(s) have far fewer reads than the median one: "
-            f"{_some_of(listed)}. Check whether those libraries failed. The moderated "
-            "F tests give them less weight; other tests may thin the rest to match."
+            f"{listing(listed, _MOST_NAMED)}. The first has "
+            f"{100 * np.exp(logs[shallow[0]]):.2g}% as many. Check whether those "
+            "libraries failed. The moderated F tests give them less weight; other "
+            "tests may thin the rest to match."
         )
 
 
@@ -91,15 +88,9 @@ def _gaps(selection: Selection, names: Sequence[object]) -> Iterator[str]:
         found = found[np.lexsort([-highest[found], pvalues[found]])]
         yield (
             f"The gaps in {len(found):,} feature(s) follow the target: "
-            f"{_some_of([repr(names[j]) for j in found])}. Values are scored only "
-            "where they are present, so these may matter whatever their rank."
+            f"{listing([names[j] for j in found], _MOST_NAMED)}. Values are scored "
+            "only where they are present, so these may matter whatever their rank."
         )
-
-
-def _some_of(items: list[str]) -> str:
-    n_more = len(items) - _MOST_NAMED
-    more = f" and {n_more:,} more" if n_more > 0 else ""
-    return ", ".join(items[:_MOST_NAMED]) + more
 
 
 def _shared_change(samples: Samples, probe: Floats) -> Iterator[str]:

@@ -9,6 +9,7 @@ from scipy import stats
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.least_squares import orthonormal
 from .._core.variables.variable import indicators
+from .._inputs.notes import listing
 from .._samples.samples import Samples
 from .choice import Selection
 from .ranks import centred, midranks
@@ -90,12 +91,11 @@ def _joined_columns(selection: Selection, names: Sequence[object]) -> Iterator[s
         is_key_too = is_joined & (4 * n_levels > 3 * n_levels[key])
         if is_rich.sum() > 1 or is_key_too.any():
             is_joined[key] = True
-            listed = [repr(names[j]) for j in columns[is_joined]]
-            more = ", ..." if len(listed) > _MOST_NAMED else ""
+            listed = [names[j] for j in columns[is_joined]]
             yield (
                 f"{len(listed):,} features are constant within the same "
                 f"{n_levels[key]:,} groups of rows, as columns joined from another "
-                f"table are: {', '.join(listed[:_MOST_NAMED])}{more}. The rows of a "
+                f"table are: {listing(listed, _MOST_NAMED)}. The rows of a "
                 "group are not independent, so these pass if the groups differ at "
                 "all, and their p-values do not hold. Test them on one row for each "
                 "group; for the other features, name the groups: blocks=NAME."

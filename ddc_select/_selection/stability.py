@@ -22,8 +22,8 @@ _LEAST_ROWS_TO_SPLIT = 8  # A smaller block, such as a pair, stays whole.
 
 def stability(
     selection: Selection, n_halves: int, n_jobs: int | None, verbose: bool
-) -> dict[str, Floats]:
-    """Return the table's column: the share of the halves that keep each feature."""
+) -> Floats:
+    """Return the share of the halves that keep each feature."""
     study, rule = selection.study, replace(selection.rule, k=selection.k)
     halves = draw_halves(study.samples, n_halves)
     least = max(_LEAST_ROWS, study.options.min_samples)
@@ -35,7 +35,7 @@ def stability(
     tasks = (partial(_select, study, rule, half) for half in halves)
     with progress(n_halves, verbose, "halves") as advance:
         kept = np.concatenate(run(tasks, n_jobs, advance))
-    return {"stability": kept.mean(axis=0)[selection.screening.group_of]}
+    return kept.mean(axis=0)[selection.screening.group_of]
 
 
 def draw_halves(samples: Samples, count: int) -> Bools:

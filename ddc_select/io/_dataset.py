@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from scipy.sparse import issparse
 
 from ddc_select._extras import require
+from ddc_select._inputs.notes import listing
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import listing
 from ddc_select.io._options import MAX_GB, UNSCALED_COUNTS, check_options
 from ddc_select.io._study.assembly import from_one_file, with_sample_sheets
 from ddc_select.io._study.counts import check_counts, normalize_counts, note_raw_counts

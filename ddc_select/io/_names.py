@@ -1,12 +1,13 @@
-"""Compare names the way people mean them, and list them in messages."""
+"""Compare names the way people mean them."""
 
 import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
 
+from ddc_select._inputs.notes import listing
+
 _GAP = re.compile(r"[\s_]+")
-_LONGEST_SHOWN = 60
 
 
 def fold(name: str) -> str:
@@ -30,20 +31,3 @@ def suggestion(name: str, names: Sequence[str]) -> str:
     containing = [other for other in typed if wanted in other]
     near = [typed[other] for other in dict.fromkeys(close + containing)][:5]
     return f"Near matches: {listing(near)}." if near else ""
-
-
-def shown(name: str) -> str:
-    """Return ``name`` in quotes, cut short if it is long."""
-    return repr(name if len(name) <= _LONGEST_SHOWN else name[:_LONGEST_SHOWN] + "...")
-
-
-def listing(names: Sequence[str], most: int = 10) -> str:
-    """Return the first names in quotes, and how many more there are."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(shown, names[:most])) + more
-
-
-def counted(count: int, noun: str) -> str:
-    """Return, for example, '1 row' or '2 rows'."""
-    plural = "es" if noun.endswith("s") else "s"
-    return f"{count:,} {noun}{'' if count == 1 else plural}"

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ddc_select._result import Result
 from ddc_select.plot._plotted import Plotted, pairs
 from ddc_select.plot._smooth import smooth
 from ddc_select.plot._style import (
     ACCENT,
     MOST_VECTOR_POINTS,
     POINT,
+    best_rows,
     count_panels,
     finish,
     grid_shape,
@@ -34,6 +36,7 @@ def plot_top_features(
     *,
     blocks: Any = None,
     covariates: Any = None,
+    subjects: Any = None,
     n_features: int = 6,
     axes: Any = None,
 ) -> NDArray[Any]:
@@ -55,6 +58,8 @@ def plot_top_features(
     blocks, covariates : array-like, optional
         Those that were given to ``rank_features``. Numbers are then shown with the
         effect of both removed, around their own mean.
+    subjects : array-like, optional
+        Required if it was given to ``rank_features``. A dot is then a merged sample.
     n_features : int, default=6
         How many rows to draw, from the top of ``table``.
     axes : matplotlib.axes.Axes or array-like of them, optional
@@ -80,8 +85,9 @@ def plot_top_features(
     n_panels = count_panels(table, n_features)
     if axes is not None:
         n_panels = min(n_panels, np.size(axes))
-    best = table[table["score"].notna()].head(n_panels)
-    variables = pairs(X, y, best, blocks, covariates)
+    best = best_rows(table, n_panels)
+    design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
+    variables = list(pairs(Result.behind(best, X, y, **design), best))
     if axes is None:
         shape = grid_shape(n_panels)
         figure = new_figure(*shape)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ddc_select.plot._features import plot_top_features
+from ddc_select._result import Result
+from ddc_select.plot._features import draw_panel
+from ddc_select.plot._plotted import pairs
 from ddc_select.plot._ranking import plot_qq, plot_scores
-from ddc_select.plot._style import count_panels, grid_shape, new_figure
+from ddc_select.plot._style import best_rows, count_panels, grid_shape, new_figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +22,7 @@ def plot_overview(
     *,
     blocks: Any = None,
     covariates: Any = None,
+    subjects: Any = None,
     n_features: int = 6,
 ) -> Figure:
     """Make one figure of the best features, the ranked scores and the QQ plot.
@@ -35,6 +38,8 @@ def plot_overview(
     blocks, covariates : array-like, optional
         Those that were given to ``rank_features``. Numbers are then shown with the
         effect of both removed, around their own mean.
+    subjects : array-like, optional
+        Required if it was given to ``rank_features``. A dot is then a merged sample.
     n_features : int, default=6
         How many of the best features get a panel.
 
@@ -53,22 +58,24 @@ def plot_overview(
     >>> len(plot_overview(X, y, rank_features(X, y), n_features=3).axes)
     5
     """
+    best = best_rows(table, count_panels(table, n_features))
+    design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
+    return overview(Result.behind(best, X, y, **design), table, n_features)
+
+
+def overview(result: Result, table: pd.DataFrame, n_features: int) -> Figure:
+    """Draw the figure of `plot_overview`."""
     n_panels = count_panels(table, n_features)
+    best = best_rows(table, n_panels)
+    variables = list(pairs(result, best))
     n_rows, n_columns = grid_shape(n_panels)
     figure = new_figure(n_rows + 1, max(n_columns, 2))
     # One grid for all, so that the outer panels line up.
     grid = figure.add_gridspec(n_rows + 1, 2 * n_columns)
     places = (divmod(panel, n_columns) for panel in range(n_panels))
     axes = [figure.add_subplot(grid[row, 2 * at : 2 * at + 2]) for row, at in places]
-    plot_top_features(
-        X,
-        y,
-        table,
-        blocks=blocks,
-        covariates=covariates,
-        n_features=n_panels,
-        axes=axes,
-    )
+    for ax, row, pair in zip(axes, best.itertuples(), variables, strict=True):
+        draw_panel(ax, row, pair, table.attrs)
     plot_scores(table, ax=figure.add_subplot(grid[-1, :n_columns]))
     plot_qq(table, ax=figure.add_subplot(grid[-1, n_columns:]))
     return figure

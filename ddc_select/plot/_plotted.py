@@ -1,20 +1,17 @@
-"""Pair each feature with the target, as numbers or as named classes."""
+"""The features and the target as plots show them: adjusted numbers, or classes."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import issparse
+from scipy import sparse
 
-from ddc_select._core.compiled import Bools, Floats
-from ddc_select._core.design.design import Design
-from ddc_select._inputs.alignment import check_same_samples, feature_names
+from ddc_select._core.compiled import Bools, Floats, Ints
 from ddc_select._inputs.columns import encode
-from ddc_select._inputs.containers import column_labels
-from ddc_select._inputs.design import read_design
-from ddc_select._inputs.survival import is_survival, read_survival
-from ddc_select._inputs.tables import Table, as_table
-from ddc_select._inputs.target import read_target
-from ddc_select._samples.counts import measure_depths
+from ddc_select._inputs.labels import labels_in_rows, variable_names
+from ddc_select._inputs.survival import survival_names
+from ddc_select._result import Result
+from ddc_select._samples.samples import Samples
 from ddc_select.plot._smooth import smooth
 
 _LONGEST_NAME = 32
@@ -28,77 +25,123 @@ class Plotted(NamedTuple):
     classes: list[str] | None = None
     events: Bools | None = None  # for a survival time: whether it ended in the event
 
-    def where(self, rows: Bools) -> "Plotted":
+    def where(self, rows: Bools | Ints) -> "Plotted":
         events = None if self.events is None else self.events[rows]
         return self._replace(values=self.values[rows], events=events)
 
-    def adjusted(self, design: Design) -> "Plotted":
-        """Remove the design's effect from measurements, and keep their mean."""
-        if design.is_empty or self.classes is not None or self.events is not None:
-            return self
-        values = design.adjust(self.values[None])[0] + self.values.mean()
-        return Plotted(f"{self.name}, adjusted", values)
+
+class PlottedBatch(NamedTuple):
+    """Some columns of X, one to a row, and the classes of those that have any."""
+
+    columns: Ints
+    values: Floats
+    classes: dict[int, list[str]]
 
 
-def pairs(
-    X: Any, y: Any, table: Any, blocks: Any, covariates: Any
-) -> list[tuple[Plotted, Plotted]]:
-    """Return the variables for the x-axis and y-axis of each row of ``table``."""
-    features = as_table(X, "X")
-    for name, given in ("y", y), ("blocks", blocks), ("covariates", covariates):
-        check_same_samples(X=X, **{name: given})
-    _check_belonging(X, features, table)
-    variables = targets(y, table.attrs.get("target_type", "auto"))
-    if len(variables[0].values) != features.shape[0]:
-        raise ValueError(
-            f"X has {features.shape[0]} samples, but y has {len(variables[0].values)}."
-        )
-    design, is_usable = read_design(blocks, covariates, features.shape[0], "omit")
-    is_usable &= ~np.isnan([target.values for target in variables]).any(axis=0)
-    depths = None
-    if table.attrs.get("normalize"):
-        depths = measure_depths(features, is_usable, allow_missing=True)
-    along_target = (
-        table.attrs.get("criterion") == "moderated"
-    )  # Genes follow the target.
-    result = []
+def targets(result: Result, *, adjusted: bool = True) -> list[Plotted]:
+    """Return each variable of the target."""
+    study, samples = result.study, result.study.samples
+    if samples.kind == "survival":
+        event, time = samples.target
+        return [Plotted(short(survival_names(study.y)[1]), time, events=event == 1)]
+    names = variable_names(study.y, "Target")
+    if samples.kind == "categorical":
+        return [as_classes(names, samples.target[0], study.class_labels)]
+    if not adjusted:
+        return list(map(Plotted, map(short, names), samples.target))
+    names = [short(name) + suffix(samples) for name in names]
+    return list(map(Plotted, names, _adjusted(samples.target, samples)))
+
+
+def blocks(result: Result) -> Plotted | None:
+    """Return the blocks that the user gave, if there are several."""
+    study, codes = result.study, result.study.given_blocks
+    if codes is None or not np.ptp(codes):
+        return None
+    first = study.samples.origin[np.unique(codes, return_index=True)[1]]
+    names = variable_names(study.blocks, "Block")
+    return as_classes(names, codes, labels_in_rows(study.blocks, first))
+
+
+def as_classes(names: list[Any], codes: np.ndarray, labels: list[Any]) -> Plotted:
+    places = np.unique(codes, return_inverse=True)[1].astype(float)
+    return Plotted(short(", ".join(map(str, names))), places, list(map(short, labels)))
+
+
+def features(result: Result, columns: Ints) -> Iterator[PlottedBatch]:
+    """Yield these columns of X, in no particular order."""
+    samples = result.study.samples
+    for some, values, is_labels in samples.read(columns, "differences", False):
+        is_binary = ~((values != 0) & (values != 1) & ~np.isnan(values)).any(axis=1)
+        may_be_classes = (is_labels | is_binary) & (samples.depths is None)
+        shown, classes = _adjusted(values, samples), {}
+        for j in np.flatnonzero(may_be_classes):
+            if found := _feature_classes(result, int(some[j]), values[j]):
+                shown[j], classes[int(some[j])] = found
+        yield PlottedBatch(some, shown, classes)
+
+
+def follows_target(result: Result, *, by_pattern: bool) -> Bools:
+    """Tell which columns of X are drawn as a function of the target, as genes are."""
+    if by_pattern and not result.are_responses:
+        return ~np.isnan(result.patterns.peak)
+    return np.full(result.study.table.shape[1], result.are_responses)
+
+
+def pairs(result: Result, table: Any) -> Iterator[tuple[Plotted, Plotted]]:
+    """Yield the variables for the x-axis and y-axis of some rows of the table."""
+    variables, ending = targets(result), suffix(result.study.samples)
+    is_described = "linear_pvalue" in table
+    follows = follows_target(result, by_pattern=is_described)
+    read = {
+        column: (values, batch.classes.get(column))
+        for batch in features(result, np.unique(table.index))
+        for column, values in zip(batch.columns, batch.values, strict=True)
+    }
     for position, name in table["feature"].items():
-        feature = _column(features, position, short(name))
-        if depths is not None:
-            feature.values[is_usable] = depths.scaled(feature.values[is_usable])
-        rows = _compared(is_usable & ~np.isnan(feature.values), design)
-        feature, *others = (
-            each.where(rows).adjusted(design.on_rows(rows))
-            for each in (feature, *variables)
-        )
-        options = [(feature, target) for target in others]
-        if others[0].events is not None:
-            result.append((others[0], feature))
-            continue
-        is_time_course = "period" in table and table.at[position, "period"] > 0
-        if table.attrs.get("given") == "target" or is_time_course or along_target:
+        values, classes = read[position]
+        rows = ~np.isnan(values + variables[0].values)
+        feature = Plotted(short(name) + ending * (not classes), values[rows], classes)
+        options = [(target.where(rows), feature) for target in variables]
+        if variables[0].events is None and not follows[position]:
             options = [pair[::-1] for pair in options]
         across, up = max(options, key=_fit_of_curve) if options[1:] else options[0]
-        result.append((up, across) if up.classes else (across, up))
-    return result
+        yield (up, across) if up.classes and across.events is None else (across, up)
 
 
-def _compared(rows: Bools, design: Design) -> Bools:
-    """Leave out a sample that is alone in its block: adjusted, it is just the mean."""
-    if design.blocks is None:
-        return rows
-    return rows & (np.bincount(design.blocks, rows)[design.blocks] > 1)
+def suffix(samples: Samples) -> str:
+    """Return what follows the name of a number."""
+    return "" if samples.design.is_empty else ", adjusted"
 
 
-def _check_belonging(X: Any, features: Table, table: Any) -> None:
-    names = feature_names(X, features.shape[1])
-    for position, name in table["feature"].items():
-        if position not in range(len(names)) or str(names[position]) != str(name):
-            raise ValueError(
-                f"table has the feature {name!r} at index {position!r}, but that is "
-                f"not its position in X. Pass the X that was ranked, and keep the "
-                f"table's index."
-            )
+def _adjusted(values: Floats, samples: Samples) -> Floats:
+    """Remove the design's effect from measurements, and keep their means.
+
+    A sample that is alone in its block would be just the mean, so it becomes a gap.
+    """
+    design, n = samples.design, values.shape[1]
+    if design.is_empty:
+        return values.copy()
+    if design.blocks is not None:
+        members = sparse.csr_array((np.ones(n), (np.arange(n), design.blocks)))
+        sizes = (~np.isnan(values) @ members)[:, design.blocks]
+        values = np.where(sizes > 1, values, np.nan)
+    counts = np.sum(~np.isnan(values), axis=1, keepdims=True).clip(min=1)
+    return design.adjust(values) + np.nansum(values, axis=1, keepdims=True) / counts
+
+
+def _feature_classes(
+    result: Result, column: int, values: Floats
+) -> tuple[Floats, list[str]] | None:
+    """Return the places and the names of a feature's classes, unless it is numbers."""
+    table = result.study.table.select(np.array([column]))
+    codes, kind = encode(table.cells(0), table.column_name(0), "differences")
+    if kind not in ("labels", "boolean"):
+        return None
+    rows = np.flatnonzero(~np.isnan(codes))
+    distinct, first = np.unique(codes[rows], return_index=True)
+    places = np.where(np.isnan(values), np.nan, np.searchsorted(distinct, values))
+    return places, list(map(short, labels_in_rows(table.data, rows[first])))
 
 
 def _fit_of_curve(pair: tuple[Plotted, Plotted]) -> float:
@@ -109,54 +152,8 @@ def _fit_of_curve(pair: tuple[Plotted, Plotted]) -> float:
     return float(1 - np.var(y - np.interp(x, *smooth(x, y))) / np.var(y))
 
 
-def _column(table: Table, position: int, name: str) -> Plotted:
-    values, kind = encode(table.cells(position), name, "differences")
-    if kind not in ("labels", "boolean"):
-        return Plotted(name, values)
-    return _classes(name, values, table.select(np.array([position])).data)
-
-
-def targets(y: Any, target_type: str) -> list[Plotted]:
-    if is_survival(y) or target_type == "survival":
-        events, times = read_survival(y, "y")
-        if is_survival(y):
-            name = max(y.dtype.names, key=lambda field: np.sum(y[field] == times))
-        else:
-            name = max(
-                targets(y, "continuous"), key=lambda v: np.sum(v.values == times)
-            ).name
-        times[np.isnan(events)] = np.nan
-        return [Plotted(short(name), times, events=events == 1)]
-    table = as_table(y, "y", allow_1d=True)
-    if table.labels is None:
-        name = getattr(y, "name", None)
-        names = ["Target" if name in (None, "") else name]
-    else:
-        names = (
-            [f"y{j}" for j in table.labels]
-            if column_labels(y) is None
-            else list(table.labels)
-        )
-    target = read_target(y, target_type, "omit")
-    if target.kind == "continuous":
-        return [_column(table, j, short(name)) for j, name in enumerate(names)]
-    codes = np.full(table.shape[0], np.nan)
-    codes[target.present] = target.columns[0]
-    return [_classes(short(", ".join(map(str, names))), codes, table.data)]
-
-
-def _classes(name: str, codes: Floats, data: Any) -> Plotted:
-    """Name each code after the first row of ``data`` that has it."""
-    present = np.flatnonzero(~np.isnan(codes))
-    _, first, places = np.unique(codes[present], return_index=True, return_inverse=True)
-    rows = np.asarray(data.toarray() if issparse(data) else data)[present[first]]
-    values = np.full(len(codes), np.nan)
-    values[present] = places
-    return Plotted(name, values, [short(", ".join(map(str, row))) for row in rows])
-
-
 def short(name: object) -> str:
-    # An SVG file cannot hold control characters, and no font has them.
+    """Return a name that fits beside an axis, without the characters that SVG bars."""
     words = " ".join(str(name).split())
     text = "".join(each if each.isprintable() else "?" for each in words)
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 3] + "..."

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.stats import beta
 
+from ddc_select._core.compiled import Floats, Ints
 from ddc_select.plot._style import (
     ACCENT,
     MOST_VECTOR_POINTS,
@@ -22,13 +23,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ON_A_LINEAR_AXIS = 50
-LOG_P = r"$-\log_{10}\,p$"
+_LOG_P = r"$-\log_{10}\,p$"
 _SCORE_LABELS = {
     "ddc": "DDC",
-    "significance": LOG_P,
-    "multiscale": f"Multiscale {LOG_P}",
-    "adaptive": f"Adaptive {LOG_P}",
-    "moderated": f"Moderated {LOG_P}",
+    "significance": _LOG_P,
+    "multiscale": f"Multiscale {_LOG_P}",
+    "adaptive": f"Adaptive {_LOG_P}",
+    "moderated": f"Moderated {_LOG_P}",
 }
 
 
@@ -62,7 +63,7 @@ def plot_scores(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     scored = table[table["score"].notna()]
     selected = scored[scored["selected"]]
     for rows, color in (scored[~scored["selected"]], MUTED), (selected, POINT):
-        dots(ax, rows["rank"], rows["score"], color=color)
+        _dots(ax, rows["rank"], rows["score"], color=color)
     if len(selected):
         cut = selected["rank"].max() + 0.5
         ax.axvline(cut, color=ACCENT, linestyle="--", linewidth=1)
@@ -107,24 +108,33 @@ def plot_qq(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     check_table(table)
     ax = own_or_new(ax)
     pvalues = np.sort(table["pvalue"].dropna().to_numpy(float))
-    order = np.arange(1, len(pvalues) + 1)
-    expected = -np.log10(order / (len(pvalues) + 1))
-    observed = -np.log10(np.maximum(pvalues, np.finfo(float).tiny))
-
+    observed = minus_log10(pvalues)
+    expected, places, band = qq_band(len(pvalues))
     if len(pvalues):
-        some = np.unique(np.geomspace(1, len(pvalues), 200).round().astype(int))
-        band = -np.log10(beta.ppf([[0.025], [0.975]], some, len(pvalues) + 1 - some))
-        ax.fill_between(expected[some - 1], *band, color=MUTED, alpha=0.3, linewidth=0)
+        ax.fill_between(expected[places], *band, color=MUTED, alpha=0.3, linewidth=0)
         ends = [0, expected[0]]
         ax.plot(ends, ends, color=ACCENT, linewidth=1)
     for which, marker in ((pvalues == 0, "^"), (pvalues > 0, "o")):
-        dots(ax, expected[which], observed[which], color=POINT, marker=marker)
+        _dots(ax, expected[which], observed[which], color=POINT, marker=marker)
     title = "Line and band: no dependence"
-    finish(ax, title, f"Expected {LOG_P}", f"Observed {LOG_P}")
+    finish(ax, title, f"Expected {_LOG_P}", f"Observed {_LOG_P}")
     return ax
 
 
-def dots(ax: Axes, x: Any, y: Any, marker: str = "o", **style: Any) -> None:
+def minus_log10(pvalues: Any) -> Floats:
+    """Return -log10 p, in which a p-value that has underflowed is the least float."""
+    return -np.log10(np.maximum(np.asarray(pvalues, float), np.finfo(float).tiny))
+
+
+def qq_band(count: int) -> tuple[Floats, Ints, Floats]:
+    """Return the expected -log10 p in order, some places, and the 95% band at those."""
+    expected = -np.log10(np.arange(1, count + 1) / (count + 1))
+    ranks = np.unique(np.geomspace(1, max(count, 1), 200).round().astype(int))[:count]
+    band = -np.log10(beta.ppf([[0.025], [0.975]], ranks, count + 1 - ranks))
+    return expected, ranks - 1, band
+
+
+def _dots(ax: Axes, x: Any, y: Any, marker: str = "o", **style: Any) -> None:
     ax.plot(
         x,
         y,

@@ -61,3 +61,7 @@ def count_panels(table: Any, n_features: int) -> int:
     if not n_scored:
         raise ValueError("There is nothing to plot: no feature in table has a score.")
     return min(n_features, n_scored)
+
+
+def best_rows(table: Any, count: int) -> Any:
+    return table[table["score"].notna()].head(count)

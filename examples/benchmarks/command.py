@@ -8,6 +8,7 @@ The help, and a wrong flag, should take at most 0.3 of the time to import sklear
 Times are processor time, user and system, which other programs disturb least.
 """
 
+import csv
 import resource
 import subprocess
 import sys
@@ -15,8 +16,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from timing import at_most, print_table
 
 N_SAMPLES, N_FEATURES, N_RUNS = 500, 50_000, 5
+N_GENES = 64_000
 READ_CSV = """
 import sys, time, pandas
 start = time.process_time()
@@ -74,8 +78,40 @@ def print_start_up() -> None:
     print(flush=True)
 
 
+def print_small_study() -> None:
+    """Time raw counts of eight samples, quoted as R's write.csv quotes them."""
+    rng = np.random.default_rng(0)
+    means = rng.lognormal(1, 3, (N_GENES, 1)) * rng.gamma(20, 1 / 20, (N_GENES, 8))
+    counts = pd.DataFrame(rng.poisson(means)).rename("ENSG{:011}".format)
+    sheet = pd.DataFrame({"group": list("aaaabbbb")}).rename("s{}".format)
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, name) for name in ("counts.csv", "sheet.csv", "a.html")]
+        counts.add_prefix("s").to_csv(paths[0], quoting=csv.QUOTE_NONNUMERIC)
+        sheet.to_csv(paths[1], quoting=csv.QUOTE_NONNUMERIC)
+        flags = "--target group --normalize counts --criterion moderated --fdr 0.05"
+        command = ["-m", "ddc_select", "rank", paths[0], "--samples", paths[1]]
+        command += flags.split()
+        runs = [
+            (
+                time_python("-c", "import sklearn.base, pandas, numba"),
+                time_python(*command),
+                time_python(*command, "--report", paths[2]),
+            )
+            for _ in range(N_RUNS)
+        ]
+    importing, plain, with_report = np.min(runs, axis=0)
+    rows = [
+        ["The command, over the imports", f"{plain:.2f} s", plain / importing, 1.6],
+        ["With --report, over without", f"{with_report:.2f} s", with_report / plain, 2],
+    ]
+    header = [f"{N_GENES:,} genes, 8 samples", "Time", "Ratio"]
+    print_table(header, ([*row[:2], at_most(*row[2:])] for row in rows))
+    print()
+
+
 def main() -> None:
     print_start_up()
+    print_small_study()
     print("| Features in | `read_csv` | Command | Its start-up | Ratio |")
     print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:

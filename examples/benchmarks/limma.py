@@ -85,17 +85,25 @@ def real_studies(folder: Path) -> dict[str, Study]:
 
 def limma(studies: list[Study]) -> list[np.ndarray]:
     """Return for each study the seconds that the fit took, and then the p-values."""
+    fits = []
+    for study in studies:
+        X, y, is_counts, blocks = study
+        nuisance = pd.get_dummies(0 * y if blocks is None else blocks)
+        fits.append((X, nuisance, study.terms(), is_counts))
+    return run_limma(fits, "p")
+
+
+def run_limma(fits: list[tuple], output: str) -> list[np.ndarray]:
+    """Test some terms beside the nuisance terms, and return an output of limma.R."""
     with tempfile.TemporaryDirectory() as folder:
-        for at, study in enumerate(studies):
-            X, y, is_counts, blocks = study
-            nuisance = pd.get_dummies(0 * y if blocks is None else blocks)
-            np.savetxt(f"{folder}/{at}.design", np.hstack([nuisance, study.terms()]))
+        for at, (X, nuisance, terms, is_counts) in enumerate(fits):
+            np.savetxt(f"{folder}/{at}.design", np.hstack([nuisance, terms]))
             np.savetxt(f"{folder}/{at}.first", [nuisance.shape[1] + 1])
             X.to_numpy().tofile(f"{folder}/{at}.{'counts' if is_counts else 'logs'}")
         subprocess.run(
             ["Rscript", Path(__file__).with_suffix(".R"), folder], check=True
         )
-        return [np.fromfile(f"{folder}/{at}.p") for at in range(len(studies))]
+        return [np.fromfile(f"{folder}/{at}.{output}") for at in range(len(fits))]
 
 
 def called(pvalues: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ def test_a_file_gets_the_table_of_stdout(rank, path, tmp_path, name, separator):
     pd.testing.assert_frame_equal(saved, rank(path, "--target", "y").table)
 
 
-@pytest.mark.parametrize("name", ["=SUM(A1)", "+1", "-2+3", "@x"])
+@pytest.mark.parametrize("name", ["=SUM(A1)", "+A1", "-2+3", "@x"])
 def test_a_formula_stays_text_in_a_csv_file(rank, frame, save, tmp_path, name):
     path = save(frame.rename(columns={"g3": name}))
     rank(path, "--target", "y", "--output", tmp_path / "a.csv")
@@ -81,3 +81,30 @@ def test_control_characters_break_neither_table_nor_figure(rank, frame, tmp_path
     assert (len(saved), saved["feature"][0]) == (15, odd)
     assert ("'\x01=1" in saved["feature"].tolist()) == (name == "a.csv")
     assert ElementTree.parse(tmp_path / "a.svg").getroot().tag.endswith("svg")
+
+
+@pytest.mark.parametrize("classes", [(-1, 1), ("-", "+"), (-0.5, 0.5)])
+def test_a_class_with_a_sign_is_no_formula(rank, frame, save, tmp_path, classes):
+    path = save(frame.assign(y=[classes[high] for high in (frame.g3 > 0.5).tolist()]))
+    flags = "--target", "y", "--target-type", "categorical", "--describe"
+    rank(path, *flags, "--output", tmp_path / "a.csv")
+    written = pd.read_csv(tmp_path / "a.csv", dtype=str)
+    assert set(written["highest"]) == set(map(str, classes))
+
+
+@pytest.mark.parametrize("suffix", [".tsv", ".parquet"])
+def test_the_files_annotation_is_written_in_full(rank, frame, tmp_path, suffix):
+    genes = frame.drop(columns="y").T.add_prefix("s")
+    ids = [100287102 + j for j in range(14)] + [None]
+    genes = genes.assign(Entrez_Gene_Id=ids, period="early").reset_index()
+    path, sheet = tmp_path / f"genes{suffix}", tmp_path / "sheet.csv"
+    if suffix == ".tsv":
+        genes.to_csv(path, sep="\t", index=False, float_format="%.9g")
+    else:
+        genes.astype({"Entrez_Gene_Id": "Int64"}).to_parquet(path)
+    frame[["y"]].rename("s{}".format).to_csv(sheet, index_label="sample")
+    flags = "--target", "y", "--describe", "--report", tmp_path / "a.html"
+    result = rank(path, "--samples", sheet, *flags)
+    assert "\t100287102\tearly\t" in result.out
+    assert {"period", "period_in_file"} <= set(result.table)
+    assert "100287102" in (tmp_path / "a.html").read_text("utf-8")

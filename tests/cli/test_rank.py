@@ -196,3 +196,20 @@ def test_thinning_that_costs_nothing_is_not_mentioned(rank, save, rng):
     counts = pd.DataFrame(rng.poisson(np.outer(depths, np.full(200, 1e6))))
     path = save(counts.add_prefix("g").assign(y=np.repeat(["a", "b"], 10)))
     assert "thins" not in rank(path, "--target", "y", "--normalize", "counts").err
+
+
+@pytest.mark.parametrize(
+    ("classes", "over", "sign"),
+    [
+        (["--class", "a", "--class", "c"], "a", 1),
+        (["--class", "c", "--class", "a"], "c", -1),
+        (["--class", "a"], "a", 1),
+    ],
+)
+def test_the_first_class_is_set_over_the_other(rank, frame, save, classes, over, sign):
+    y = np.resize(list("abc"), 40)
+    path = save(frame.assign(y=y, g0=frame["g0"] + 3 * (y == "a")))
+    flags = "--target", "y", "--criterion", "moderated", "--describe"
+    result = rank(path, *flags, *classes)
+    assert f"a positive effect is higher in {over!r}" in result.err
+    assert round(result.table["log2_fold_change"][0]) == 3 * sign

@@ -64,10 +64,10 @@ def test_classes(rng, noise, container):
     X[:, 1] *= 1 + 3 * y
     X[:, 2] = 2 * rng.integers(4, size=200) + y + 0.05 * X[:, 2]
     X[(y == 1) & (rng.random(200) < 0.7), 3] = np.nan
-    table = described(container(X), y, criterion="moderated")
+    table = described(container(X), y, criterion="moderated", k=4)
     assert table.pattern[:4].tolist() == ["shift", "spread", "other", "presence"]
     assert pd.isna(table.pattern[4]) == (table.pvalue[4] > 0.01)
-    assert list(table)[-4:] == ["linear_pvalue", "pattern", "sd_0", "sd_1"]
+    assert list(table)[-6:-2] == ["linear_pvalue", "pattern", "sd_0", "sd_1"]
     assert_allclose(table[["sd_0", "sd_1"]], pd.DataFrame(X).groupby(y).std().T)
 
 
@@ -125,3 +125,34 @@ def test_the_clock_genes(hughes):
     clock = described(X, hours, criterion="moderated").set_index("feature")[is_clock]
     assert np.sum((clock.pattern == "cycle") & clock.period.between(22, 26)) >= 13
     assert 9 < (clock.peak["Arntl"] - clock.peak["Dbp"]) % 24 < 15
+
+
+def test_every_selected_feature_has_a_pattern(rng):
+    table = described(rng.normal(size=(40, 30)), rng.normal(size=40), k=10)
+    assert table.pattern.notna().equals(table.selected | (table.pvalue <= 0.01))
+
+
+@pytest.mark.parametrize("times", [[0, 15, 30, 60, 120, 180], range(0, 48, 2)])
+def test_a_pulse_is_a_curve_with_a_peak(rng, times):
+    times = np.array(times, float)
+    places, margin = np.arange(len(times)), len(times) // 6
+    tops = rng.choice(places[margin:-margin], 60)
+    pulses = np.exp(-((places[:, None] - tops) ** 2) / (len(times) / 6) ** 2)
+    X = np.repeat(pulses, 3, axis=0) + 0.05 * rng.normal(size=(3 * len(times), 60))
+    options = {"criterion": "moderated", "target_type": "continuous"}
+    table = described(X, np.repeat(times, 3), **options)
+    assert "cycle" not in set(table.pattern) and table.period.isna().all()
+    is_curve = table.pattern == "curve"
+    assert is_curve.mean() > 0.75
+    found = np.searchsorted(times, table.peak[is_curve])
+    assert abs(found - tops[is_curve]).max() <= len(times) // 12
+
+
+def test_nothing_cycles_after_one_pulse_of_stress(data_dir):
+    X = pd.read_csv(data_dir / "fission.csv.gz", index_col=0).T
+    sheet = pd.read_csv(data_dir / "fission_samples.csv", index_col=0).loc[X.index]
+    X, minutes = X[sheet.strain == "wt"], sheet.minute[sheet.strain == "wt"] * 1.0
+    options = {"criterion": "moderated", "normalize": "counts", "fdr": 0.05, "k": "all"}
+    table = described(X, minutes, target_type="continuous", **options)
+    assert table.pattern[table.selected].notna().all() and table.period.isna().all()
+    assert table.peak.mode()[0] == 30

@@ -132,9 +132,9 @@ def test_a_shallow_library_is_named(rng):
     rank_features(rng.poisson(np.outer(depths, rates)), y, **options)
     depths[3] = 0.02
     X = rng.poisson(np.outer(depths, rates))
-    with pytest.warns(UserWarning, match=r"^1 sample.* reads .*: row 3 \([12].?.?%\)"):
+    with pytest.warns(UserWarning, match=r"^1 sample.* reads .*: 'row 3'.* [12].?.?%"):
         rank_features(X, y, **options)
-    with pytest.warns(UserWarning, match=r"median one: 'd' \("):
+    with pytest.warns(UserWarning, match=r"median one: 'd'\."):
         rank_features(pd.DataFrame(X, index=list("abcdefgh")), y, **options)
 
 
@@ -143,8 +143,9 @@ def test_the_duplicates_of_a_factorial_design_are_no_copies(data_dir, block):
     X = pd.read_csv(data_dir / "mammary.csv.gz", index_col=0).T
     sheet = pd.read_csv(data_dir / "mammary_samples.csv", index_col=0).loc[X.index]
     options = {"criterion": "moderated", "normalize": "counts"}
-    table = rank_features(X, sheet["Status"], blocks=sheet.get(block), **options)
-    assert "notes" not in table.attrs
+    with warnings.catch_warnings(action="ignore"):  # of the interaction
+        table = rank_features(X, sheet["Status"], blocks=sheet.get(block), **options)
+    assert "copies" not in "".join(table.attrs.get("notes", ()))
 
 
 def test_technical_replicates_of_a_small_study_are_still_noted(rng):

@@ -65,11 +65,18 @@ class LeastSquares:
         complete = np.flatnonzero(~has_gaps) if has_gaps.any() else slice(None)
         yield complete, self._fit_dense(values[complete], self.complete)
         gappy = np.flatnonzero(has_gaps)
+        for members, fit in self.fit_weighted(values[gappy], np.ones((len(gappy), 1))):
+            yield gappy[members], fit
+
+    def fit_weighted(
+        self, values: Floats, weights: Floats
+    ) -> Iterator[tuple[slice, "Fit"]]:
+        """Yield runs of the features, each fitted under further weights of its own."""
         step = 1 + _CELLS // (self.covariates.size + self.complete.tested.size)
-        for start in range(0, len(gappy), step):
-            members = gappy[start : start + step]
-            bases = self._bases(self.weights * ~np.isnan(values[members]))
-            yield members, self._fit_dense(values[members], bases)
+        for start in range(0, len(values), step):
+            run = slice(start, start + step)
+            own = np.where(np.isnan(values[run]), 0, self.weights * weights[run])
+            yield run, self._fit_dense(values[run], self._bases(own))
 
     def by_model(self, values: np.ndarray) -> np.ndarray:
         """Add up the terms of each model, along the second axis."""
@@ -150,18 +157,29 @@ class Fit(NamedTuple):
     def coefficients(self) -> Floats:
         """Those of the first model. A term that adds nothing gets zero."""
         terms, size = self.design.models[0], len(self.design.models[0])
-        basis = self.bases.tested[:, :size]
-        r = np.triu((basis * np.sqrt(self.bases.weights)[:, None]) @ terms.T)
+        basis = self._first_basis * np.sqrt(self.bases.weights)[:, None]
+        r = np.triu(basis @ terms.T)
         r += np.eye(size) * (r == 0)  # A zero on the diagonal marks such a term.
         return _along(self.effects[:, :size], np.linalg.inv(r))
 
     @property
+    def residuals(self) -> Floats:
+        """What the first model leaves of dense features; NaN where weightless."""
+        x, weights = np.asarray(self.centred), self.bases.weights
+        for basis in self.bases.covariates, self._first_basis:
+            x = x - (_along(x, basis)[:, None] @ basis)[:, 0]
+        return x / np.sqrt(np.where(weights > 0, weights, np.nan))
+
+    @property
+    def _first_basis(self) -> Floats:
+        return self.bases.tested[:, : len(self.design.models[0])]
+
+    @property
     def sandwich_ratio(self) -> Floats:
         """The first model's sandwich variance (HC2) over its pooled one."""
-        design, bases, x = self.design, self.bases, np.asarray(self.centred)
-        tested = bases.tested[:, : len(design.models[0])]
+        design, bases, tested = self.design, self.bases, self._first_basis
         every = np.concatenate([bases.covariates, tested], axis=1)
-        squares = (x - (_along(x, every)[:, None] @ every)[:, 0]) ** 2
+        squares = np.nan_to_num(bases.weights * self.residuals**2)
         of_blocks = design.block_totals(bases.weights)[:, design.blocks]
         leverages = bases.weights / np.where(of_blocks > 0, of_blocks, 1)
         free = 1 - leverages - np.sum(every**2, axis=1)

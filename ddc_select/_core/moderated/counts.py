@@ -66,7 +66,7 @@ class ReadCounts:
         return design.reweighted(precisions / precisions.mean())
 
     def _moments(self, counts: Values) -> tuple[Floats, Floats]:
-        """Return each gene's rate, and its dispersion, shrunk towards a usual one."""
+        """Return each gene's rate, and its dispersion."""
         s, is_present = self._sizes, np.ones((1, len(self._sizes)))
         if isinstance(counts, np.ndarray):
             counts, is_present = np.nan_to_num(counts), 1.0 * ~np.isnan(counts)
@@ -74,9 +74,7 @@ class ReadCounts:
         rates = counts.sum(axis=1) / depth
         pearson = counts**2 @ (1 / s) / rates - rates * depth
         per_dispersion = rates * (depth - is_present @ s**2 / depth)
-        own = (pearson - df).clip(min=0) / np.where(df > 0, per_dispersion, np.inf)
-        usual, usual_df = tuning.USUAL_DISPERSION, tuning.USUAL_DISPERSION_DF
-        return rates, (df * own + usual_df * usual) / (df + usual_df)
+        return rates, shrunk_dispersions(pearson, per_dispersion, df)
 
     def _transformed(self, counts: Values, rates: Floats, bends: Floats) -> Values:
         """Return the regressed values less those of a zero, so zeros stay zeros."""
@@ -87,3 +85,13 @@ class ReadCounts:
         shares = counts.data / np.repeat(rates, np.diff(starts))
         values = np.log1p(shares * slopes[rows]) / bends[rows]
         return sparse.csr_array((values, rows, starts), counts.shape)
+
+
+def shrunk_dispersions(pearson: Floats, per_dispersion: Floats, df: Floats) -> Floats:
+    """Return moment estimates of the dispersions, shrunk towards a usual one.
+
+    Pearson's statistic has the mean ``df + dispersion * per_dispersion``.
+    """
+    own = (pearson - df).clip(min=0) / np.where(df > 0, per_dispersion, np.inf)
+    usual, usual_df = tuning.USUAL_DISPERSION, tuning.USUAL_DISPERSION_DF
+    return (df * own + usual_df * usual) / (df + usual_df)

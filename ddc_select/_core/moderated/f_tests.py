@@ -1,5 +1,7 @@
 """The moderated F tests: each feature's sums of squares, and then all the p-values."""
 
+from typing import Self
+
 import numpy as np
 from scipy import sparse
 
@@ -15,28 +17,20 @@ from .prior import Variances, fit_prior
 
 
 class FTests:
-    """Regresses features on each model of the target, given the design.
+    """Regresses features on each model of a design, which has the given weight.
 
-    The target, the design and the scale hold the rows in the given ``order``.
+    The design and the scale hold the rows in the given ``order``.
     """
 
     def __init__(
         self,
-        target: Variable,
-        design: Design,
+        design: LeastSquares,
+        weights: Floats,
         scale: ReadCounts | Measurements,
         order: Ints,
     ) -> None:
-        [y], self.scale, self._order = target.columns, scale, order
-        self.models = class_models(y) if target.is_labels else numeric_models(y)
-        _, classes, sizes = np.unique(y, return_inverse=True, return_counts=True)
-        # A class of one cannot be told from an outlier.
-        in_use = sizes[classes] > 1 if target.is_labels else np.ones(len(y), bool)
-        self._design = LeastSquares(
-            [model.terms for model in self.models],
-            *design.as_terms(len(y)),
-            weights=in_use.astype(float),
-        )
+        self._design, self.weights = design, weights
+        self.scale, self._order = scale, order
         self.can_test = bool(self._design.complete.ranks.any())
         self.dtype = np.dtype(
             [
@@ -46,10 +40,32 @@ class FTests:
                 ("null_ss", "f8"),  # the squares that the design leaves
                 ("null_df", "f8"),
                 ("sandwich_ratio", "f8"),  # of the first model, if asked for
-                ("explained", "f8", (len(self.models),)),
-                ("rank", "i4", (len(self.models),)),
+                ("explained", "f8", (len(weights),)),
+                ("rank", "i4", (len(weights),)),
             ]
         )
+
+    @classmethod
+    def of_target(
+        cls,
+        target: Variable,
+        design: Design,
+        scale: ReadCounts | Measurements,
+        order: Ints,
+    ) -> Self:
+        """Return the tests of each model of the target, given the design."""
+        y = target.columns[0, order]
+        models = class_models(y) if target.is_labels else numeric_models(y)
+        _, classes, sizes = np.unique(y, return_inverse=True, return_counts=True)
+        # A class of one cannot be told from an outlier.
+        in_use = sizes[classes] > 1 if target.is_labels else np.ones(len(y), bool)
+        least_squares = LeastSquares(
+            [model.terms for model in models],
+            *design.on_rows(order).as_terms(len(y)),
+            weights=in_use.astype(float),
+        )
+        weights = np.array([model.weight for model in models], float)
+        return cls(least_squares, weights, scale, order)
 
     @property
     def imbalance(self) -> Floats:
@@ -78,7 +94,7 @@ class FTests:
 
     def log_p(self, fits: np.ndarray) -> Floats:
         """Return the log p-value of each model, in rows; NaN where there is no test."""
-        log_p = np.full((len(self.models), len(fits)), np.nan)
+        log_p = np.full((len(self.weights), len(fits)), np.nan)
         varies = fits["null_ss"] > 0
         fits = fits[varies]
         null_ss, ranks = fits["null_ss"].copy(), np.ascontiguousarray(fits["rank"].T)

@@ -23,14 +23,19 @@ def class_models(codes: Floats) -> list[Model]:
     return [Model(indicators(codes)[1:], 1)]
 
 
+def smooth_models(y: Floats) -> list[Model]:
+    """Return a line and, if y has over two values, two smooth curves."""
+    angles = np.pi * (rankdata(y) - 0.5) / len(y)
+    curves = [Model(np.cos(np.outer(range(1, d + 1), angles)), 1) for d in (3, 6)]
+    return [Model(standardize(y[None]), 2), *(curves if len(np.unique(y)) > 2 else [])]
+
+
 def numeric_models(y: Floats) -> list[Model]:
-    """Return a line, two smooth curves, and single cycles, slow ones the weightiest."""
-    [line], n_values = standardize(y[None]), len(np.unique(y))
-    models = [Model(line[None], 2)]
+    """Return the smooth models, and single cycles, slow ones the weightiest."""
+    models, n_values = smooth_models(y), len(np.unique(y))
     if n_values <= 2:
         return models
-    angles = np.pi * (rankdata(y) - 0.5) / len(y)
-    models += [Model(np.cos(np.outer(range(1, d + 1), angles)), 1) for d in (3, 6)]
+    [line] = models[0].terms
     fastest = min(_MOST_CYCLES, (n_values - 1) / 2)  # A faster one looks like a slower.
     cycles = np.arange(1, fastest + _CYCLE_STEP / 2, _CYCLE_STEP)
     phases = 2 * np.pi * np.outer(cycles, (line - line.min()) / np.ptp(line))

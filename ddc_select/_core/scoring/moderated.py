@@ -90,8 +90,7 @@ class ModeratedScorer:
         )
 
         share = np.interp(scores["n_samples"], _AT_ROWS, _F_WEIGHTS)
-        of_models = np.array([[model.weight] for model in self.f_tests.models], float)
-        of_models = of_models * ~np.isnan(by_model)
+        of_models = self.f_tests.weights[:, None] * ~np.isnan(by_model)
         of_models *= share / np.maximum(of_models.sum(axis=0), 1e-300)
         log_p = np.vstack([by_model, adaptive, presence])
         weights = np.vstack(

@@ -99,6 +99,6 @@ def complete_rows(columns: Floats) -> Bools:
     return np.isnan(columns).sum(axis=0) == 0
 
 
-def indicators(codes: Floats) -> Floats:
+def indicators(codes: np.ndarray) -> Floats:
     """Return one row for each label, which says where that label stands."""
     return 1.0 * (codes == np.unique(codes)[:, None])

@@ -3,10 +3,10 @@
 import re
 from typing import TextIO
 
+from ddc_select._inputs.notes import counted, listing
 from ddc_select.io._cells.rows import Row
 from ddc_select.io._cells.table import FileTable, TextTable
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import counted, listing
 
 _SIZES = re.compile(r"\s*(\d+)\s+(\d+)\s+1\s*")
 _NUMERIC = re.compile(r"\s*#\s*numeric\s*", re.IGNORECASE)

@@ -7,10 +7,10 @@ from collections import Counter
 from enum import Enum, auto
 from typing import Any
 
+from ddc_select._inputs.notes import counted, shown
 from ddc_select.io._cells.numbers import FORMULA_ADVICE
 from ddc_select.io._cells.rows import SEPARATOR, Row
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import counted, shown
 
 _FORMULA_END = rb"(</f>|<f [^>]*/>)"
 _NO_VALUE = re.compile(_FORMULA_END + rb"(<v ?/>|<v></v>)?</c>")

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from ddc_select._inputs.notes import counted
 from ddc_select.io._cells.rows import SEPARATOR, Row
 from ddc_select.io._cells.table import FileTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.header import find_table
-from ddc_select.io._names import counted
 from ddc_select.io._producers import GCT_MISSING
 
 

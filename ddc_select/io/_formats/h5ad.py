@@ -7,11 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from ddc_select._extras import require
+from ddc_select._inputs.notes import listing
 from ddc_select.io._cells.frame import FrameTable, categorical_columns, repeated_text
 from ddc_select.io._cells.table import Features, FileTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.unsupported import other_hdf5
-from ddc_select.io._names import find, listing
+from ddc_select.io._names import find
 
 SIGNATURE = b"\x89HDF\r\n"
 

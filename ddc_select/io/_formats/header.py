@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from statistics import median_high
 
+from ddc_select._inputs.notes import counted, listing
 from ddc_select.io._cells.numbers import NUMBER
 from ddc_select.io._cells.rows import Row, evenly_spaced, padded
 from ddc_select.io._cells.table import TextTable
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import counted, find, listing
+from ddc_select.io._names import find
 from ddc_select.io._producers import (
     COLUMN_NOTE_MARKS,
     COLUMN_NOTES,

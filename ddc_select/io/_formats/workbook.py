@@ -9,10 +9,11 @@ from itertools import islice
 from typing import Any, BinaryIO
 
 from ddc_select._extras import require
+from ddc_select._inputs.notes import listing
 from ddc_select.io._cells.rows import Row, collect, padded
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.formulas import as_text, find_unsaved, with_saved_values
-from ddc_select.io._names import fold, listing
+from ddc_select.io._names import fold
 
 SIGNATURE = b"PK\x03\x04"
 _PROBED_ROWS = 50

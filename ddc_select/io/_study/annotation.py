@@ -9,10 +9,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ddc_select._inputs.notes import shown
 from ddc_select._inputs.target import are_few_classes
 from ddc_select.io._cells.numbers import NUMBER, Kind, ParsedCells
 from ddc_select.io._cells.table import FileTable
-from ddc_select.io._names import find, fold, shown, suggestion
+from ddc_select.io._names import find, fold, suggestion
 
 # What pandas and R call their row index, also after it was saved and read again.
 INDEX_NAME = re.compile(

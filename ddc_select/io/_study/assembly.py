@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ddc_select._core.compiled import Bools
+from ddc_select._inputs.notes import listing
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.recognition import read_table
-from ddc_select.io._names import find, listing, suggestion
+from ddc_select.io._names import find, suggestion
 from ddc_select.io._study.annotation import Grid
 from ddc_select.io._study.feature_names import with_real_names
 from ddc_select.io._study.fields import Field

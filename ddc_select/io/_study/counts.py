@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ddc_select._core.compiled import Floats
 from ddc_select._core.moderated.measurements import LARGEST_LOGARITHM
+from ddc_select._inputs.notes import counted, listing
 from ddc_select._inputs.tables import as_table
 from ddc_select._samples.counts import (
     LIKE_LOGARITHMS,
@@ -17,7 +18,6 @@ from ddc_select._samples.counts import (
     median_of_ratios,
 )
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import counted, listing
 
 _PROBED_CELLS = 2**17
 _MANY_FEATURES = 100

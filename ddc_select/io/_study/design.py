@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ddc_select._extras import require
-from ddc_select.io._names import counted, listing
+from ddc_select._inputs.labels import FIRST_CLASS
+from ddc_select._inputs.notes import counted, listing
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.lines import SampleLines
 from ddc_select.io._study.request import Request
@@ -35,7 +36,7 @@ def read_named_columns(
     pd = require("pandas", extra="tables")
     columns = {name: variables[name].read(*how) for name, how in _readings(request)}
     frame = pd.DataFrame(columns, index=measured.names())
-    is_kept = _choose_samples(frame, variables, request)
+    is_kept, first_class = _choose_samples(frame, variables, request)
 
     def part(names: list[str]) -> Any:
         titles = [variables[name].name for name in names]
@@ -52,6 +53,8 @@ def read_named_columns(
         y = _series_if_one(_with_integers(y))
         if request.classes and y.dtype.kind in "if":
             y = y.astype("category")
+        if request.classes:
+            y.attrs[FIRST_CLASS] = first_class
     blocks = _series_if_one(_with_integers(part(request.blocks)))
     # Labels that spell numbers would be taken for numbers, unless they are categories.
     named = (variables[name] for name in request.covariates)
@@ -80,12 +83,12 @@ def _readings(request: Request) -> list[tuple[str, tuple[str, str]]]:
 
 def _choose_samples(
     frame: Any, variables: Mapping[str, Field], request: Request
-) -> NDArray[np.bool_]:
-    """Tell which samples are complete and of the chosen classes; name the others.
+) -> tuple[NDArray[np.bool_], Any]:
+    """Tell which samples are complete and of the chosen classes, and the first class.
 
     Against a lone chosen class, all the others become one, in ``frame``.
     """
-    is_kept = np.ones(len(frame), dtype=bool)
+    is_kept, first_class = np.ones(len(frame), dtype=bool), None
 
     def keep_complete(names: list[str], what: str) -> None:
         source = variables[names[0]].source
@@ -119,9 +122,11 @@ def _choose_samples(
                     f"left out {counted(n_others, 'sample')} of other classes."
                 )
             is_kept &= is_chosen
+        is_first = has_label(target.source, y, request.classes[:1])
+        first_class = frame[request.targets[0]][is_first].tolist()[0]
     for name in request.names[len(request.targets) :]:
         keep_complete([name], f"a value for {variables[name].name!r}")
-    return is_kept
+    return is_kept, first_class
 
 
 def _with_integers(frame: Any) -> Any:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from ddc_select._inputs.notes import listing
 from ddc_select.io._cells.table import Features
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import find, fold, listing
+from ddc_select.io._names import find, fold
 from ddc_select.io._study.annotation import INDEX_NAME, are_real_names, are_row_numbers
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ddc_select._extras import require
+from ddc_select._inputs.notes import counted, listing
 from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._cells.table import Features
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import counted, find, fold, listing
+from ddc_select.io._names import find, fold
 from ddc_select.io._producers import SUMMARY_FEATURES, maxquant_artefacts
 from ddc_select.io._study.feature_names import with_real_names
 from ddc_select.io._study.fields import Field

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ddc_select._inputs.notes import listing
 from ddc_select.io._cells.numbers import MISSING, Kind
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import fold, listing
+from ddc_select.io._names import fold
 from ddc_select.io._producers import TCGA_MISSING
 from ddc_select.io._study.lines import SampleLines
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ddc_select.io._names import counted, fold, listing, shown
+from ddc_select._inputs.notes import counted, listing, shown
+from ddc_select.io._names import fold
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.keys import Key, file_keys, named_key, own_names
 from ddc_select.io._study.lines import SampleLines, all_samples, no_such_values, one_set

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ddc_select._core.compiled import Bools
-from ddc_select.io._names import find, fold, shown
+from ddc_select._inputs.notes import shown
+from ddc_select.io._names import find, fold
 from ddc_select.io._study.annotation import INDEX_NAME
 from ddc_select.io._study.lines import SampleLines, all_samples
 from ddc_select.io._study.orientation import Layout

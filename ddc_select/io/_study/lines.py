@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ddc_select._inputs.notes import counted, listing
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import counted, fold, listing
+from ddc_select.io._names import fold
 from ddc_select.io._study.orientation import Layout
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from ddc_select._core.compiled import Ints
 from ddc_select._extras import require
+from ddc_select._inputs.notes import counted, listing, shown
 from ddc_select.io._cells.frame import FrameTable
 from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._cells.table import Features, FileTable
-from ddc_select.io._names import counted, find, listing, shown
+from ddc_select.io._names import find
 from ddc_select.io._study.annotation import Grid
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.lines import SampleLines

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
-from ddc_select.io._names import fold, listing, shown
+from ddc_select._inputs.notes import listing, shown
+from ddc_select.io._names import fold
 from ddc_select.io._study.keys import Key, Strength
 from ddc_select.io._study.orientation import best_layout
 from ddc_select.io._study.spellings import (

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ddc_select._inputs.notes import counted, listing, shown
 from ddc_select.io._cells.numbers import Kind
-from ddc_select.io._names import counted, listing, shown
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.keys import Key, own_names, sheet_keys
 from ddc_select.io._study.lines import SampleLines

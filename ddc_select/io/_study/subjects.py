@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from ddc_select._inputs.notes import counted
 from ddc_select.io._cells.numbers import MISSING
-from ddc_select.io._names import counted
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.keys import SUBJECT_WORDS
 from ddc_select.io._study.lines import SampleLines

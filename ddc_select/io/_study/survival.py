@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ddc_select._inputs.notes import listing
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import fold, listing
+from ddc_select.io._names import fold
 from ddc_select.io._study.target import has_label, labels_of
 
 # Not "yes" and "no", nor 1 and 2: which is the event depends on the column.

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ddc_select._inputs.notes import listing
 from ddc_select.io._cells.numbers import NUMBER
 from ddc_select.io._files.source import Source
-from ddc_select.io._names import find, listing
+from ddc_select.io._names import find
 
 
 def labels_of(values: Any) -> list[str]:

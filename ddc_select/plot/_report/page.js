@@ -1,8 +1,8 @@
-"use strict";
-// Only one page of rows is ever drawn. Names enter the page as text, never as markup.
+// Runs the table, of which only one page of rows is ever drawn.
 const PAGE = 15;
 const get = (id) => document.getElementById(id);
-const { columns, rows, plots } = JSON.parse(get("data").textContent);
+const { columns, rows, charts, plots } = JSON.parse(get("data").textContent);
+const chartOf = featureCharts(plots);
 const [PATTERN, SELECTED, RANK] = ["pattern", "selected", "rank"].map((name) => columns.indexOf(name));
 const head = document.querySelector("thead tr");
 const body = document.querySelector("tbody");
@@ -11,12 +11,6 @@ const words = new Map(rows.map((row) => [
 ]));
 let found = rows, first = 0, chosen = null;
 
-function add(parent, tag, text = "") {
-  const element = parent.appendChild(document.createElement(tag));
-  element.textContent = text;
-  return element;
-}
-
 function shown(cell) {
   if (typeof cell === "boolean") return cell ? "yes" : "no";
   if (typeof cell === "number" && cell && Math.abs(cell) < 1e-3) return cell.toExponential(1);
@@ -24,12 +18,13 @@ function shown(cell) {
 }
 
 function choose(row) {
-  const plot = plots[row.at(-1)];
+  const chart = chartOf(row[0].slice(0, 32), row.at(-1));
   chosen = row;
   get("name").textContent = row[0] + (row[PATTERN] ? `: ${row[PATTERN]}` : "");
-  get("plot").hidden = get("caption").hidden = !plot;
-  get("no-plot").hidden = Boolean(plot);
-  if (plot) Object.assign(get("plot"), { src: plot, alt: `${row[0]} against the target` });
+  get("plot").hidden = get("caption").hidden = !chart;
+  get("no-plot").hidden = Boolean(chart);
+  if (chart) drawChart(get("plot"), chart);
+  get("caption").textContent = chart?.caption ?? "";
   [...body.rows].forEach((line, i) => line.ariaCurrent = found[first + i] === row ? "true" : null);
 }
 
@@ -50,7 +45,7 @@ function draw() {
       next.querySelector("button").focus();
       choose(found[first + next.sectionRowIndex]);
     };
-    for (const cell of row.slice(1, -1)) add(line, "td", shown(cell)).className = typeof cell;
+    for (const cell of row.slice(1, -1)) add(line, "td", shown(cell), { class: typeof cell, title: shown(cell) });
   }
   const last = Math.min(first + PAGE, found.length);
   get("count").textContent = found.length
@@ -85,5 +80,6 @@ for (const [id, step] of [["previous", -PAGE], ["next", PAGE]]) {
     draw();
   };
 }
+for (const [id, chart] of Object.entries(charts)) drawChart(get(id), chart);
 sort(RANK);
 if (rows.length) choose(rows[0]);

@@ -1,0 +1,77 @@
+"""Whether the target's effect differs between blocks, by the moderated F test."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._core.compiled import Floats, Ints
+from .._core.design.covariates import spline_basis
+from .._core.design.least_squares import LeastSquares
+from .._core.moderated.f_tests import FTests
+from .._core.moderated.log_linear import LogLinearCounts
+from .._core.moderated.measurements import Measurements
+from .._core.moderated.models import Model, class_models, smooth_models
+from .._core.null.combination import log_cauchy_combination
+from .._core.variables.variable import indicators
+from .._samples.samples import Samples
+
+_MOST_TERMS = 128  # of a model; the time goes as their square
+_LEAST_DF = 2  # left for the error; and at least half as many as are tested
+_MOST_SPLINE_TERMS, _ROWS_PER_TERM = 24, 4
+
+
+def interaction_pvalues(samples: Samples, blocks: Ints) -> Floats | None:
+    """Test block by target for each column of X; None if the study cannot tell.
+
+    ``blocks`` are the user's. The samples' own design may have subjects in their place.
+    """
+    if len(samples.target) > 1:  # survival, or several outputs
+        return None
+    [y], n_blocks = samples.target, len(np.unique(blocks))
+    is_classes = samples.kind == "categorical"
+    if n_blocks < 2 or not np.ptp(y):
+        return None
+    models = [
+        Model((indicators(blocks)[1:, None] * terms).reshape(-1, len(y)), weight)
+        for terms, weight in (class_models(y) if is_classes else smooth_models(y))
+        if (n_blocks - 1) * len(terms) <= _MOST_TERMS
+    ]
+    if not models:
+        return None
+    nuisance, covariates = samples.design.as_terms(len(y))
+    null = np.vstack([covariates, _main_effect(y, is_classes)])
+    design = LeastSquares([m.terms for m in models], nuisance, null, np.ones(len(y)))
+    [ranks], [df] = design.complete.ranks, design.complete.null_df
+    can_tell = (ranks > 0) & (df - ranks >= np.maximum(_LEAST_DF, ranks / 2))
+    if not (models := [m for m, can in zip(models, can_tell, strict=True) if can]):
+        return None
+    design = replace(design, models=[model.terms for model in models])
+    return _pvalues(samples, design, np.array([[model.weight] for model in models]))
+
+
+def _main_effect(y: Floats, is_classes: bool) -> Floats:
+    """Return terms for any effect that the blocks share: a mean for each level of y.
+
+    If few rows share a level, a flexible spline takes their place.
+    """
+    n_levels = len(np.unique(y))
+    if is_classes or n_levels <= min(len(y) / 2, _MOST_TERMS):
+        return indicators(y)[1:]
+    return spline_basis(y, min(len(y) // _ROWS_PER_TERM, _MOST_SPLINE_TERMS))
+
+
+def _pvalues(samples: Samples, design: LeastSquares, weights: Floats) -> Floats:
+    scale: LogLinearCounts | Measurements
+    if samples.depths is None:
+        scale = Measurements.like(samples.probe)
+    else:
+        scale = LogLinearCounts(samples.depths.of_expressed)
+    tests = FTests(design, weights[:, 0], scale, np.arange(len(samples.origin)))
+    fits = np.zeros(samples.table.shape[1], tests.dtype)
+    for batch in samples.read(np.arange(len(fits)), "values", False, raw=True):
+        numbers = batch.values[~batch.is_labels]
+        fits[batch.columns[~batch.is_labels]] = tests.fit(numbers, with_sandwich=False)
+    log_p = tests.log_p(fits)
+    weights = weights * ~np.isnan(log_p)
+    combined = log_cauchy_combination(np.nan_to_num(log_p), weights)
+    return np.where(weights.any(axis=0), np.exp(combined), np.nan)

@@ -1,0 +1,71 @@
+"""The ordinary linear model of each feature, in which a numeric covariate is a line."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._core.compiled import Floats, Ints
+from .._core.design.least_squares import LeastSquares, Values
+from .._core.transforms import near_one, standardize, unit_scale
+from .._samples.samples import Samples
+
+
+class LinearFit(NamedTuple):
+    """For each feature: the F test's p-value, the coefficients, and their rank."""
+
+    pvalues: Floats
+    coefficients: Floats
+    rank: Ints
+    null_sd: Floats  # of what the blocks and the covariates leave
+
+
+def linear_design(samples: Samples) -> tuple[Floats, Ints]:
+    """Return the covariates as straight lines or indicators, and the blocks from 0."""
+    blocks, covariates, is_labels = samples.design
+    n = len(samples.origin)
+    terms = [np.empty((0, n))]
+    if covariates is not None and is_labels is not None:
+        terms.append(covariates[~is_labels])
+        terms += [c == np.unique(c)[1:, None] for c in covariates[is_labels]]
+    labels = np.zeros(n) if blocks is None else blocks
+    return np.vstack(terms), np.unique(labels, return_inverse=True)[1]
+
+
+def linear_model(terms: Floats, samples: Samples) -> LeastSquares:
+    covariates, blocks = linear_design(samples)
+    return LeastSquares([terms], blocks, standardize(covariates), np.ones(len(blocks)))
+
+
+def fit_linear(model: LeastSquares, values: Values) -> LinearFit:
+    """Fit features in any units, whose squares might overflow or vanish."""
+    if isinstance(values, np.ndarray):
+        values, units = near_one(values)
+    else:
+        units = unit_scale(abs(values).max(axis=1).toarray().reshape(-1, 1))
+        values = sparse.csr_array(values * units)
+    width = len(units)
+    pvalues, sd = np.empty((2, width))
+    coefficients, rank = np.empty((width, len(model.models[0]))), np.empty(width, int)
+    for members, fit in model.fit(values):
+        pvalues[members], rank[members] = fit.pvalues, fit.bases.ranks[:, 0]
+        coefficients[members], df = fit.coefficients, fit.bases.null_df
+        sd[members] = np.sqrt(fit.null_ss / np.where(df > 0, df, np.nan))
+    return LinearFit(pvalues, coefficients / units, rank, sd / units[:, 0])
+
+
+def for_each_feature(
+    samples: Samples,
+    summarise: Callable[[Values], list[Floats]],
+    *,
+    may_be_sparse: bool,
+    raw: bool = False,
+) -> Floats:
+    """Return some figures, one to a row, for each column of X. Text gets NaN."""
+    columns, parts = [], []
+    every = np.arange(samples.table.shape[1])
+    for batch in samples.read(every, "values", may_be_sparse, raw=raw):
+        columns.append(batch.columns)
+        parts.append(np.where(batch.is_labels, np.nan, summarise(batch.values)))
+    return np.hstack(parts)[:, np.argsort(np.concatenate(columns))]

@@ -1,0 +1,53 @@
+"""The names of variables and of their classes, as the user wrote them."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.compiled import Ints
+from .containers import column_labels
+from .tables import as_table
+
+FIRST_CLASS = "first_class"  # in the attrs of a y that was read for chosen classes
+
+
+def labels_in_rows(data: Any, rows: Ints) -> list[Any]:
+    """Return the labels in these rows; joined, if there are several columns."""
+    table, columns = as_table(data, "labels", allow_1d=True), []
+    for j in range(table.shape[1]):
+        cells = table.cells(j)
+        if cells.is_categorical:  # Its cells may be codes.
+            labels = np.asarray(table.select(slice(j, j + 1)).data, object)[rows, 0]
+        else:
+            labels = cells.per_cell(cells.values)[np.cumsum(cells.present)[rows] - 1]
+        columns.append(labels.tolist())
+    if len(columns) == 1:
+        return columns[0]
+    return [", ".join(map(str, labels)) for labels in zip(*columns, strict=True)]
+
+
+def variable_names(data: Any, default: str) -> list[Any]:
+    """Return the name of a series, or of each column of a table."""
+    labels = as_table(data, default, allow_1d=True).labels
+    if labels is None:
+        name = getattr(data, "name", None)
+        return [default if name in (None, "") else name]
+    return (
+        list(labels) if column_labels(data) is not None else [f"y{j}" for j in labels]
+    )
+
+
+def is_second_over_first(y: Any, labels: list[Any]) -> bool:
+    """Tell which of two classes, in the order of their codes, is the numerator.
+
+    It is the later of a categorical's, unless a file was read for chosen classes. A
+    categorical of text is the user's own doing, and so has the last word.
+    """
+    dtype = y.dtypes.iloc[0] if hasattr(y, "columns") and hasattr(y, "iloc") else None
+    categories = list(getattr(getattr(y, "dtype", dtype), "categories", ()))
+    first = getattr(y, "attrs", {}).get(FIRST_CLASS)
+    if first in labels and not (categories and isinstance(first, str)):
+        return first == labels[1]
+    if all(label in categories for label in labels):
+        return categories.index(labels[1]) > categories.index(labels[0])
+    return True

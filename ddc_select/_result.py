@@ -1,0 +1,216 @@
+"""The one result that the table, the plots and the report all read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ._core.compiled import Floats
+from ._core.options import Options
+from ._core.variables.caching import cached
+from ._description.effects import FOLD_CHANGE, Columns, Effects, describe_effects
+from ._description.interaction import interaction_pvalues
+from ._description.patterns import LEVEL, Patterns, name_patterns
+from ._extras import require
+from ._inputs.alignment import check_same_samples, feature_names
+from ._inputs.containers import row_labels
+from ._inputs.labels import labels_in_rows
+from ._inputs.notes import listing
+from ._screening.study import Study
+from ._selection.artefacts import artefacts
+from ._selection.cautions import cut_in_tie, moderation, too_small
+from ._selection.choice import Selection
+from ._selection.dependent_rows import dependent_rows
+from ._selection.ranking import benjamini_hochberg
+from ._types import Data
+
+_RATE = 0.05  # of false interactions, unless the user has set one
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A ranking, with the samples as they were tested. It describes them on demand."""
+
+    study: Study
+    table: Any  # best first; its index is each feature's position in X
+    row_names: Any  # of X, or None
+
+    @classmethod
+    def of(cls, selection: Selection, X: Data) -> Self:
+        """Return the result of a selection. X names the features and the rows."""
+        names = feature_names(X, len(selection.screening.group_of))
+        return cls(selection.study, _ranking_table(selection, names), row_labels(X))
+
+    @classmethod
+    def behind(cls, table: Any, X: Data, y: Data, **design: Data) -> Self:
+        """Return the result of which a user has kept the table, or some of its rows."""
+        for name, given in {"y": y, **design}.items():
+            check_same_samples(X=X, **{name: given})
+        attrs = table.attrs
+        if "subjects" in design_of(table) and design["subjects"] is None:
+            raise ValueError(
+                "table was ranked with subjects, whose rows were merged. Pass the same "
+                "subjects here."
+            )
+        study = Study(
+            X,
+            y,
+            Options(target_type=attrs.get("target_type", "auto"), nan_policy="omit"),
+            normalize=attrs.get("normalize"),
+            is_moderated=attrs.get("criterion") == "moderated",
+            **design,
+        )
+        names = feature_names(X, study.table.shape[1])
+        for position, name in table["feature"].items():
+            if position not in range(len(names)) or str(names[position]) != str(name):
+                raise ValueError(
+                    f"table has the feature {name!r} at index {position!r}, but that "
+                    "is not its position in X. Pass the X that was ranked, and keep "
+                    "the table's index."
+                )
+        return cls(study, table, row_labels(X))
+
+    @property
+    def sample_names(self) -> list[str]:
+        """The name of each sample's subject, or else of its row."""
+        rows = self.study.samples.origin
+        if self.study.subjects is not None:
+            return list(map(str, labels_in_rows(self.study.subjects, rows)))
+        if self.row_names is None:
+            return [f"row {row}" for row in rows]
+        return list(map(str, self.row_names[rows]))
+
+    @property
+    def are_responses(self) -> bool:
+        """Whether the features were tested as functions of the target, as genes are."""
+        is_given = self.table.attrs.get("given") == "target"
+        return is_given or self.study.is_moderated or bool(self.study.normalize)
+
+    @property
+    @cached
+    def effects(self) -> Effects:
+        return describe_effects(self.study)
+
+    @property
+    @cached
+    def patterns(self) -> Patterns:
+        is_named = (self.table["pvalue"] <= LEVEL) | self.table["selected"]
+        columns = np.unique(self.table.index[is_named])
+        return name_patterns(
+            self.study.samples, columns, are_responses=self.are_responses
+        )
+
+    @property
+    @cached
+    def interaction(self) -> Columns:
+        """The columns of the test of interaction, if the study allows one."""
+        blocks, pvalues = self.study.given_blocks, None
+        if blocks is not None:
+            pvalues = interaction_pvalues(self.study.samples, blocks)
+        if pvalues is None:
+            return {}
+        qvalues = benjamini_hochberg(pvalues)
+        return {"interaction_pvalue": pvalues, "interaction_qvalue": qvalues}
+
+    def described(self, annotation: Any = None) -> Any:
+        """Return the table with the columns of ``describe`` that it lacks.
+
+        A file's ``annotation`` has a row for each column of X. Scripts count on the
+        places of the columns, so new ones go last.
+        """
+        pd = require("pandas", extra="tables")
+        table, effects, patterns = self.table, self.effects, self.patterns
+        linear = effects.directions | {"linear_pvalue": effects.linear_pvalues}
+        shapes = {"pattern": patterns.name} | (effects.spreads or {})
+        if self.study.samples.kind == "continuous":
+            shapes |= {"period": patterns.period, "peak": patterns.peak}
+        last = self._signed() | self.interaction
+        taken = {*table, *linear, *shapes, *last, "stability"}
+        for title, values in () if annotation is None else annotation.items():
+            while title in taken:
+                title = f"{title}_in_file"
+            taken.add(title)
+            linear[title] = values.to_numpy(object)  # which is written in full
+
+        def lacking(columns: Columns) -> Any:
+            new = {name: each for name, each in columns.items() if name not in table}
+            return pd.DataFrame(new, range(len(patterns.name))).take(table.index)
+
+        is_late = table.columns == "stability"
+        parts = table.loc[:, ~is_late], lacking(linear | shapes), table.loc[:, is_late]
+        described = pd.concat([*parts, lacking(last)], axis=1)
+        described.attrs = dict(table.attrs)
+        if effects.contrast:
+            described.attrs["contrast"] = list(effects.contrast)
+        return described
+
+    def cautions(self, selection: Selection, *, is_described: bool) -> Iterator[str]:
+        """Yield what a reader of the table must know."""
+        names = self.table["feature"].sort_index().tolist()
+        for check in cut_in_tie, too_small, moderation:
+            yield from check(selection)
+        yield from dependent_rows(selection, names)
+        yield from artefacts(selection, names, self.sample_names)
+        if (is_described or self.study.is_moderated) and self.interaction:
+            rate = selection.rule.fdr or _RATE
+            pvalues, qvalues = self.interaction.values()
+            found = np.argsort(pvalues)[: np.count_nonzero(qvalues <= rate)]
+            if found.size:
+                yield (
+                    f"In {len(found):,} feature(s) the effect differs between the "
+                    f"blocks, at a false discovery rate of {rate:g}: "
+                    f"{listing([names[j] for j in found], most=5)}. The ranking is by "
+                    "what the blocks share, so these may rank low. With describe=True, "
+                    "see interaction_qvalue."
+                )
+
+    def _signed(self) -> Columns:
+        size, signs = self.effects.size, self.effects.signs
+        columns = {FOLD_CHANGE: size.values} if size.heading == FOLD_CHANGE else {}
+        if signs is not None:
+            scores: Floats = np.full(len(signs), np.nan)
+            scores[self.table.index] = self.table["score"]
+            columns["signed_score"] = signs * abs(scores) + 0.0  # never -0
+        return columns
+
+
+def design_of(table: Any) -> list[str]:
+    """Return which of blocks, covariates and subjects a table is known to have used."""
+    call = table.attrs.get("call", "")  # all that version 0.4 kept of them
+    in_call = [n for n in ("blocks", "covariates", "subjects") if f"{n}={n}" in call]
+    return list(table.attrs.get("design", in_call))
+
+
+def _ranking_table(selection: Selection, names: list[Any]) -> Any:
+    pd = require("pandas", extra="tables")
+    study, screening = selection.study, selection.screening
+    group_of = screening.group_of
+    columns = {
+        "feature": names,
+        "rank": selection.ranking[group_of],
+        "score": selection.scores[group_of],
+        "ddc": screening.ddc,
+        "pvalue": screening.pvalues,
+        "qvalue": selection.qvalues[group_of],
+        "n_samples": screening.scores["n_samples"][group_of],
+        "selected": selection.support[group_of],
+    }
+    if (picks := selection.picks) is not None:
+        first_columns = np.unique(group_of, return_index=True)[1]
+        # The last entry answers to -1, which is no stand-in.
+        choices = np.fromiter([*(names[j] for j in first_columns), None], dtype=object)
+        columns["stand_in"] = choices[picks.stand_in[group_of]]
+        columns["likeness"] = picks.likeness[group_of]
+    table = pd.DataFrame(columns).sort_values("rank", kind="stable")
+    table.attrs.update(
+        target_type=screening.target_type,
+        criterion=selection.rule.criterion,
+        given=study.options.given,
+    )
+    if study.normalize:
+        table.attrs["normalize"] = study.normalize
+    roles = "blocks", "covariates", "subjects"
+    if design := [role for role in roles if getattr(study, role) is not None]:
+        table.attrs["design"] = design
+    return table

@@ -1,0 +1,94 @@
+"""log2_fold_change and signed_score."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from ddc_select import rank_features
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def described(X, y, **options):
+    options = {"criterion": "moderated", "nan_policy": "omit"} | options
+    return rank_features(X, y, describe=True, **options).sort_index()
+
+
+@pytest.fixture
+def design(rng):
+    """Classes that go with both the batch and the age."""
+    batch, age = np.arange(40) % 4, rng.normal(size=40)
+    return age + batch / 2 + rng.normal(size=40) > 0.7, batch, age
+
+
+def test_of_logs_it_is_the_linear_models_coefficient(rng, design, container):
+    y, batch, age = design
+    X = rng.normal(8, 1, (40, 30)) + (y + batch + age)[:, None]
+    X[rng.random(X.shape) < 0.05] = np.nan
+    table = described(container(X), y, blocks=batch, covariates=age)
+    terms = np.c_[y, age, np.eye(4)[batch]]
+    expected = [np.linalg.lstsq(terms[x == x], x[x == x])[0][0] for x in X.T]
+    assert_allclose(table["log2_fold_change"], expected)
+    assert_array_equal(table["signed_score"], np.copysign(table["score"], expected))
+
+
+@pytest.mark.parametrize("normalize", [None, "counts"])
+def test_of_intensities_and_counts_it_is_the_true_one(rng, design, normalize):
+    y, batch, age = design
+    truth = np.r_[rng.normal(0, 2, 40), np.zeros(360)]
+    logs = rng.normal(11, 1.5, 400) + np.outer(y, truth) + rng.normal(0, 0.1, (40, 400))
+    logs[:, :40] += (batch / 2 + age)[:, None]
+    X = rng.poisson(2**logs * rng.uniform(0.5, 2, (40, 1))) if normalize else 2**logs
+    table = described(X, y, blocks=batch, covariates=age, normalize=normalize)
+    assert_allclose(table["log2_fold_change"], truth, atol=0.25)
+
+
+def test_a_gene_without_reads_in_one_class_has_a_finite_change(rng):
+    X, y = rng.poisson(100, (6, 50)), np.arange(6) >= 3
+    X[:3, 0] = 0
+    assert 6 < described(X, y, normalize="counts")["log2_fold_change"][0] < 9
+
+
+@pytest.mark.parametrize(
+    ("labels", "over"),
+    [(np.array, "wt"), (lambda y: pd.Categorical(y, ["wt", "unused", "ko"]), "ko")],
+)
+def test_the_later_class_is_set_over_the_earlier(rng, labels, over):
+    y, X = ["wt", "ko"] * 10, rng.normal(size=(20, 5))
+    X[np.array(y) == over, 0] += 5
+    table = described(X, pd.Series(labels(y)))
+    assert table["log2_fold_change"][0] > 4 and table["signed_score"][0] > 0
+    assert table.attrs["contrast"][0] == over
+
+
+def test_a_number_and_survival_give_the_score_a_sign(rng):
+    X = rng.normal(size=(100, 2))
+    y = X[:, 0] - X[:, 1]
+    survival = np.rec.fromarrays([np.arange(100) % 5 > 0, np.exp(-y)])
+    for target in y, survival:
+        table = described(X, target, criterion="adaptive")
+        assert_array_equal(table["signed_score"], table["score"] * [1, -1])
+        assert "log2_fold_change" not in table
+
+
+def test_three_classes_have_neither(rng):
+    table = described(rng.normal(size=(30, 5)), np.arange(30) % 3)
+    assert not {"log2_fold_change", "signed_score"} & set(table)
+
+
+def test_pairs_keep_each_classs_own_spread(rng):
+    y, pairs = np.tile(["before", "after"], 10), np.arange(20) // 2
+    X = rng.normal(size=(20, 5)) * np.where(y == "after", 3, 0.1)[:, None]
+    table = described(X, y, blocks=pairs)
+    assert_allclose(
+        table[["sd_after", "sd_before"]], pd.DataFrame(X).groupby(y).std().T
+    )
+
+
+def test_single_cells_are_summed_by_class_and_block(rng):
+    y, donors = np.arange(600) % 2, np.arange(600) // 200
+    truth = np.r_[rng.normal(0, 1, 20), np.zeros(380)]
+    X = rng.poisson(2 ** (np.outer(y, truth) + rng.normal(0, 0.5, (3, 400))[donors]))
+    table = described(X, y, blocks=donors, normalize="counts")
+    assert np.mean(abs(table["log2_fold_change"] - truth)[:20]) < 0.15
