@@ -1,18 +1,16 @@
 """Compare names the way people mean them."""
 
 import difflib
-import re
 import unicodedata
 from collections.abc import Sequence
 
 from ddc_select._inputs.notes import listing
 
-_GAP = re.compile(r"[\s_]+")
-
 
 def fold(name: str) -> str:
     """Return ``name`` without its case, and with underscores and spaces alike."""
-    return _GAP.sub(" ", unicodedata.normalize("NFKC", name).casefold()).strip()
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return " ".join(plain.replace("_", " ").split())
 
 
 def find(name: str, names: Sequence[str]) -> list[int]:

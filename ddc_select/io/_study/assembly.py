@@ -12,8 +12,8 @@ from ddc_select.io._study.annotation import Grid
 from ddc_select.io._study.feature_names import with_real_names
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.joining import Joiner
-from ddc_select.io._study.keys import own_names
-from ddc_select.io._study.lines import SampleLines, one_set
+from ddc_select.io._study.keys import named_key, own_names
+from ddc_select.io._study.lines import SampleLines, all_samples, one_set
 from ddc_select.io._study.long_table import is_long, note_if_long, widened
 from ddc_select.io._study.orientation import (
     Layout,
@@ -22,9 +22,7 @@ from ddc_select.io._study.orientation import (
     unknown_target,
 )
 from ddc_select.io._study.request import Reading, Request
-from ddc_select.io._study.sample_sheet import (
-    Sheet,
-)
+from ddc_select.io._study.sample_sheet import Sheet
 
 
 class Assembly(NamedTuple):
@@ -55,8 +53,7 @@ class Assembly(NamedTuple):
 def from_one_file(source: Source, request: Request, reading: Reading) -> Assembly:
     layouts, reading = _layouts(source, request.possible_names, reading)
     request = request.settled([layout.names for layout in layouts])
-    named = [] if reading.sample_id is None else [reading.sample_id]
-    layout = layout_with_targets(_having(layouts, named), request.names)
+    layout = layout_with_targets(_having(layouts, reading.sample_id), request.names)
     measured = own_names(layout, layout.locate(request.names), reading.sample_id)
     measured = one_set(measured, reading.values)
     variables = _variables(measured, request.names)
@@ -86,8 +83,7 @@ def with_sample_sheets(
         raise unknown_target([sheets[0].layout], lacking, advice)
     if in_file:
         source.note(f"took {listing(in_file)} from here, and not from the sheet.")
-    if reading.sample_id is not None:
-        _having([*fitting, *(sheet.layout for sheet in sheets)], [reading.sample_id])
+    _having([*fitting, *(sheet.layout for sheet in sheets)], reading.sample_id)
 
     joiner = Joiner(fitting, in_file, reading)
     while sheets:
@@ -133,14 +129,16 @@ def _layouts(
     return possible_layouts(grid, reading.features_in), reading
 
 
-def _having(layouts: list[Layout], names: list[str]) -> list[Layout]:
-    """Return the layouts that have the samples' IDs among their variables."""
-    if fitting := [each for each in layouts if _held(each, names) == names]:
+def _having(layouts: list[Layout], sample_id: str | None) -> list[Layout]:
+    """Return the layouts that have the samples' IDs, if the user names those."""
+    if sample_id is None:
+        return layouts
+    if fitting := [e for e in layouts if named_key(all_samples(e, None), sample_id)]:
         return fitting
     known = [name for each in layouts for name in each.names]
     raise layouts[0].source.error(
-        f"no row or column is named {names[0]!r}, for sample_id={names[0]!r}. "
-        f"{suggestion(names[0], known)}".strip()
+        f"no row or column is named {sample_id!r}, for sample_id={sample_id!r}. "
+        f"{suggestion(sample_id, known)}".strip()
     )
 
 

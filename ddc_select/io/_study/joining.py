@@ -3,9 +3,8 @@
 import numpy as np
 
 from ddc_select._inputs.notes import counted, listing, shown
-from ddc_select.io._names import fold
 from ddc_select.io._study.fields import Field
-from ddc_select.io._study.keys import Key, file_keys, named_key, own_names
+from ddc_select.io._study.keys import Key, Naming, file_keys, named_key, own_names
 from ddc_select.io._study.lines import SampleLines, all_samples, no_such_values, one_set
 from ddc_select.io._study.orientation import Layout
 from ddc_select.io._study.pairing import Pairing, choose_pairing
@@ -65,19 +64,17 @@ class Joiner:
         theirs = self._their_keys(sheet)
         sample_id, values = self._reading.sample_id, self._reading.values
         ours = self._our_keys(theirs)
-        is_named = any(
-            fold(key.title) == fold(sample_id) for key in ours + theirs if sample_id
-        )
+        is_named = any(named_key(key.samples, sample_id) for key in ours + theirs)
         bridges = [
             Key.of(listed, key.samples.key or 0)
             for earlier, listed in self._joined
             for key in earlier.possible_keys()
         ]
         direct = choose_pairing(ours, theirs, values, is_named)
-        if direct is None or (direct.strength == 0 and bridges):
+        if direct is None or (direct.namings[0] is Naming.ROW_NUMBERS and bridges):
             # Between sheets too, a named ID beats the row numbers.
             bridged = choose_pairing(bridges, theirs, None, is_named)
-            if bridged and (bridged.strength or direct is None):
+            if bridged and (direct is None or bridged.namings < direct.namings):
                 return bridged
         return direct
 
@@ -94,14 +91,17 @@ class Joiner:
     def _our_keys(self, theirs: list[Key]) -> list[Key]:
         """Each key lists the samples still in use, and then the lines left out."""
         keys, sample_id = [], self._reading.sample_id
-        for layout in self._layouts:
-            named = named_key(all_samples(layout, None), sample_id)
-            for key in named or file_keys(layout, layout.locate(self._in_file), theirs):
+        named = [
+            named_key(all_samples(each, None), sample_id) for each in self._layouts
+        ]
+        for layout, own in zip(self._layouts, named, strict=True):
+            used = layout.locate(self._in_file)
+            for key in own if any(named) else file_keys(layout, used, theirs):
                 samples = key.samples
                 if self.measured is not None:
                     samples = self.measured._replace(key=samples.key)
                 names = samples.names() + samples.excluded().names()
-                keys.append(Key(samples, names, key.strength))
+                keys.append(Key(samples, names, key.naming))
         return keys
 
     def _add(self, sheet: Sheet, ours: SampleLines, join: Join) -> None:

@@ -1,7 +1,7 @@
-"""The rows and columns that could name the samples, and how much each looks like it."""
+"""The rows and columns that may name the samples."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -24,17 +24,17 @@ _ID_NAME = re.compile(
     re.IGNORECASE,
 )
 _ROW_NUMBER = re.compile(r"V?\d+(\.0)?")  # R calls unnamed columns V1, V2, ...
-_DIGITS = re.compile(r"\d+")
 _MOST_LABELS = 200
-_FEW_SAMPLES = 12  # Among fewer, some gene's counts are 1, 2, 3, ... by chance.
+_PROBED_SAMPLES = 12
+HEADER = "header"  # as a sample_id
 
 
-class Strength(IntEnum):
-    """How much a row or column looks like the samples' names."""
+class Naming(IntEnum):
+    """What a row or column holds, the most believable names first."""
 
-    ROW_INDEX = 0  # whole numbers without a name of their own
-    NUMBERS = 1  # whole numbers, which may be a measurement
-    NAMED = 2  # text, or numbers that are called an ID
+    NAMES = 0  # text, or numbers that are called an ID
+    NUMBERS = 1
+    ROW_NUMBERS = 2  # small whole numbers without a title
 
 
 class Key(NamedTuple):
@@ -42,20 +42,18 @@ class Key(NamedTuple):
 
     samples: SampleLines
     names: list[str]
-    strength: Strength
+    naming: Naming
 
     @classmethod
     def of(cls, samples: SampleLines, at: int) -> "Key":
-        samples, layout = samples._replace(key=at), samples.layout
-        names = samples.names()
-        if not all(map(_ROW_NUMBER.fullmatch, filter(None, names))):
-            strength = Strength.NAMED
-        elif samples.is_header or INDEX_NAME.fullmatch(fold(layout.names[at])):
-            strength = Strength.ROW_INDEX
-        else:
-            is_id = _ID_NAME.fullmatch(layout.names[at])
-            strength = Strength.NAMED if is_id else Strength.NUMBERS
-        return cls(samples, names, strength)
+        samples = samples._replace(key=at)
+        key = cls(samples, samples.names(), Naming.NUMBERS)
+        is_text = not all(map(_ROW_NUMBER.fullmatch, filter(None, key.names)))
+        if is_text or _ID_NAME.fullmatch(key.title):
+            return key._replace(naming=Naming.NAMES)
+        if INDEX_NAME.fullmatch(fold(key.title)) and key.is_small:
+            return key._replace(naming=Naming.ROW_NUMBERS)
+        return key
 
     @property
     def title(self) -> str:
@@ -66,14 +64,24 @@ class Key(NamedTuple):
     @property
     def is_small(self) -> bool:
         """Whether it is numbers that could count rows, be those sorted or filtered."""
-        if self.strength is Strength.NAMED:
+        if self.naming is Naming.NAMES:
             return False
         numbers = (float(name.lstrip("V")) for name in self.names if name)
         return min(numbers, default=0) <= len(self.names)
 
     @property
     def counts_rows(self) -> bool:
-        return self.strength is Strength.ROW_INDEX and self.is_small
+        return self.naming is Naming.ROW_NUMBERS
+
+    @property
+    def is_distinct(self) -> bool:
+        return len({*self.names}) == len(self.names)
+
+    @property
+    def may_be_measured(self) -> bool:
+        """Whether it is numbers that would else be ranked."""
+        layout, _, at = self.samples
+        return self.naming is not Naming.NAMES and not layout.is_annotation[at]
 
     def described(self) -> str:
         layout, line = self.samples.layout, self.samples.layout.features_in[:-1]
@@ -88,22 +96,40 @@ class Key(NamedTuple):
 
 def named_key(samples: SampleLines, sample_id: str | None) -> list[Key]:
     """Return the key that the user names, if this layout has it."""
-    if sample_id is None or not find(sample_id, samples.layout.names):
+    layout = samples.layout
+    if sample_id and find(sample_id, layout.names):
+        [at] = layout.locate([sample_id])
+    elif sample_id and fold(sample_id) == HEADER and layout.features_in == "rows":
+        at = 0
+    else:
         return []
-    [at] = samples.layout.locate([sample_id])
-    return [Key.of(samples, at)._replace(strength=Strength.NAMED)]
+    return [Key.of(samples, at)._replace(naming=Naming.NAMES)]
 
 
 def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
-    """Return all the variables of a sheet that could be names."""
-    whole = np.flatnonzero(_are_whole(samples) & ~samples.layout.is_annotation)
-    return _varied(samples, [*_labels(samples.layout), *whole[:_MOST_LABELS]], used)
+    """Return a sheet's text and whole numbers: it holds no measurements."""
+    whole = np.flatnonzero(_are_whole(samples))[:_MOST_LABELS].tolist()
+    return _varied(samples, [*_labels(samples.layout), *whole], used)
 
 
 def file_keys(layout: Layout, used: Sequence[int], listed: list[Key]) -> list[Key]:
-    """Return the labels, and of the many features those that look like a sheet's."""
-    samples = all_samples(layout, None)
-    return _varied(samples, [*_labels(layout), *_numbered(samples, listed)], used)
+    """Return the labels, and the numbers that are titled or placed like an ID."""
+    samples, titles = all_samples(layout, None), {fold(key.title) for key in listed}
+    is_whole = _are_whole(samples)
+    titled = [
+        at
+        for at, name in enumerate(layout.names)
+        if name and (fold(name) in titles or _ID_NAME.fullmatch(name)) and is_whole[at]
+    ]
+    keys = _varied(samples, [*_labels(layout), *titled[:_MOST_LABELS]], used)
+    # The first row stands for the first column in a transposed frame, with its index.
+    is_frame = not layout.names[0] and keys and keys[0].counts_rows
+    first = int(np.argmin(layout.is_annotation))
+    if (layout.features_in == "columns" or is_frame) and is_whole[first]:
+        keys += [
+            k for k in _varied(samples, [first], [*used, *titled]) if k.is_distinct
+        ]
+    return keys
 
 
 def own_names(
@@ -114,8 +140,7 @@ def own_names(
     keys = (Key.of(samples, at) for at in _labels(layout) if at not in used)
     index = samples
     for key in named_key(samples, sample_id) or keys:
-        is_distinct = len({*key.names}) == len(key.names)
-        if sample_id or key.samples.is_header or is_distinct:
+        if sample_id or key.samples.is_header or key.is_distinct:
             if not key.counts_rows:
                 return key.samples
             index = key.samples if index.key is None else index
@@ -139,26 +164,7 @@ def _varied(
 
 
 def _are_whole(samples: SampleLines) -> Bools:
-    """Judge by a few samples, since there may be very many variables."""
-    some = samples.layout.cells.values[samples.positions[:_FEW_SAMPLES]]
-    return np.asarray(~(some > np.floor(some)).any(axis=0) & (some >= 0).any(axis=0))
-
-
-def _numbered(samples: SampleLines, listed: list[Key]) -> Iterator[int]:
-    """Yield features of whole numbers that are named, placed or valued like an ID."""
-    layout, n = samples.layout, len(samples.positions)
-    whole = np.flatnonzero(_are_whole(samples) & ~layout.is_annotation)
-    titles = {fold(key.title) for key in listed} - {""}
-    for at in whole.tolist():
-        if fold(layout.names[at]) in titles or _ID_NAME.fullmatch(layout.names[at]):
-            yield at
-    some = layout.cells.values[samples.positions[:_FEW_SAMPLES]][:, whole]
-    is_likely = whole <= np.argmin(layout.is_annotation)  # the first after the labels
-    for key in listed:
-        ids = np.unique([float(m) for name in key.names for m in _DIGITS.findall(name)])
-        if ids.size and (n >= _FEW_SAMPLES or ids[0] > n):
-            is_likely |= np.isin(some, ids).mean(axis=0) > 0.75
-    is_likely &= (np.sort(some, axis=0)[1:] != np.sort(some, axis=0)[:-1]).all(axis=0)
-    for at in whole[is_likely][:_MOST_LABELS].tolist():
-        if len(np.unique(layout.cells.values[samples.positions, at])) == n:
-            yield at
+    """Tell which measurements are whole numbers, by a few of the samples."""
+    some = samples.layout.cells.values[samples.positions[:_PROBED_SAMPLES]]
+    is_whole = ~(some > np.floor(some)).any(axis=0) & (some >= 0).any(axis=0)
+    return np.asarray(is_whole & ~samples.layout.is_annotation)

@@ -1,6 +1,7 @@
 """Choose the key of the file and the key of a sheet by which to pair their samples.
 
-A named ID beats a row index. If two plausible choices disagree, none is made.
+An exact, complete match ends the search. Else names go before other numbers, and those
+before row numbers. If another match that is as good disagrees, the user must choose.
 """
 
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from itertools import product
 
 from ddc_select._inputs.notes import listing, shown
 from ddc_select.io._names import fold
-from ddc_select.io._study.keys import Key, Strength
+from ddc_select.io._study.keys import HEADER, Key, Naming
 from ddc_select.io._study.orientation import best_layout
 from ddc_select.io._study.spellings import (
     BY_R,
@@ -23,7 +24,7 @@ from ddc_select.io._study.spellings import (
     as_typed,
 )
 
-_CERTAIN = 3  # the strength of two keys of which neither is a row index
+_LIKE_FEATURES = 20  # times as many names as a sheet has
 _MANY_SHARED = 5  # Fewer values, such as yes and no, may be shared by chance.
 
 
@@ -52,16 +53,43 @@ class Pairing:
         return len(self.shared) / len((names | {*theirs}) - {""})
 
     @property
-    def strength(self) -> int:
-        if self.ours.strength and self.has_one_title:
-            return max(self.ours.strength + self.theirs.strength, _CERTAIN)
-        return self.ours.strength + self.theirs.strength
+    def namings(self) -> list[Naming]:
+        """What the two keys hold, the better first. A shared title makes an ID."""
+        if self.has_one_title and not self.has_row_numbers:
+            return [Naming.NAMES, Naming.NAMES]
+        return sorted([self.ours.naming, self.theirs.naming])
 
     @property
     def has_one_title(self) -> bool:
-        return bool(self.ours.title) and fold(self.ours.title) == fold(
-            self.theirs.title
-        )
+        return fold(self.ours.title) == fold(self.theirs.title) != ""
+
+    @property
+    def has_row_numbers(self) -> bool:
+        return self.ours.counts_rows or self.theirs.counts_rows
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether all the names match as they stand, and are no row numbers."""
+        return self.share == 1 and not self.spelling.how and not self.has_row_numbers
+
+    @property
+    def may_be_measurement(self) -> bool:
+        return self.ours.may_be_measured and not self.has_one_title
+
+    @property
+    def n_shorter(self) -> int:
+        """The number of names in the file that has fewer."""
+        return min(len({*names} - {""}) for names in self.spelling[:2])
+
+    @property
+    def matches_most(self) -> bool:
+        return self.tells_apart and 2 * len(self.shared) > max(self.n_shorter, 2)
+
+    @property
+    def is_believable(self) -> bool:
+        """Whether most of the shorter list matches; of row numbers, all of it."""
+        is_whole = len(self.shared) == self.n_shorter
+        return self.matches_most and (is_whole or not self.has_row_numbers)
 
     @property
     def is_doubtful(self) -> bool:
@@ -102,17 +130,27 @@ def choose_pairing(
 
     ``values`` picks among sets of columns. ``is_named`` says that the user chose a key.
     """
-    pairings = _pairings(ours, theirs, values)
+    few = [
+        key for key in ours if len(key.names) <= _LIKE_FEATURES * len(theirs[0].names)
+    ]
+    pairings = _pairings(few, theirs, values)
+    if len(few) < len(ours) and not any(each.is_believable for each in pairings):
+        pairings = _pairings(ours, theirs, values)
+    # A first column of counts has some of any list of numbers.
+    pairings = [p for p in pairings if p.matches_most or not p.may_be_measurement]
     if not pairings:
         return None
-    # Features may be numbered too, so two row indexes say little about the layout.
-    merits = [each.share * (1 if each.strength else 0.5) for each in pairings]
-    layout = best_layout([each.ours.samples.layout for each in pairings], merits)
-    pairings = [each for each in pairings if each.ours.samples.layout is layout]
+    pairings = _in_best_layout(pairings)
     usable = [each for each in pairings if each.tells_apart] or pairings
-    best = max(
+    best = min(
         usable,
-        key=lambda p: (not p.is_doubtful, p.strength, p.share, not p.spelling.how),
+        key=lambda p: (
+            p.is_doubtful,
+            not p.is_exact,
+            p.namings,
+            -p.share,
+            p.spelling.how != "",
+        ),
     )
     if best.is_doubtful:
         raise ValueError(
@@ -120,31 +158,43 @@ def choose_pairing(
             f"{best.described()}. If that is right, say that the column of numbers "
             f"names them: sample_id=NAME."
         )
-    _refuse_rivals(best, usable)
-    if best.ours.strength is Strength.NUMBERS and not is_named:
-        # A measurement that both files hold stays a feature, if a label does as well.
-        labels = (p for p in usable if p.ours.strength is not Strength.NUMBERS)
-        best = next((p for p in labels if p.partners == best.partners), best)
-    if not is_named and (best.ours.counts_rows or best.theirs.counts_rows):
-        _refuse_contradictions(best, pairings)
+    _refuse_conflicts(best, [each for each in usable if _is_rival(best, each)])
+    if is_named:
+        return best
+    if best.ours.may_be_measured:  # It stays a feature, if a label does as well.
+        labels = (each for each in usable if not each.ours.may_be_measured)
+        best = next((each for each in labels if each.partners == best.partners), best)
+    if best.has_row_numbers:
+        _refuse_conflicts(best, [each for each in pairings if _is_witness(best, each)])
         _refuse_unused_ids(best, pairings, ours, theirs)
     return best
 
 
 def _pairings(ours: list[Key], theirs: list[Key], values: str | None) -> list[Pairing]:
-    """Compare all keys as typed. Rewriting is slow, and only for those like names."""
+    """Compare all keys as typed and, unless that ends the search, as rewritten."""
     left, right = ([_as_sets(key) for key in keys] for keys in (ours, theirs))
     found = {
         (i, j): Pairing(a, b, [as_typed(a.names, b.names)])
         for (i, a), (j, b) in product(enumerate(ours), enumerate(theirs))
         if values is None and not left[i].isdisjoint(right[j])
     }
-    if not any(each.share == 1 and each.strength > _CERTAIN for each in found.values()):
+    if not any(each.is_exact and each.tells_apart for each in found.values()):
         for (i, a), (j, b) in product(*map(_like_names, (ours, theirs))):
             if a.may_hold(b) or b.may_hold(a):
                 found[i, j] = _respelled(ours[i], theirs[j], values)
     pairings = (found[pair] for pair in sorted(found))
     return [each for each in pairings if each.spellings and each.shared]
+
+
+def _in_best_layout(pairings: list[Pairing]) -> list[Pairing]:
+    """Keep the layout that matches most. Features too may have row numbers."""
+    layouts = [each.ours.samples.layout for each in pairings]
+    shares = [
+        each.share / (2 if each.namings[0] is Naming.ROW_NUMBERS else 1)
+        for each in pairings
+    ]
+    layout = best_layout(layouts, shares)
+    return [each for each in pairings if each.ours.samples.layout is layout]
 
 
 def _as_sets(key: Key) -> set[str]:
@@ -161,7 +211,7 @@ def _like_names(keys: list[Key]) -> list[tuple[int, Letters]]:
         for at, key in enumerate(keys)
         if sizes[at] == len(key.names)
         or (
-            key.strength is Strength.NAMED
+            key.naming is Naming.NAMES
             and 2 * sizes[at] > min(len(key.names), max(sizes))
         )
     ]
@@ -176,57 +226,65 @@ def _respelled(ours: Key, theirs: Key, values: str | None) -> Pairing:
 
 
 def _spellings(ours: Key, theirs: Key) -> Iterator[Spelling]:
-    many = max(len({*key.names}) for key in (ours, theirs))
+    many = max(len({*key.names}) for key in (ours, theirs)) / 2
     plain = as_typed(ours.names, theirs.names)
     # R may have given a name that matches as typed to another sample.
     whole = [plain, *as_in_r(ours.names, theirs.names)]
     yield from sorted(whole, key=lambda each: -each.n_partnered)
     for each in as_parts(ours.names, theirs.names):
-        if not (ours.is_small or theirs.is_small) or len(each.shared) == many:
+        if not (ours.is_small or theirs.is_small) or len(each.shared) > many:
             yield each
 
 
-def _refuse_rivals(best: Pairing, pairings: list[Pairing]) -> None:
-    has_numbers = Strength.NUMBERS in (best.ours.strength, best.theirs.strength)
-    is_weak = has_numbers and best.strength < _CERTAIN
-    for other in pairings:
-        is_plausible = (
-            (is_weak or other.strength == best.strength)
-            and 2 * len(other.shared) > len(best.shared)
-            and bool(best.spelling.how or not other.spelling.how)
-        )
-        if is_plausible and best.conflict(other) is not None:
-            raise _ambiguous(best, other)
+def _is_rival(best: Pairing, other: Pairing) -> bool:
+    """Tell whether the other match is about as good. Any is, beside mere numbers."""
+    if 2 * len(other.shared) <= len(best.shared):
+        return False
+    if other.spelling.how and not best.spelling.how:
+        return False
+    is_label = other.theirs is best.theirs and not other.ours.may_be_measured
+    if best.may_be_measurement and is_label:
+        is_whole_header = other.ours.samples.is_header and other.share == 1
+        return is_whole_header or other.share > best.share
+    if best.is_exact and not other.is_exact:
+        return other.namings < best.namings
+    return other.namings <= best.namings or Naming.NAMES not in best.namings
 
 
-def _refuse_contradictions(best: Pairing, pairings: list[Pairing]) -> None:
-    """Whatever else both files say of the samples must bear the row numbers out."""
-    for other in pairings:
-        is_telling = other.has_one_title or len(other.shared) >= min(
-            _MANY_SHARED, len(best.shared)
-        )
-        is_label = other.is_doubtful or (other.ours.strength and other.theirs.strength)
-        if is_label and is_telling and best.conflict(other) is not None:
-            raise _ambiguous(best, other)
+def _is_witness(best: Pairing, other: Pairing) -> bool:
+    """Tell whether the other match knows enough to test row numbers by."""
+    is_telling = len(other.shared) >= min(_MANY_SHARED, len(best.shared))
+    is_label = other.is_doubtful or not other.has_row_numbers
+    return is_label and (is_telling or other.has_one_title)
+
+
+def _refuse_conflicts(best: Pairing, others: list[Pairing]) -> None:
+    for other in others:
+        if (place := best.conflict(other)) is not None:
+            new = other.ours if other.theirs is best.theirs else other.theirs
+            name = HEADER if new.samples.is_header else new.title
+            raise ValueError(
+                f"The samples can be paired in two ways, which differ for "
+                f"{shown(best.ours.names[place])}: {best.described()}, or "
+                f"{other.described()}. Say which column names them, as in "
+                f"sample_id={repr(name) if name else 'NAME'}."
+            )
 
 
 def _refuse_unused_ids(
     best: Pairing, pairings: list[Pairing], ours: list[Key], theirs: list[Key]
 ) -> None:
-    """If both files have IDs, and those do not match, row numbers prove nothing."""
-    if best.strength or any(p.strength >= _CERTAIN for p in pairings):
+    """Refuse row numbers if both files have IDs, of which none match."""
+    if best.namings[0] is Naming.NAMES:
+        return
+    if any(each.namings <= [Naming.NAMES, Naming.NUMBERS] for each in pairings):
         return
     ours = [key for key in ours if key.samples.layout is best.ours.samples.layout]
-    ids = [
-        [
-            k
-            for k in keys
-            if k.strength is Strength.NAMED and len({*k.names}) == len(k.names)
-        ]
+    first, second = (
+        next((k for k in keys if k.naming is Naming.NAMES and k.is_distinct), None)
         for keys in (ours, theirs)
-    ]
-    if all(ids):
-        [first, *_], [second, *_] = ids
+    )
+    if first and second:
         raise ValueError(
             f"Only the row numbers match, though both files name their samples: "
             f"{first.described()} has {listing(first.names, most=3)}, and "
@@ -234,16 +292,3 @@ def _refuse_unused_ids(
             f"names. If the row numbers do identify the samples, give their columns a "
             f"name and say sample_id=NAME."
         )
-
-
-def _ambiguous(first: Pairing, second: Pairing) -> ValueError:
-    place = first.conflict(second) or 0
-    ours, theirs = second.ours, second.theirs
-    titles = [k.title for k in (theirs, ours) if k not in (first.ours, first.theirs)]
-    name = next(filter(None, titles), None)
-    return ValueError(
-        f"The samples can be paired in two ways, which differ for "
-        f"{shown(first.ours.names[place])}: {first.described()}, or "
-        f"{second.described()}. Say which column names them, as in "
-        f"sample_id={repr(name) if name else 'NAME'}."
-    )

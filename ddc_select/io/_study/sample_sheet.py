@@ -94,6 +94,7 @@ def join_by_name(
         measured.take(~is_aside & [name not in here for name in ours[:n]]),
         listed.take(np.array([name not in pairing.shared for name in theirs])),
         drop_unmatched,
+        pairing,
     )
     if aside := _filled(measured.take(is_aside)):
         measured.layout.source.note(
@@ -204,7 +205,7 @@ def _describe(pairing: Pairing, join: Join) -> str:
 
 
 def _report_unmatched(
-    ours: SampleLines, theirs: SampleLines, drop_unmatched: bool
+    ours: SampleLines, theirs: SampleLines, drop_unmatched: bool, pairing: Pairing
 ) -> None:
     problems = []
     for side, other in (ours, theirs), (theirs, ours):
@@ -214,10 +215,16 @@ def _report_unmatched(
             source.note(f"left out {which}")
             problems.append(f"{source.path.name} has {which}")
     if problems and not drop_unmatched:
-        raise ValueError(
-            f"{' '.join(problems)} Correct the names, or leave these samples out with "
-            f"drop_unmatched=True."
+        advice = (
+            "Correct the names, or leave these samples out with drop_unmatched=True."
         )
+        if not pairing.is_believable:
+            advice = (
+                f"Only {len(pairing.shared):,} match, perhaps by chance: "
+                f"{pairing.described()}. Correct the names, or say which column has "
+                f"them: sample_id=NAME."
+            )
+        raise ValueError(" ".join([*problems, advice]))
 
 
 def _filled(samples: SampleLines) -> Sequence[str]:

@@ -108,6 +108,69 @@ def test_a_study_reads_back(
         np.testing.assert_array_equal(data.y, data.X["gene0"])
 
 
+@settings(max_examples=200)
+@given(
+    rng=generators,
+    n=st.integers(4, 14),
+    start=st.sampled_from([1, 101]),
+    corner=st.sampled_from(["gene", None]),
+    titles=st.sampled_from(["mouse", "tube"]),
+    in_rows=st.booleans(),
+    n_extra=st.integers(0, 3),
+)
+def test_counts_are_never_taken_for_numbered_samples(
+    tmp_path_factory, rng, n, start, corner, titles, in_rows, n_extra
+):
+    ids, folder = start + np.arange(n + n_extra), tmp_path_factory.mktemp("study")
+    genes = pd.DataFrame(rng.choice(ids, (n, 40)), ids[:n]).add_prefix("gene")
+    genes["gene7"], genes["gene8"] = rng.permutation(ids)[:n], rng.permutation(ids[:n])
+    genes["gene0"] = rng.poisson(ids[:n].mean(), n)
+    genes = genes.iloc[rng.permutation(n)].assign(truth=lambda g: g.index + 0.5)
+    if in_rows:
+        genes.T.to_csv(folder / "a", index_label=corner)
+    else:
+        genes.to_csv(folder / "a", index_label=corner and titles)
+    sheet = pd.DataFrame({titles: ids, "y": ids + 0.5}).iloc[rng.permutation(len(ids))]
+    sheet.to_csv(folder / "b", index=False)
+    try:
+        data = read_dataset(
+            folder / "a", samples=folder / "b", target="y", drop_unmatched=n_extra > 0
+        )
+    except ValueError as error:  # The first gene could be a column of IDs.
+        assert genes["gene0"].is_unique and "sample_id" in str(error)
+    else:
+        assert data.X.shape == (n, 41)
+        np.testing.assert_array_equal(data.y, data.X["truth"])
+
+
+def test_a_measurement_names_the_samples_only_if_the_user_says_so(read):
+    counts, sheet = "gene,a,b,c\ng1,5,6,7\ng2,13,11,12\n", "id,y\n11,1\n12,2\n13,3\n"
+    with pytest.raises(ValueError, match="none of its samples"):
+        read(counts, "y", sheet=sheet, drop_unmatched=True)
+    assert read(counts, "y", sheet=sheet, sample_id="g2").y.tolist() == [3, 1, 2]
+
+
+def test_the_header_can_be_named(read):
+    counts = ",a,b,c\npartner,b,c,a\ng,1,2,3\n"
+    sheet = "id,y\na,1\nb,2\nc,3\n"
+    with pytest.raises(ValueError, match="two ways"):
+        read(counts, "y", sheet=sheet)
+    assert read(counts, "y", sheet=sheet, sample_id="header").y.tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("header", "ids", "is_advised"),
+    [("abcd", "abcx", True), ("abcd", "axvz", False), ("0123", "1234", False)],
+)
+def test_dropping_is_advised_only_if_the_match_is_believable(
+    read, header, ids, is_advised
+):
+    sheet = "id,y\n" + "".join(f"{name},{y}\n" for y, name in enumerate(ids))
+    with pytest.raises(ValueError, match="not in") as error:
+        read(f"gene,{','.join(header)}\ng,1.5,2,3,4\n", "y", sheet=sheet)
+    assert ("drop_unmatched" in str(error.value)) == is_advised
+
+
 GENES = "id,g\na,1.5\nb,2.5\nc,3.5\nd,4.5\n"
 
 
