@@ -87,13 +87,15 @@ READING = {
         action="append",
     ),
     "sample_id": _flag(
-        "the column or row that names the samples, in FILE, SHEET or both",
+        "the column or row that names the samples, in FILE, SHEET or both; "
+        "'header' for the header",
         metavar="NAME",
     ),
     "feature_id": _flag("the column or row that names the features", metavar="NAME"),
     "values": _flag(
         "which measurement to rank: a set of columns such as 'LFQ intensity', the "
-        "value column of a long table, or raw or a layer of an h5ad file",
+        "value column of a long table or of a folder's files, or raw or a layer of an "
+        "h5ad file",
         metavar="NAME",
     ),
     "event": _flag(
@@ -267,7 +269,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         type=Path,
         help="CSV, TSV, xlsx, Parquet, h5ad, GCT, or a GEO series matrix or DataSet, "
-        "gzipped or not",
+        "gzipped or not; or a folder with a file for each sample",
     )
     for title, flags in {
         "input": READING,

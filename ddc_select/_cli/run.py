@@ -15,7 +15,14 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run ``ddc-select`` and return its exit status."""
-    flags = vars(build_parser().parse_args(argv))
+    parser = build_parser()
+    parsed, others = parser.parse_known_args(argv)
+    if others:
+        are_files = all(map(os.path.exists, others))
+        advice = " FILE is one path: for a file from each sample, pass their folder."
+        shown = " ".join(others[:3] + ["..."] * (len(others) > 3))
+        parser.error(f"unrecognized arguments: {shown}" + f".{advice}" * are_files)
+    flags = vars(parsed)
     words = sys.argv[1:] if argv is None else argv
     try:
         _rank(flags, shlex.join(["ddc-select", *words]))

@@ -19,7 +19,7 @@ from ddc_select.io._study.counts import check_counts, normalize_counts, note_raw
 from ddc_select.io._study.design import read_named_columns
 from ddc_select.io._study.features import read_features
 from ddc_select.io._study.request import Reading, Request
-from ddc_select.io._study.subjects import note_unused_subjects
+from ddc_select.io._study.subjects import note_normal_tissue, note_unused_subjects
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,7 +108,7 @@ def read_dataset(
     Parameters
     ----------
     path : str or path-like
-        The file of features.
+        The file of features, or a folder with a file or a subfolder for each sample.
     target : str or sequence of str, optional
         The name of the target's row or column, or the key of a GEO characteristic.
         Case and spacing do not matter. Without it only the features are read.
@@ -118,13 +118,15 @@ def read_dataset(
         Several sheets are joined.
     sample_id : str, optional
         The row or column that names the samples, in the file, the sheets or both. By
-        default it is found, unless two would pair the samples differently.
+        default it is found, unless two would pair the samples differently. "header"
+        says that the header does.
     feature_id : str, optional
         The row or column that names the features, such as one of gene symbols.
     values : str, optional
         Which measurement to read: one of several sets of columns, such as "LFQ
-        intensity"; "raw" or a layer of an h5ad file; or, with ``sample_id`` and
-        ``feature_id``, the column of values of a long table.
+        intensity"; a column of each file in a folder; "raw" or a layer of an h5ad
+        file; or, with ``sample_id`` and ``feature_id``, the column of values of a long
+        table.
     event : str, optional
         For survival, the name of the status; the target is then the time. 0/1,
         true/false, ``1:DECEASED``, dead/alive and event/censored are understood.
@@ -216,6 +218,8 @@ def read_dataset(
             raise TypeError(f"{option} must be one name, got {name!r}.")
         _as_names(option, name)
     reading = Reading(features_in, excluded, drop_unmatched, worksheet, decimal, **ids)
+    if isinstance(path, list | tuple):
+        raise ValueError("path is several files. Pass the folder that holds them.")
     source = Source(Path(path).expanduser(), max_gb)
     paths = [] if samples is None else _as_list(samples)
     if not paths:
@@ -232,6 +236,7 @@ def read_dataset(
     study = study.keeping(design.is_kept)
     if not request.subjects:
         note_unused_subjects(study.measured, list(study.variables.values()))
+    note_normal_tissue(study.measured, list(study.variables.values()))
     features = read_features(study.measured, list(study.variables.values()), feature_id)
     sample_names = study.measured.names()
     X = features.values

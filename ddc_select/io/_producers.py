@@ -23,6 +23,11 @@ TCGA_MISSING = frozenset(
 _INSDC_MISSING = frozenset(
     {"not applicable", "missing", "not collected", "not provided", "restricted access"}
 )
+_QIIME_MISSING: dict[str, frozenset[str]] = {
+    "insdc:missing": _INSDC_MISSING,
+    "no-missing": frozenset(),
+    "blank": frozenset(),
+}
 GCT_MISSING = re.compile(r"-666(\.0*)?")  # in annotation; a measurement may be -666
 
 # Features that count the reads which belong to no gene
@@ -57,6 +62,39 @@ def maxquant_artefacts(names: Sequence[str], annotation: Any) -> list[int]:
     ]
 
 
+# One file for each sample
+
+STAR_COLUMNS = ["gene_id", "unstranded", "stranded_first", "stranded_second"]
+_VALUE_COLUMNS = {"unstranded", "numreads", "est counts", "expected count"}
+GENES_OF_TRANSCRIPTS = {
+    "isoforms.results": "genes.results",
+    "quant.sf": "quant.genes.sf",
+}
+BESIDE_SAMPLES = re.compile(
+    r"(\.(log|err|stderr|json|ya?ml|html|pdf|png|h5|[bs]am|bai|cram|summary|parcel|"
+    r"(fq|fastq)|md5|md|sh)|SJ\.out\.tab|log\.(\w+\.)?out|[._/-]logs?\.txt)(\.gz)?$|"
+    r"(^|/)(logs?/|logs?\.|README|MANIFEST|annotations\.txt)|\.stat/",
+    re.IGNORECASE,
+)
+
+
+def may_be_one_sample(header: Sequence[str]) -> bool:
+    """Tell a quantifier's file by its first line: a name and a count, or its titles."""
+    n_others = len(header) - len(annotation_columns(header) or [0])
+    return n_others == 1 or not _VALUE_COLUMNS.isdisjoint(map(fold, header))
+
+
+# Tumours and normal tissue, by the code that follows the patient in TCGA's barcodes
+
+_TCGA_SAMPLE = re.compile(r"TCGA[-._]\w\w[-._]\w{4}[-._]([01])\d", re.IGNORECASE)
+
+
+def is_tcga_normal(name: str) -> bool | None:
+    """Tell whether a barcode is of normal tissue; None if it is no sample's barcode."""
+    found = _TCGA_SAMPLE.search(name)
+    return found and found[1] == "1"
+
+
 # Columns that describe the genes, though they may hold numbers or nothing
 
 _FEATURECOUNTS = {"chr", "start", "end", "strand", "length"}
@@ -88,7 +126,7 @@ class ColumnNotes(NamedTuple):
     class_columns: Sequence[int] = ()
     missing: Sequence[
         tuple[int, frozenset[str]]
-    ] = ()  # a column, and its words for that
+    ] = ()  # a column, and the only words that mean that in it
 
 
 def _cbioportal(lines: Lines) -> ColumnNotes | None:
@@ -121,7 +159,9 @@ def _qiime(lines: Lines) -> ColumnNotes | None:
         return None
     cells = [(at, fold(cell)) for row in rows for at, cell in enumerate(lines[row])]
     classes = [at for at, cell in cells if cell == "categorical"]
-    missing = [(at, _INSDC_MISSING) for at, cell in cells if cell == "insdc:missing"]
+    missing = [
+        (at, _QIIME_MISSING[cell]) for at, cell in cells if cell in _QIIME_MISSING
+    ]
     return ColumnNotes(rows, class_columns=classes, missing=missing)
 
 

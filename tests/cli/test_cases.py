@@ -212,3 +212,47 @@ def test_what_is_unclear_is_said_with_the_flag(case, folder, arguments, status, 
     result = case(folder, arguments)
     assert result.status == status
     assert re.search(said, result.err)
+
+
+COUNTS = f"{SHEET} --normalize counts"
+
+
+@pytest.mark.parametrize(
+    ("folder", "arguments", "leading", "said"),
+    [
+        (
+            "numbered-samples",
+            f"counts.csv {COUNTS}",
+            [f"g{j}" for j in range(10)],
+            "matched 12 samples: the header",
+        ),
+        (
+            "fragpipe-values",
+            f"proteins.tsv {SHEET} --values Intensity",
+            [f"P{j}" for j in range(5)],
+            "Samples:  6",
+        ),
+        ("file-per-sample", f"counts {COUNTS}", ["G0", "G1", "G2"], "Samples:  6"),
+        ("second-header", f"export.csv {COUNTS}", ["G0", "G1", "G2"], "Features: 30"),
+    ],
+    ids=lambda value: value.split()[0] if isinstance(value, str) else "",
+)
+def test_the_right_genes_lead(case, folder, arguments, leading, said):
+    result = case(folder, f"{arguments} --criterion moderated")
+    assert sorted(result.table["feature"][: len(leading)]) == leading
+    assert said in result.err
+
+
+@pytest.mark.parametrize(
+    ("files", "status"),
+    [("counts/ctl_1.tsv", 1), ("counts/ctl_1.tsv counts/ctl_2.tsv", 2)],
+)
+def test_the_files_of_single_samples_ask_for_their_folder(case, files, status):
+    result = case("file-per-sample", f"{files} {SHEET}")
+    assert result.status == status and re.search("pass the(ir)? folder", result.err)
+
+
+def test_a_flag_of_censoring_is_not_read_as_the_event(case):
+    arguments = "trial.csv --target AVAL --event OS_CNSR"
+    assert "--event OS_CNSR=0" in case("censor-prefix", arguments).err
+    assert "35 events" in case("censor-prefix", f"{arguments}=0").err

@@ -36,7 +36,7 @@ def test_the_joined_files_of_the_gdc_keep_their_symbols(read):
 
 
 def test_one_file_of_star_is_not_a_table_of_samples(read):
-    with pytest.raises(ValueError, match="Join the samples' files"):
+    with pytest.raises(ValueError, match="Pass the folder"):
         read("N_unmapped\t7\t7\t7\nN_noFeature\t1\t9\t2\ng\t5\t0\t5\n", sheet=SHEET)
 
 
@@ -86,3 +86,41 @@ def test_qiime_says_which_numbers_are_classes(read):
     assert read(content, "plot", sheet=sheet).y.tolist() == ["1", "2"]
     data = read(content, "ph", sheet=sheet, covariates="plot")
     assert (data.y.tolist(), data.covariates["plot"].dtype) == ([6, 7], "category")
+
+
+@pytest.mark.parametrize("pattern", ["{} {}Intensity", "Intensity {1}{0}"])
+@pytest.mark.parametrize("sheet", [None, "id,class\na,x\nb,x\nc,y\n"])
+def test_a_set_whose_name_is_part_of_anothers(read, pattern, sheet):
+    names = [pattern.format(s, more) for more in ("", "MaxLFQ ") for s in "abc"]
+    content = f"protein,{','.join(names)}\nP,1,2,3,4,5,6\n"
+    options = {"sheet": sheet, "features_in": "rows", "values": "Intensity"}
+    assert read(content, sheet and "class", **options).X["P"].tolist() == [1, 2, 3]
+
+
+def test_attributes_above_a_second_header_describe_the_samples(read):
+    content = "File,,,a,b,c\nLane,,,1,2,4\nClass,Name,Accession,,,\n"
+    content += "".join(f"Endogenous,G{j},A{j},5,6,{j}\n" for j in range(4))
+    data = read(content, "Lane")
+    assert list(data.X) == ["G0", "G1", "G2", "G3"] and data.y.tolist() == [1, 2, 4]
+    assert list(data.annotation) == ["Class", "Accession"]
+
+
+def test_features_that_share_a_name_are_noted(read):
+    content = "kind,symbol,a,b\n" + "".join(f"mRNA,G{j},1,{j}\n" for j in range(5))
+    notes = read(content, sheet="id,class\na,x\nb,y\n").notes
+    assert any("5 are called 'mRNA'" in note for note in notes)
+
+
+@pytest.mark.parametrize("scheme", ["no-missing", "blank", "INSDC:missing"])
+def test_na_is_a_label_where_qiime_says_what_is_missing(read, scheme):
+    sheet = f"id\tclass\n#q2:missing\t{scheme}\na\tNA\nb\tEU\nc\tNA\n"
+    assert read("gene,a,b,c\ng,1,2,3\n", sheet=sheet).y.tolist() == ["NA", "EU", "NA"]
+
+
+@pytest.mark.parametrize(("labels", "is_noted"), [("xyxy", True), ("ttnn", False)])
+def test_normal_tissue_among_tumours_is_noted(read, labels, is_noted):
+    patients = [f"TCGA-A1-000{j}" for j in range(4)]
+    samples = map(str.__add__, patients, ["-01A", "-01B", "-11A", "-10A"])
+    sheet = "patient,class\n" + "".join(map("{},{}\n".format, patients, labels))
+    notes = read(f"gene,{','.join(samples)}\ng,1,2,3,4\n", sheet=sheet).notes
+    assert any("normal tissue: 'TCGA-A1-0002-11A'" in n for n in notes) == is_noted

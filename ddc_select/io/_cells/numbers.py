@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +54,9 @@ class ParsedCells(NamedTuple):
     values: NDArray[np.float64]
     kinds: NDArray[np.uint8]
 
+    def take(self, which: Any) -> "ParsedCells":
+        return ParsedCells(self.values[which], self.kinds[which])
+
 
 def find_decimal(source: Source, rows: Sequence[Row]) -> str:
     """Return the decimal mark that most numbers use."""
@@ -87,13 +90,12 @@ def parse_cells(rows: Sequence[Row], decimal: str) -> ParsedCells:
     for top in range(0, len(rows), step):
         block = slice(top, top + step)
         text = SEPARATOR.join([*(row.text for row in rows[block]), ""]).encode()
-        _parse_block(
-            text, decimal, cells.values[block].ravel(), cells.kinds[block].ravel()
-        )
+        values, kinds = cells.take(block)
+        parse_text(text, decimal, values.ravel(), kinds.ravel())
     return cells
 
 
-def _parse_block(
+def parse_text(
     text: bytes, decimal: str, values: NDArray[np.float64], kinds: NDArray[np.uint8]
 ) -> None:
     """Fill ``values`` and ``kinds`` from cells that each end in a separator."""

@@ -13,7 +13,7 @@ from ddc_select._core.compiled import Floats, Ints, kernel
 from ddc_select.io._cells.rows import SEPARATOR
 
 _NEXT = np.uint64(1)
-_END = ord(SEPARATOR)
+_END, _QUOTE, _NEWLINE = ord(SEPARATOR), ord('"'), ord("\n")
 _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_E, _UPPER_E = b" +-09eE"
 _EXACT_POWER, _EXACT_INTEGER = 22, 2**53
 _MOST_DIGITS = 18
@@ -42,6 +42,29 @@ def separate(text: NDArray[np.uint8], delimiter: int, line_ends: Ints) -> Ints:
             width += is_end
         widths[number], start = width, end + 1
     return widths
+
+
+@kernel
+def unquote(text: NDArray[np.uint8], delimiter: int, out: NDArray[np.uint8]) -> int:
+    """Copy lines without their quotes, and with a separator between their cells.
+
+    Return the size of the copy, or -1 unless all quotes enclose whole cells of a line.
+    """
+    size, is_quoted, is_start = 0, False, True
+    for at in range(len(text)):
+        code = text[at]
+        if code == _QUOTE:
+            is_end = text[at + 1] == delimiter or text[at + 1] == _NEWLINE
+            if not (is_end if is_quoted else is_start):
+                return -1
+            is_quoted, is_start = not is_quoted, False
+        elif code == _NEWLINE and is_quoted:
+            return -1
+        else:
+            is_break = code == delimiter and not is_quoted
+            out[size] = _END if is_break else code
+            size, is_start = size + 1, is_break or code == _NEWLINE
+    return size
 
 
 @kernel

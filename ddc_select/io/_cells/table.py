@@ -1,11 +1,16 @@
 """A table of cells, and what its format says of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from ddc_select.io._cells.numbers import ParsedCells, find_decimal, parse_cells
+import numpy as np
+
+from ddc_select._core.compiled import Floats, Ints
+from ddc_select._extras import require
+from ddc_select._inputs.notes import shown
+from ddc_select.io._cells.numbers import Kind, ParsedCells, find_decimal, parse_cells
 from ddc_select.io._cells.rows import Row
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import find
@@ -42,7 +47,7 @@ class FileTable(ABC):
     knows_all_labels: bool = False  # if not, rows and columns of text are labels too
     class_columns: Sequence[int] = ()  # label columns of classes, even if numbered
     names_samples: bool = True
-    stores_nulls: bool = False  # and so needs no word, such as NA, for them
+    literal_columns: Container[int] = ()  # in which a word such as NA is a label
     features: Features | None = None  # where a format keeps them apart from the cells
     why_no_features: str | None = None  # in a file that can only be a sample sheet
 
@@ -63,6 +68,29 @@ class FileTable(ABC):
     @abstractmethod
     def exposing(self, names: Sequence[str]) -> Self:
         """Return the table with ``names`` in its header, if it has them elsewhere."""
+
+    def cells(self, column: int, rows: Ints) -> list[str]:
+        """Return a column's cells in some rows."""
+        cells = self.column(column)
+        return [cells[row] for row in rows.tolist()]
+
+    def codes(self, column: int) -> Ints:
+        """Number the distinct cells below the header, in order of appearance."""
+        cells = np.array(self.column(column)[1:], dtype=object)
+        return np.asarray(require("pandas", extra="tables").factorize(cells)[0])
+
+    def parse_column(self, column: int, decimal: str | None) -> ParsedCells:
+        return self.parse(decimal).take(np.s_[:, column])
+
+    def numbers(self, column: int, decimal: str | None, top: int = 1) -> Floats:
+        """Return a column's values from the row ``top`` on, unless some are text."""
+        values, kinds = self.parse_column(column, decimal).take(np.s_[top:])
+        if (wrong := top + np.flatnonzero(kinds > Kind.MISSING)).size:
+            raise self.source.error(
+                f"{shown(self.row(wrong[0])[column])} in {self.row_place(wrong[0])} is "
+                f"not a finite number. Correct it, or write NA for a missing value."
+            )
+        return values
 
     def with_features(self, features: Features) -> Self:
         return replace(self, features=features)

@@ -14,16 +14,23 @@ class Source:
     path: Path
     max_gb: float
     notes: list[str] = field(default_factory=list)
+    within: Path | None = None  # the folder from which its name starts, if not its own
+
+    @property
+    def name(self) -> str:
+        if self.within:
+            return self.path.relative_to(self.within).as_posix()
+        return self.path.name or self.path.resolve().name
 
     def error(self, problem: str) -> ValueError:
-        return ValueError(f"{self.path.name}: {problem}")
+        return ValueError(f"{self.name}: {problem}")
 
     def raised(self, error: Exception) -> bool:
         """Tell an error of ours, which names its cause, from one of a library."""
-        return isinstance(error, ValueError) and str(error).startswith(self.path.name)
+        return isinstance(error, ValueError) and str(error).startswith(self.name)
 
     def note(self, remark: str) -> None:
-        self.notes.append(f"{self.path.name}: {remark}")
+        self.notes.append(f"{self.name}: {remark}")
 
     def check_size(self, n_bytes: int) -> None:
         if n_bytes > self.max_gb * 1e9:

@@ -39,7 +39,7 @@ def read_cls(source: Source, text: TextIO) -> FileTable:
         other_names=[_COLUMN] if len(columns) == 1 else [],
         names_samples=False,
         why_no_features="it is a CLS file of phenotypes. Give the expression file "
-        f"first, and this one as its sample sheet: samples={source.path.name!r}.",
+        f"first, and this one as its sample sheet: samples={source.name!r}.",
     )
 
 

@@ -9,9 +9,11 @@ from typing import TextIO
 
 import numpy as np
 
+from ddc_select._core.compiled import Ints
 from ddc_select.io._cells.numbers import NUMBER
 from ddc_select.io._cells.rows import SEPARATOR, Row, collect
-from ddc_select.io._cells.scanner import separate
+from ddc_select.io._cells.scanner import separate, unquote
+from ddc_select.io._cells.tall import Bytes, TallTable
 from ddc_select.io._files.source import Source
 
 # Descriptions are full of spaces, so a space needs twice the evidence.
@@ -21,6 +23,7 @@ _DECLARED = re.compile(r'(?:sep=|"?!Series_\w+"?)([\t;,|])')
 _QUOTED = re.compile(r'"[^"]*"')
 _BLOCK_CHARACTERS = 2**18
 _PROBED_LINES = 40
+_BYTES_PER_TALL_ROW = 64  # beside its text, while its columns are read
 _LONGEST_FIELD = 2**26
 _MOST_BLANK_LINES = 100_000
 
@@ -68,18 +71,55 @@ def find_delimiter(start: list[str]) -> str:
     return max(_DELIMITER_WEIGHTS, key=evidence)
 
 
+def read_tall(source: Source, text: TextIO, start: list[str]) -> TallTable | None:
+    """Return the lines below any comments, or None unless they are plain and even."""
+    content, starts, n_comments = bytearray(), [np.zeros(1, int)], 0
+    while (line := text.readline()).startswith("#"):
+        n_comments += 1
+    widths: set[int] = set()
+    for codes, ends, own_widths in _blocks(text, find_delimiter(start), line):
+        widths.update(np.unique(own_widths).tolist())
+        has_blank_line = np.any(np.diff(ends, prepend=-1) == own_widths)
+        has_comment = ord("#") in codes[np.append(0, ends[:-1] + 1)]
+        if len(widths) > 1 or ord('"') in codes or has_blank_line or has_comment:
+            text.seek(0)
+            return None
+        starts.append(len(content) + ends + 1)
+        content += codes.data
+        source.check_size(len(content) + _BYTES_PER_TALL_ROW * sum(map(len, starts)))
+    if not content:
+        text.seek(0)
+        return None
+    return TallTable(
+        source=source,
+        text=np.frombuffer(content, np.uint8),
+        starts=np.concatenate(starts),
+        first_number=n_comments + 1,
+    )
+
+
 def split_lines(text: TextIO, delimiter: str) -> Iterator[Row]:
-    """Yield each line as a row, split at every delimiter, be it in quotes or not."""
+    """Yield each line as a row. Quotes that are not plain stay, and protect nothing."""
     numbers = count(1)
-    while block := text.read(_BLOCK_CHARACTERS) + text.readline():
+    for codes, _, widths in _blocks(text, delimiter):
+        lines = str(codes.data, "utf-8").split("\n")[:-1]
+        for line, width in zip(lines, widths.tolist(), strict=True):
+            yield Row(next(numbers), line, width)
+
+
+def _blocks(
+    text: TextIO, delimiter: str, start: str = ""
+) -> Iterator[tuple[Bytes, Ints, Ints]]:
+    """Yield some lines at a time, with their cells separated; their ends and widths."""
+    while block := start + text.read(_BLOCK_CHARACTERS) + text.readline():
         content = bytearray(block.removesuffix("\n") + "\n", "utf-8")
-        codes = np.frombuffer(content, np.uint8)
+        codes, mark, start = np.frombuffer(content, np.uint8), ord(delimiter), ""
+        if '"' in block:
+            plain = np.empty_like(codes)
+            if (size := unquote(codes, mark, plain)) >= 0:
+                codes, mark = plain[:size], ord(SEPARATOR)
         ends = np.flatnonzero(codes == ord("\n"))
-        widths = separate(codes, ord(delimiter), ends).tolist()
-        view, start = memoryview(content), 0
-        for end, width in zip(ends.tolist(), widths, strict=True):
-            yield Row(next(numbers), str(view[start:end], "utf-8"), width)
-            start = end + 1
+        yield codes, ends, separate(codes, mark, ends)
 
 
 def _resolve_quotes(

@@ -34,7 +34,7 @@ def read_geo(source: Source, rows: list[Row]) -> FileTable:
     emptiness = (
         "its table is empty, as is usual for an RNA-seq series in GEO. Read the "
         "counts from the series' supplementary file instead, with this file as the "
-        f"sample sheet: samples={source.path.name!r}."
+        f"sample sheet: samples={source.name!r}."
     )
     if begin + 1 >= end:
         raise source.error(emptiness)

@@ -44,7 +44,7 @@ def read_h5ad(source: Source, stream: BinaryIO, matrix: str | None) -> FileTable
         features_in="columns",
         label_columns=range(frame.shape[1]),
         knows_all_labels=True,
-        stores_nulls=True,
+        literal_columns=range(frame.shape[1]),
         class_columns=categorical_columns(frame),
         features=Features(values, list(map(str, var.index)), var),
     )

@@ -18,7 +18,7 @@ from ddc_select.io._producers import (
 )
 
 _PROBED_CELLS = 100_000
-_MOST_HEADING_ROWS = 12
+_MOST_HEADING_ROWS, _MOST_ATTRIBUTE_ROWS = 12, 60
 
 
 def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextTable:
@@ -32,8 +32,8 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextT
         header.cell(header.width - 1)
     ):
         raise source.error(
-            "it has STAR's counts, but no names of samples. Join the samples' files "
-            "into one table, with a column for each and their names as its header."
+            "it has STAR's counts of one sample. Pass the folder of all the samples' "
+            "files."
         )
     body: list[Row] = []
     for row in rows[top + 1 :]:
@@ -50,14 +50,44 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextT
         rows = _blanked(source, rows, column, words)
     if offset:
         rows = [row.shifted(-offset) for row in rows]
+    rows, n_label_rows, labels = _under_one_header(source, rows)
     return TextTable(
         source=source,
         rows=rows,
         offset=offset,
-        label_columns=annotation_columns(rows[0].cells()),
+        n_label_rows=n_label_rows,
+        label_columns=labels or annotation_columns(rows[0].cells()),
+        literal_columns=[column - offset for column, _ in described.missing],
         other_names=described.other_names[offset:],
         class_columns=[at for at in described.class_columns if at < rows[0].width],
     )
+
+
+def _under_one_header(
+    source: Source, rows: list[Row]
+) -> tuple[list[Row], int, list[int]]:
+    """Merge in a second header, which titles the features' columns and no sample.
+
+    Return the rows, the number that describe the samples, and those columns, the names
+    first. NanoString writes such files.
+    """
+    below = range(1, min(_MOST_ATTRIBUTE_ROWS, len(rows) - 1))
+    short = (at for at in below if 1 < rows[at].extent < rows[at].width - 1)
+    if not (top := next(short, 0)) or rows[top].indent:
+        return rows, 1, []
+    row, n = rows[top], rows[top].extent
+    titles, above = row.cells()[:n], [each.cells() for each in rows[:top]]
+    if any(any(cells[1:n]) for cells in above) or any(map(NUMBER.fullmatch, titles)):
+        return rows, 1, []
+    body = rows[top + 1 :]
+    sizes = [len({each.cell(at) for each in body}) for at in range(n)]
+    names = next(at for at in range(n) if 2 * sizes[at] > max(sizes))
+    above[0][:n] = titles
+    for cells in above[1:]:
+        cells[names] = cells[0]
+    source.note(f"took row {row.number} for the header of the features' columns.")
+    heading = map(Row.from_cells, (each.number for each in rows), above)
+    return [*heading, *body], top, list(dict.fromkeys([names, *range(n)]))
 
 
 def _blanked(

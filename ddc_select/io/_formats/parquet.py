@@ -46,7 +46,7 @@ def read_parquet(source: Source, stream: BinaryIO) -> FileTable:
         source=source,
         frame=frame,
         label_columns=[*annotation_columns(list(map(str, frame))), *range(len(names))],
-        stores_nulls=True,
+        literal_columns=range(frame.shape[1]),
         class_columns=categorical_columns(frame) + declared,
     )
 

@@ -20,8 +20,14 @@ from ddc_select.io._formats import (
     unsupported,
     workbook,
 )
-from ddc_select.io._formats.delimited import find_delimiter, first_lines, read_delimited
+from ddc_select.io._formats.delimited import (
+    find_delimiter,
+    first_lines,
+    read_delimited,
+    read_tall,
+)
 from ddc_select.io._formats.header import find_table, note_titles
+from ddc_select.io._names import find
 
 _BY_FIRST_LINES = {
     cls.starts_cls: cls.read_cls,
@@ -40,12 +46,15 @@ def read_table(
     wanted: Sequence[str],
     worksheet: str | None = None,
     values: str | None = None,
+    long_columns: Sequence[str] = (),
 ) -> FileTable:
     """Return the table of a file. Names that are ``wanted`` of it help to find it.
 
-    ``values`` names the matrix, in a format that has several.
+    ``values`` names the matrix, in a format that has several. A header with all the
+    ``long_columns`` is that of a long table.
     """
-    unsupported.refuse_folder(source)
+    if source.path.is_dir():
+        raise source.error("it is a folder, but a sample sheet must be a file.")
     with open_bytes(source, find_delimiter) as stream:
         start = peek(stream)
         unsupported.refuse_by_bytes(source, start)
@@ -64,6 +73,13 @@ def read_table(
             for starts, read_text in _BY_FIRST_LINES.items():
                 if starts(lines):
                     return read_text(source, text)
+            if long_columns and (tall := read_tall(source, text, lines)):
+                if (
+                    all(find(name, tall.row(0)) for name in long_columns)
+                    and tall.shape[0] > 1
+                ):
+                    return tall
+                text.seek(0)
             return _from_rows(source, read_delimited(source, text, lines), wanted)
 
 

@@ -48,8 +48,6 @@ _BY_HDF5_GROUP = {
 
 
 def refuse_folder(source: Source) -> None:
-    if not source.path.is_dir():
-        return
     if any(source.path.glob("*matrix.mtx*")) or any(source.path.glob("*/*matrix.mtx*")):
         raise source.error(
             "it is a 10x Genomics folder. Convert it to h5ad, as with "

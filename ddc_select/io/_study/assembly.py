@@ -1,13 +1,17 @@
 """Find the named variables in a file and its sample sheets, and match their samples."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from ddc_select._core.compiled import Bools
 from ddc_select._inputs.notes import listing
 from ddc_select.io._files.source import Source
+from ddc_select.io._formats.folder import read_folder
 from ddc_select.io._formats.recognition import read_table
+from ddc_select.io._formats.unsupported import refuse_folder
 from ddc_select.io._names import find, suggestion
+from ddc_select.io._producers import may_be_one_sample
 from ddc_select.io._study.annotation import Grid
 from ddc_select.io._study.feature_names import with_real_names
 from ddc_select.io._study.fields import Field
@@ -53,7 +57,8 @@ class Assembly(NamedTuple):
 def from_one_file(source: Source, request: Request, reading: Reading) -> Assembly:
     layouts, reading = _layouts(source, request.possible_names, reading)
     request = request.settled([layout.names for layout in layouts])
-    layout = layout_with_targets(_having(layouts, reading.sample_id), request.names)
+    with _advising_folder(layouts[0]):
+        layout = layout_with_targets(_having(layouts, reading.sample_id), request.names)
     measured = own_names(layout, layout.locate(request.names), reading.sample_id)
     measured = one_set(measured, reading.values)
     variables = _variables(measured, request.names)
@@ -71,14 +76,14 @@ def with_sample_sheets(
         sheets.append(sheet)
     in_sheets = {name for sheet in sheets for name in sheet.variables}
     wanted = [name for name in request.possible_names if name not in in_sheets]
-    layouts, reading = _layouts(source, wanted, reading)
+    layouts, reading = _layouts(source, wanted, reading, sheet_sources)
     request = request.settled([layout.names for layout in layouts])
     in_file = [name for name in request.names if name not in in_sheets]
     fitting = [each for each in layouts if _held(each, in_file) == in_file]
     if not fitting:
         held = max((_held(each, in_file) for each in layouts), key=len)
         lacking = [name for name in in_file if name not in held]
-        others = [each.path.name for each in (*sheet_sources[1:], source)]
+        others = [each.name for each in (*sheet_sources[1:], source)]
         advice = f"Nor is one in {' or '.join(others)}."
         raise unknown_target([sheets[0].layout], lacking, advice)
     if in_file:
@@ -86,11 +91,25 @@ def with_sample_sheets(
     _having([*fitting, *(sheet.layout for sheet in sheets)], reading.sample_id)
 
     joiner = Joiner(fitting, in_file, reading)
-    while sheets:
-        sheets.remove(joiner.join_one(sheets))
+    with _advising_folder(layouts[0]):
+        while sheets:
+            sheets.remove(joiner.join_one(sheets))
     assert joiner.measured is not None
     variables = _variables(joiner.measured, in_file) | joiner.variables()
     return Assembly(joiner.measured, variables, request, joiner.remarks)
+
+
+@contextmanager
+def _advising_folder(layout: Layout) -> Iterator[None]:
+    """Add to an error that the file may be one sample's."""
+    try:
+        yield
+    except ValueError as error:
+        table = layout.grid.table
+        if table.features is None and may_be_one_sample(table.row(0)):
+            advice = "If the file is one sample's, pass the folder of all their files."
+            raise ValueError(f"{error} {advice}") from None
+        raise
 
 
 def _read_sheet(
@@ -109,11 +128,20 @@ def _read_sheet(
 
 
 def _layouts(
-    source: Source, wanted: list[str], reading: Reading
+    source: Source, wanted: list[str], reading: Reading, sheets: Sequence[Source] = ()
 ) -> tuple[list[Layout], Reading]:
     """Return the ways to read the file, and what is still to be applied to them."""
     named = [name for name in (reading.sample_id, reading.feature_id) if name]
-    table = read_table(source, wanted + named, reading.worksheet, reading.values)
+    if source.path.is_dir():
+        refuse_folder(source)
+        table = read_folder(
+            source, reading.values, reading.decimal, [s.path for s in sheets]
+        )
+    else:
+        long = [*named, reading.values] if reading.values and len(named) == 2 else []
+        table = read_table(
+            source, wanted + named, reading.worksheet, reading.values, long
+        )
     if table.why_no_features:
         raise source.error(table.why_no_features)
     if table.features is not None:
@@ -121,7 +149,7 @@ def _layouts(
         table = table.with_features(features)
         reading = reading._replace(feature_id=None, values=None)
     elif is_long(table, reading):
-        table = widened(Grid.parse(table, reading.decimal), wanted, reading)
+        table = widened(table, wanted, reading)
         reading = reading._replace(feature_id=None, values=None, decimal=".")
     grid = Grid.parse(table.exposing(wanted + reading.excluded), reading.decimal)
     grid = grid.labelling(named if table.features is None else [])

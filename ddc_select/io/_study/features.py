@@ -1,5 +1,6 @@
 """Take the matrix of features from a layout, and account for what is left out."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ddc_select._extras import require
-from ddc_select._inputs.notes import counted, listing
+from ddc_select._inputs.notes import counted, listing, shown
 from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._cells.table import Features
 from ddc_select.io._files.source import Source
@@ -41,6 +42,14 @@ def read_features(
     features = _without_summaries(layout.source, features)
     if not features.names:
         raise layout.source.error("it has no features.")
+    [(name, count)] = Counter(features.names).most_common(1)
+    n_distinct, n = len({*features.names}), len(features.names)
+    if count > 2 and (2 * count > n or 2 * n_distinct < n):
+        layout.source.note(
+            f"its {n:,} features have only {counted(n_distinct, 'name')}, "
+            f"and {count:,} are called {shown(name)}. If another column names them, "
+            f"say feature_id=NAME."
+        )
     return features
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ddc_select._inputs.notes import listing
+from ddc_select.io._cells.frame import FrameTable
 from ddc_select.io._cells.numbers import MISSING, Kind
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import fold
@@ -37,6 +38,15 @@ class Field(NamedTuple):
         layout = self.samples.layout
         in_columns = layout.features_in == "columns"
         return in_columns and self.position in layout.grid.table.class_columns
+
+    @property
+    def is_literal(self) -> bool:
+        """Whether its file has gaps of its own, so that NA is a label."""
+        layout = self.samples.layout
+        table = layout.grid.table
+        if layout.features_in == "rows":
+            return isinstance(table, FrameTable)
+        return self.position in table.literal_columns
 
     def typed(self) -> list[str]:
         cells = self.samples.layout.typed(self.position)
@@ -74,7 +84,7 @@ class Field(NamedTuple):
 
     def _missing(self, cells: list[str]) -> frozenset[str]:
         """Return the cells that stand for no label."""
-        if self.samples.layout.grid.table.stores_nulls:
+        if self.is_literal:
             return TCGA_MISSING | {""}
         # Among labels, "None" is a treatment, and "-" is the opposite of "+".
         meaningful = {"None", "none", "NONE"} | ({"-", "--"} if "+" in cells else set())
@@ -82,8 +92,7 @@ class Field(NamedTuple):
 
     def _labels(self, cells: list[str]) -> NDArray[Any]:
         missing = self._missing(cells)
-        is_typed = self.samples.layout.grid.table.stores_nulls
-        if is_typed and (kept := sorted(MISSING.intersection(cells) - missing)):
+        if self.is_literal and (kept := sorted(MISSING.intersection(cells) - missing)):
             self.source.note(f"read {listing(kept)} in {self.name!r} as a label.")
         labels = [
             None if cell in missing else unicodedata.normalize("NFC", cell)

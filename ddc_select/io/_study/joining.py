@@ -14,9 +14,9 @@ from ddc_select.io._study.sample_sheet import (
     Sheet,
     join_by_name,
     join_by_order,
-    measurements,
     no_match,
 )
+from ddc_select.io._study.spellings import column_sets
 
 
 class Joiner:
@@ -48,7 +48,7 @@ class Joiner:
         theirs = self._their_keys(sheets[0])
         ours = self._our_keys(theirs)
         if reading.values and (pairing := choose_pairing(ours, theirs, None, True)):
-            names = list(filter(None, measurements(pairing)))
+            names = list(filter(None, column_sets(pairing.spellings)))
             raise no_such_values(self._layouts[0].source, reading.values, names)
         raise no_match(ours, theirs, self._layouts)
 
@@ -122,7 +122,7 @@ def _check_agreement(first: Field, second: Field) -> None:
     if differing := [at for at, (a, b) in enumerate(pairs) if a != b]:
         names = first.samples.take(differing).names()
         raise first.source.error(
-            f"its {shown(first.name)} differs from that of {second.source.path.name} "
+            f"its {shown(first.name)} differs from that of {second.source.name} "
             f"for {counted(len(names), 'sample')}: {listing(names)}. Correct or rename "
             f"one of them."
         )

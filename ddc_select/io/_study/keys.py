@@ -91,7 +91,7 @@ class Key(NamedTuple):
             what = f"the {line} {shown(self.title)}"
         else:
             what = "the row numbers" if self.counts_rows else f"the unnamed {line}"
-        return f"{what} of {layout.source.path.name}"
+        return f"{what} of {layout.source.name}"
 
 
 def named_key(samples: SampleLines, sample_id: str | None) -> list[Key]:

@@ -1,6 +1,7 @@
 """A choice of samples in a layout."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,8 @@ def one_set(measured: SampleLines, values: str | None) -> SampleLines:
     for fits in str.startswith, str.endswith:
         is_member = np.array([fits(name, wanted) and name != wanted for name in names])
         if is_member.any():
+            cores = [name.removeprefix(wanted).removesuffix(wanted) for name in names]
+            is_member[is_member] = _are_plainest(list(compress(cores, is_member)))
             others = measured.take(~is_member).names()
             measured.layout.source.note(
                 f"read {counted(int(is_member.sum()), 'sample')} of {values!r}"
@@ -66,6 +69,17 @@ def one_set(measured: SampleLines, values: str | None) -> SampleLines:
             )
             return measured.take(is_member)
     raise no_such_values(measured.layout.source, values, [])
+
+
+def _are_plainest(names: list[str]) -> list[bool]:
+    """Tell one set of names from others, which add the same words to each of them."""
+    words = [frozenset(name.split()) for name in names]
+    shortest = {each for each in words if len(each) == min(map(len, words))}
+    one = next(iter(shortest))
+    extras = [each - one for each in words if each > one]
+    sets = [{each | extra for each in shortest} for extra in extras]
+    further = {each for own in sets if len(own) > 2 and own <= {*words} for each in own}
+    return [each not in further for each in words]
 
 
 def no_such_values(source: Source, values: str, names: list[str]) -> ValueError:

@@ -1,26 +1,43 @@
 """A long table has a row for each sample and feature, and one column of values."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ddc_select._core.compiled import Ints
+from ddc_select._core.compiled import Floats, Ints
 from ddc_select._extras import require
 from ddc_select._inputs.notes import counted, listing, shown
 from ddc_select.io._cells.frame import FrameTable
-from ddc_select.io._cells.numbers import Kind
+from ddc_select.io._cells.numbers import NUMBER
 from ddc_select.io._cells.table import Features, FileTable
-from ddc_select.io._names import find
-from ddc_select.io._study.annotation import Grid
+from ddc_select.io._files.source import Source
+from ddc_select.io._names import find, suggestion
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.lines import SampleLines
-from ddc_select.io._study.orientation import Layout, unknown_target
 from ddc_select.io._study.request import Reading
 
 _MOST_COLUMNS = 30  # of a table that looks long
 _LEAST_FILLED = 0.6  # of all its pairs of a sample and a feature
+
+
+class _Groups(NamedTuple):
+    """The samples or the features, in order of appearance."""
+
+    codes: Ints  # of each row below the header
+    rows: Ints  # the first of each
+    names: list[str]
+
+    @classmethod
+    def of(cls, table: FileTable, column: int) -> Self:
+        codes = table.codes(column)
+        rows = 1 + np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+        names = table.cells(column, rows)
+        if "" in names:
+            place = table.row_place(int(rows[names.index("")]))
+            raise table.source.error(f"{place} has no {shown(table.row(0)[column])}.")
+        return cls(codes, rows, names)
 
 
 def is_long(table: FileTable, reading: Reading) -> bool:
@@ -43,64 +60,54 @@ def is_long(table: FileTable, reading: Reading) -> bool:
     return False
 
 
-def widened(grid: Grid, wanted: Sequence[str], reading: Reading) -> FileTable:
+def widened(table: FileTable, wanted: Sequence[str], reading: Reading) -> FileTable:
     """Return a row for each sample, with the features beside it."""
-    pd, layout = require("pandas", extra="tables"), Layout(grid, "columns")
+    source, header = table.source, table.row(0)
     names = [reading.sample_id or "", reading.feature_id or "", reading.values or ""]
-    if unknown := [name for name in names if not find(name, layout.names)]:
-        raise unknown_target([layout], unknown, "")
-    at_sample, at_feature, at_values = layout.locate(names)
-    lines = np.arange(1, grid.table.shape[0])
-    if np.any(grid.cells.kinds[lines, at_values] > Kind.MISSING):
-        advice = "Correct it, or write NA for a missing value."
-        raise layout.not_a_number(lines, at_values, advice)
-    frame = pd.DataFrame({at: _typed(layout, at) for at in range(len(layout.names))})
-    for at in at_sample, at_feature:
-        if (blank := np.flatnonzero(frame[at] == "")).size:
-            place = grid.table.row_place(int(lines[blank[0]]))
-            raise layout.source.error(f"{place} has no {shown(layout.names[at])}.")
-    sample, feature = (pd.factorize(frame[at])[0] for at in (at_sample, at_feature))
-    matrix = _matrix(
-        layout,
-        sample,
-        feature,
-        grid.cells.values[lines, at_values],
-        frame[[at_sample, at_feature]],
-    )
+    at_sample, at_feature, at_values = _locate(table, names)
+    sample, feature = (_Groups.of(table, at) for at in (at_sample, at_feature))
+    values = table.numbers(at_values, reading.decimal)
+    matrix = _matrix(source, sample, feature, values)
 
-    others = [at for at in frame if at not in (at_sample, at_feature, at_values)]
-    of_samples = [at_sample, *(at for at in others if _is_constant(frame[at], sample))]
-    others = [at for at in others if at not in of_samples]
-    of_features = [at for at in others if _is_constant(frame[at], feature)]
-    varying = [layout.names[at] for at in others]
-    if misplaced := [name for name in wanted if find(name, varying)]:
-        raise layout.source.error(
-            f"{misplaced[0]!r} differs between the rows of one {names[0]!r}, so it is "
-            f"no property of a sample."
-        )
-    unused = [layout.names[at] for at in others if at not in of_features]
-    layout.source.note(
-        f"read it as a long table of {layout.names[at_values]!r}, with samples in "
-        f"{layout.names[at_sample]!r} and features in {layout.names[at_feature]!r}"
+    of_samples, of_features, unused = [at_sample], [], []
+    for at in sorted({*range(len(header))} - {at_sample, at_feature, at_values}):
+        codes = table.codes(at)
+        if _is_constant(codes, sample.codes):
+            of_samples.append(at)
+        elif any(find(name, [header[at]]) for name in wanted):
+            raise source.error(
+                f"{header[at]!r} differs between the rows of one {names[0]!r}, so it "
+                f"is no property of a sample."
+            )
+        elif _is_constant(codes, feature.codes):
+            of_features.append(at)
+        else:
+            unused.append(header[at])
+    source.note(
+        f"read it as a long table of {header[at_values]!r}, with samples in "
+        f"{header[at_sample]!r} and features in {header[at_feature]!r}"
         + (f", and left out {listing(unused)}." if unused else ".")
     )
 
-    def part(columns: list[int], codes: Ints) -> Any:
-        first_rows = np.unique(codes, return_index=True)[1]
-        titles = [layout.names[at] for at in columns]
-        return frame.iloc[first_rows, columns].set_axis(titles, axis=1)
+    def part(columns: list[int], groups: _Groups) -> Any:
+        cells = {at: _with_points(table.cells(at, groups.rows)) for at in columns}
+        frame = require("pandas", extra="tables").DataFrame(
+            cells, range(len(groups.rows))
+        )
+        return frame.set_axis([header[at] for at in columns], axis=1)
 
-    feature_names = part([at_feature], feature).iloc[:, 0].tolist()
-    declared = grid.table.class_columns
+    def among_samples(columns: Container[int]) -> list[int]:
+        return [place for place, at in enumerate(of_samples) if at in columns]
+
     return FrameTable(
-        source=layout.source,
-        frame=part(of_samples, sample).reset_index(drop=True),
+        source=source,
+        frame=part(of_samples, sample),
         features_in="columns",
         label_columns=range(len(of_samples)),
         knows_all_labels=True,
-        class_columns=[place for place, at in enumerate(of_samples) if at in declared],
-        stores_nulls=grid.table.stores_nulls,
-        features=Features(matrix, feature_names, part(of_features, feature)),
+        class_columns=among_samples(table.class_columns),
+        literal_columns=among_samples(table.literal_columns),
+        features=Features(matrix, feature.names, part(of_features, feature)),
     )
 
 
@@ -111,10 +118,8 @@ def note_if_long(measured: SampleLines, variables: Sequence[Field]) -> None:
     if not is_plain or len(layout.names) > _MOST_COLUMNS:
         return
     used = {each.position for each in variables}
-    codes = [
-        np.unique(Field(measured, at).typed(), return_inverse=True)[1]
-        for at in range(len(layout.names))
-    ]
+    table, rows = layout.grid.table, measured.positions - 1
+    codes = [table.codes(at)[rows] for at in range(len(layout.names))]
     labels = [
         at
         for at in np.flatnonzero(layout.is_annotation)
@@ -149,35 +154,57 @@ def note_if_long(measured: SampleLines, variables: Sequence[Field]) -> None:
                 return
 
 
-def _typed(layout: Layout, column: int) -> list[str]:
-    """Return the cells below the header, with a point as the decimal mark."""
-    cells = zip(
-        layout.typed(column), layout.cells.kinds[:, column].tolist(), strict=True
-    )
-    return [cell if kind else cell.replace(",", ".") for cell, kind in cells][1:]
+def _locate(table: FileTable, names: list[str]) -> list[int]:
+    header = table.row(0)
+    if unknown := [name for name in names if not find(name, header)]:
+        near = suggestion(unknown[0], header)
+        raise table.source.error(f"no column is named {unknown[0]!r}. {near}".strip())
+    places = [at for name in names for at in find(name, header)]
+    if len(places) != 3 or len({*places}) != 3:
+        raise table.source.error(f"{listing(names)} must name three different columns.")
+    return places
 
 
-def _matrix(layout: Layout, sample: Ints, feature: Ints, values: Any, ids: Any) -> Any:
-    shape = sample.max() + 1, feature.max() + 1
-    layout.source.check_cells(shape[0], shape[0] * shape[1])
-    matrix = np.full(shape, np.nan)
-    matrix[sample, feature] = values
-    stored = matrix[sample, feature]
-    if (clashes := np.flatnonzero((stored != values) & ~np.isnan(values))).size:
-        first, second = ids.iloc[clashes[0]]
-        raise layout.source.error(
+def _with_points(cells: list[str]) -> list[str]:
+    """Return the cells with a point as the decimal mark of their numbers."""
+    return [
+        cell.replace(",", ".") if NUMBER.fullmatch(cell) else cell for cell in cells
+    ]
+
+
+def _matrix(
+    source: Source, sample: _Groups, feature: _Groups, values: Floats
+) -> Floats:
+    shape = len(sample.rows), len(feature.rows)
+    source.check_cells(shape[0], shape[0] * shape[1])
+    matrix, is_listed = np.full(shape, np.nan), np.zeros(shape, bool)
+    places, has_value = sample.codes * shape[1] + feature.codes, ~np.isnan(values)
+    is_listed.ravel()[places] = True
+    matrix.ravel()[places[has_value]] = values[has_value]
+    stored = matrix.ravel()[places]
+    if (clashes := np.flatnonzero((stored != values) & has_value)).size:
+        first, second = (
+            each.names[each.codes[clashes[0]]] for each in (sample, feature)
+        )
+        raise source.error(
             f"{shown(first)} has several different values for {shown(second)}. A long "
             f"table needs one row for each sample and feature."
         )
-    if n_absent := matrix.size - len(np.unique(sample * shape[1] + feature)):
-        layout.source.note(
+    if n_gaps := int(np.count_nonzero(~has_value & ~np.isnan(stored))):
+        source.note(
+            f"left out {counted(n_gaps, 'row')} without a value, since another has one "
+            f"for the same sample and feature."
+        )
+    if n_absent := int(np.count_nonzero(~is_listed)):
+        source.note(
             f"read {counted(n_absent, 'pair')} of a sample and a feature without a row "
             f"as missing. If they mean zero, add their rows."
         )
     return matrix
 
 
-def _is_constant(cells: Any, groups: Ints) -> bool:
-    """Tell whether all the rows of each group, numbered from 0, have the same cell."""
-    cells, first_rows = np.asarray(cells), np.unique(groups, return_index=True)[1]
-    return bool(np.all(cells == cells[first_rows][groups]))
+def _is_constant(codes: Ints, groups: Ints) -> bool:
+    """Tell whether all the rows of each group, numbered from 0, have the same code."""
+    one_of_each = np.empty(groups.max() + 1, codes.dtype)
+    one_of_each[groups] = codes
+    return bool(np.all(codes == one_of_each[groups]))

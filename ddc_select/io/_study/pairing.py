@@ -4,7 +4,7 @@ An exact, complete match ends the search. Else names go before other numbers, an
 before row numbers. If another match that is as good disagrees, the user must choose.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -22,6 +22,7 @@ from ddc_select.io._study.spellings import (
     as_number,
     as_parts,
     as_typed,
+    column_sets,
 )
 
 _LIKE_FEATURES = 20  # times as many names as a sheet has
@@ -35,6 +36,7 @@ class Pairing:
     ours: Key
     theirs: Key
     spellings: list[Spelling]
+    in_any_set: Container[int] = ()  # our lines that belong to some set of columns
 
     @property
     def spelling(self) -> Spelling:
@@ -219,20 +221,22 @@ def _like_names(keys: list[Key]) -> list[tuple[int, Letters]]:
 
 def _respelled(ours: Key, theirs: Key, values: str | None) -> Pairing:
     spellings = list(_spellings(ours, theirs))
-    if values is not None:
-        spellings = [each for each in spellings if each.is_named(values)]
     spellings.sort(key=lambda each: -len(each.shared))  # The plainest stays first.
-    return Pairing(ours, theirs, spellings)
+    if values is None:
+        return Pairing(ours, theirs, spellings)
+    in_any_set = {at for members in column_sets(spellings).values() for at in members}
+    named = [each for each in spellings if each.is_named(values)]
+    return Pairing(ours, theirs, named, in_any_set)
 
 
 def _spellings(ours: Key, theirs: Key) -> Iterator[Spelling]:
-    many = max(len({*key.names}) for key in (ours, theirs)) / 2
+    many = max(len({*key.names}) for key in (ours, theirs))
     plain = as_typed(ours.names, theirs.names)
     # R may have given a name that matches as typed to another sample.
     whole = [plain, *as_in_r(ours.names, theirs.names)]
     yield from sorted(whole, key=lambda each: -each.n_partnered)
     for each in as_parts(ours.names, theirs.names):
-        if not (ours.is_small or theirs.is_small) or len(each.shared) > many:
+        if not (ours.is_small or theirs.is_small) or len(each.shared) == many:
             yield each
 
 

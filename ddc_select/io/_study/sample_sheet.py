@@ -13,7 +13,7 @@ from ddc_select.io._study.keys import Key, own_names, sheet_keys
 from ddc_select.io._study.lines import SampleLines
 from ddc_select.io._study.orientation import Layout
 from ddc_select.io._study.pairing import Pairing
-from ddc_select.io._study.spellings import UNMATCHED, second_claims
+from ddc_select.io._study.spellings import UNMATCHED, column_sets, second_claims
 
 
 class Sheet(NamedTuple):
@@ -53,14 +53,14 @@ def join_by_order(
             if len(lines.positions) == len(listed.positions):
                 source.note(
                     f"matched by order with the samples of "
-                    f"{measured.layout.source.path.name}, since it names none."
+                    f"{measured.layout.source.name}, since it names none."
                 )
                 is_kept = np.isin(lines.positions, measured.positions)
                 return measured, Join(list(range(is_kept.sum())), listed.take(is_kept))
     first = readings[0]
     raise source.error(
         f"it has {counted(len(listed.positions), 'sample')}, but "
-        f"{first.layout.source.path.name} has {len(first.positions):,}: "
+        f"{first.layout.source.name} has {len(first.positions):,}: "
         f"{listing(first.names(), most=4)}. It names none, so they are matched by "
         f"order."
     )
@@ -89,6 +89,7 @@ def join_by_name(
     )
 
     is_aside = np.array([name[:1] == UNMATCHED for name in ours[:n]])
+    is_aside |= [at in pairing.in_any_set and ours[at] not in here for at in range(n)]
     is_aside &= measured.is_header and bool(pairing.spelling.affixes)
     _report_unmatched(
         measured.take(~is_aside & [name not in here for name in ours[:n]]),
@@ -113,30 +114,16 @@ def no_match(ours: list[Key], theirs: list[Key], layouts: list[Layout]) -> Value
     names = list(found.values()) or [own_names(layouts[0], [], None).names()]
     return theirs[0].samples.layout.source.error(
         f"none of its samples, {listing(theirs[0].names, most=4)}, is in "
-        f"{layouts[0].source.path.name}, which has "
+        f"{layouts[0].source.name}, which has "
         f"{'; and '.join(listing(each, most=4) for each in names)}."
     )
-
-
-def measurements(pairing: Pairing) -> list[str]:
-    """Name the sets of columns that have a member for most of the matched samples."""
-    taken: set[int] = set()
-    names = []
-    for each in pairing.spellings:
-        shared = each.shared
-        members = {at for at, name in enumerate(each.ours) if name in shared}
-        is_set = bool(each.affixes) or not each.how
-        if is_set and 2 * len(shared) > len(pairing.shared) and not members & taken:
-            taken |= members
-            names.append(each.measurement)
-    return names
 
 
 def _refuse_other_sets(pairing: Pairing, drop_unmatched: bool) -> None:
     source, spelling = pairing.ours.samples.layout.source, pairing.spelling
     if not spelling.how and drop_unmatched:  # The others are simply unmatched.
         return
-    if len(names := measurements(pairing)) > 1:
+    if len(names := list(column_sets(pairing.spellings))) > 1:
         bare = " For the columns with bare names, say drop_unmatched=True." * (
             "" in names
         )
@@ -210,17 +197,17 @@ def _report_unmatched(
     problems = []
     for side, other in (ours, theirs), (theirs, ours):
         if names := list(dict.fromkeys(_filled(side))):
-            source, where = side.layout.source, other.layout.source.path.name
+            source, where = side.layout.source, other.layout.source.name
             which = f"{counted(len(names), 'sample')} not in {where}: {listing(names)}."
             source.note(f"left out {which}")
-            problems.append(f"{source.path.name} has {which}")
+            problems.append(f"{source.name} has {which}")
     if problems and not drop_unmatched:
         advice = (
             "Correct the names, or leave these samples out with drop_unmatched=True."
         )
         if not pairing.is_believable:
             advice = (
-                f"Only {len(pairing.shared):,} match, perhaps by chance: "
+                f"The {len(pairing.shared):,} that match may do so by chance: "
                 f"{pairing.described()}. Correct the names, or say which column has "
                 f"them: sample_id=NAME."
             )

@@ -108,6 +108,19 @@ def as_parts(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
         yield Spelling(each.theirs, each.ours, each.how)
 
 
+def column_sets(spellings: list[Spelling]) -> dict[str, set[int]]:
+    """Return the sets of columns that have most of the first spelling's samples."""
+    sets: dict[str, set[int]] = {}
+    for each in spellings:
+        shared = each.shared
+        members = {at for at, name in enumerate(each.ours) if name in shared}
+        is_set = bool(each.affixes) or not each.how
+        is_new = all(map(members.isdisjoint, sets.values()))
+        if is_set and is_new and 2 * len(shared) > len(spellings[0].shared):
+            sets[each.measurement + " " * (each.measurement in sets)] = members
+    return sets
+
+
 def second_claims(spelling: Spelling, ours: list[str], theirs: list[str]) -> list[str]:
     """Return the names that the rule left over, but that hold a matched name too."""
     shared = spelling.shared

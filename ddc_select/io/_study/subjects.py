@@ -1,10 +1,14 @@
-"""Notice a variable that looks like a subject's ID, repeats, and was not used."""
+"""Notice samples that are not what the design takes them for."""
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
-from ddc_select._inputs.notes import counted
+import numpy as np
+
+from ddc_select._inputs.notes import counted, listing
 from ddc_select.io._cells.numbers import MISSING
+from ddc_select.io._producers import is_tcga_normal
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.keys import SUBJECT_WORDS
 from ddc_select.io._study.lines import SampleLines
@@ -17,7 +21,7 @@ _SUBJECT = re.compile(
 
 
 def note_unused_subjects(measured: SampleLines, variables: Sequence[Field]) -> None:
-    """Look in the file and its sheets, unless the design names such a variable."""
+    """Note a subject's ID that repeats, unless the design names such a variable."""
     files = {
         id(each.layout): each for each in (measured, *(v.samples for v in variables))
     }
@@ -36,6 +40,24 @@ def note_unused_subjects(measured: SampleLines, variables: Sequence[Field]) -> N
                     f"independent, and can make noise look significant. If it names "
                     f"the subjects, say subjects={name!r}."
                 )
+
+
+def note_normal_tissue(measured: SampleLines, variables: Sequence[Field]) -> None:
+    """Name TCGA's normal samples among tumours, unless a variable sets them apart."""
+    names = measured.names()
+    is_normal = np.array([is_tcga_normal(name) for name in names], dtype=float)
+    normals, tumours = is_normal == 1, is_normal == 0
+    if not (normals.any() and tumours.any()):
+        return
+    for cells in (np.array(each.typed()) for each in variables):
+        is_label = 2 * len({*cells}) <= len(cells)
+        if is_label and {*cells[normals]}.isdisjoint(cells[tumours]):
+            return
+    measured.layout.source.note(
+        f"by their barcodes, {counted(int(normals.sum()), 'sample')} among the tumours "
+        f"are normal tissue: {listing(list(compress(names, normals)), most=4)}. If "
+        f"they do not belong, leave them out: exclude=NAME."
+    )
 
 
 def _grouping(variable: Field) -> list[int]:

@@ -17,6 +17,8 @@ _IS_EVENT = {
     **dict.fromkeys(["0", "false", "alive", "living", "censored"], False),
 }
 _CODED = re.compile(r"([01]) ?:.*")  # cBioPortal's 1:DECEASED and 0:DiseaseFree
+_CENSORED = re.compile(r"cnsr|(?<!un)(?<!no[nt].)(?<!no[nt])censor")
+_FLAG = re.compile(r"\d+|true|false", re.IGNORECASE)
 
 
 def find_events(source: Source, status: Any, value: str | None) -> NDArray[np.bool_]:
@@ -24,11 +26,12 @@ def find_events(source: Source, status: Any, value: str | None) -> NDArray[np.bo
     labels = labels_of(status)
     if value is not None:
         is_event = has_label(source, status, [value])
-    elif fold(status.name) == "cnsr":
+    elif _CENSORED.search(fold(status.name)) and all(map(_FLAG.fullmatch, labels)):
+        zero = next((each for each in labels if fold(each) == "false"), "0")
         raise source.error(
-            f"in CDISC's {status.name!r}, 0 is the event and any other value is "
-            f"censored, the reverse of an event flag. Say so: "
-            f"event={f'{status.name}=0'!r}."
+            f"by its name, {status.name!r} flags the censored, as CDISC's CNSR does: "
+            f"the reverse of an event flag. Say which value is the event, as in "
+            f"event={f'{status.name}={zero}'!r}."
         )
     else:
         meanings = [_IS_EVENT.get(_CODED.sub(r"\1", fold(each))) for each in labels]

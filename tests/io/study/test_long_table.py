@@ -52,3 +52,23 @@ def test_what_does_not_fit_is_refused(read, long, cell, value, message):
     long.loc[cell] = value
     with pytest.raises(ValueError, match=message):
         read(long.to_csv(index=False), "dose", **FLAGS)
+
+
+@pytest.mark.parametrize("is_first", [False, True])
+def test_a_repeat_without_a_value_yields_in_either_order(read, wide, long, is_first):
+    gap = long[:1].assign(npx=np.nan)
+    content = pd.concat([gap, long] if is_first else [long, gap]).to_csv(index=False)
+    data = read(content, "dose", **FLAGS)
+    pd.testing.assert_frame_equal(data.X, wide)
+    assert "left out 1 row without a value" in data.notes[0]
+
+
+@pytest.mark.parametrize("quoting", [0, 1, 2])
+@pytest.mark.parametrize("dialect", [{}, {"sep": ";", "decimal": ","}, {"sep": "\t"}])
+def test_plain_lines_are_read_as_any_others(read, long, quoting, dialect):
+    long = long.assign(panel=long.panel + ", é; x", tube=" " + long.tube, run=range(18))
+    content = long.to_csv(index=False, quoting=quoting, **dialect)
+    fast, slow = (read(content + end, "dose", **FLAGS) for end in ("", "\n\n# end\n"))
+    for name in "X", "annotation":
+        pd.testing.assert_frame_equal(getattr(fast, name), getattr(slow, name))
+    assert fast.y.equals(slow.y) and fast.notes == slow.notes[1:]

@@ -43,10 +43,20 @@ def test_the_name_may_hold_an_equals_sign(outcome, value, first):
     assert outcome("1", "0", name + value, name).y[name][0] == first
 
 
-def test_a_column_named_censored_is_doubted(outcome):
-    assert (
-        "say event='censored=0'" in outcome("1", "0", "censored", "censored").notes[1]
-    )
+@pytest.mark.parametrize("name", ["OS_CNSR", "PFSCNSR", "censored", "is Censoring"])
+@pytest.mark.parametrize("flags", [("0", "1"), ("FALSE", "TRUE")])
+def test_a_flag_of_censoring_needs_its_event_named(read, name, flags):
+    rows = (f"{t}.5,{flags[t == 2]},{t % 3}\n" for t in range(1, 6))
+    content = f"time,{name},g\n" + "".join(rows)
+    with pytest.raises(ValueError, match=f"event='{name}={flags[0]}'"):
+        read(content, "time", event=name)
+    assert read(content, "time", event=f"{name}={flags[0]}").y[name].sum() == 4
+    unflagged = content.replace(name, "uncensored")
+    assert read(unflagged, "time", event="uncensored").y["uncensored"].sum() == 1
+
+
+def test_a_column_named_cens_is_doubted(outcome):
+    assert "say event='cens=0'" in outcome("1", "0", "cens", "cens").notes[1]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,115 @@
+"""A table of very many short rows, kept as one text and read column by column."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddc_select._core.compiled import Ints, kernel
+from ddc_select._extras import require
+from ddc_select.io._cells.numbers import ParsedCells, find_decimal, parse_text
+from ddc_select.io._cells.rows import SEPARATOR, Row
+from ddc_select.io._cells.table import FileTable
+
+Bytes = NDArray[np.uint8]
+_END, _NEWLINE, _SPACE = ord(SEPARATOR), ord("\n"), ord(" ")
+_FNV_START, _FNV_PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)
+_PROBED_ROWS = 2000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TallTable(FileTable):
+    """Lines of one width, whose cells are parted by `SEPARATOR`."""
+
+    text: Bytes
+    starts: Ints  # of the lines, and of what would follow the last
+    first_number: int  # of the header, in the file
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.starts) - 1, len(self.row(0))
+
+    def row(self, row: int) -> list[str]:
+        line = self.text[self.starts[row] : self.starts[row + 1] - 1].tobytes().decode()
+        return list(map(str.strip, line.split(SEPARATOR)))
+
+    def column(self, column: int) -> list[str]:
+        return self.cells(column, np.arange(self.shape[0]))
+
+    def cells(self, column: int, rows: Ints) -> list[str]:
+        text = self._joined(column, self.starts[rows]).decode()
+        return list(map(str.strip, text.split(SEPARATOR)[:-1]))
+
+    def codes(self, column: int) -> Ints:
+        hashes = np.empty(self.shape[0] - 1, np.uint64)
+        _hash_cells(self.text, self.starts[1:-1], column, hashes)
+        return np.asarray(require("pandas", extra="tables").factorize(hashes)[0])
+
+    def parse_column(self, column: int, decimal: str | None) -> ParsedCells:
+        text, n = self._joined(column, self.starts[:-1]), self.shape[0]
+        cells = ParsedCells(np.empty(n), np.zeros(n, np.uint8))
+        some = self._rows(range(0, n, 1 + n // _PROBED_ROWS)) if b"," in text else []
+        parse_text(text, decimal or find_decimal(self.source, some), *cells)
+        return cells
+
+    def parse(self, decimal: str | None) -> ParsedCells:
+        columns = [self.parse_column(at, decimal) for at in range(self.shape[1])]
+        return ParsedCells(*map(np.column_stack, zip(*columns, strict=True)))
+
+    def exposing(self, names: Sequence[str]) -> Self:
+        return self
+
+    def row_place(self, row: int) -> str:
+        return f"row {self.first_number + row}"
+
+    def _rows(self, rows: Iterable[int]) -> list[Row]:
+        return [Row.from_cells(row, self.row(row)) for row in rows]
+
+    def _joined(self, column: int, starts: Ints) -> bytes:
+        """Return a column's cells in some lines, each followed by the separator."""
+        out = np.empty(len(self.text), np.uint8)  # Pages that stay empty cost nothing.
+        return out[: _copy_cells(self.text, starts, column, out)].tobytes()
+
+
+@kernel
+def _cell_bounds(text: Bytes, start: int, column: int) -> tuple[int, int]:
+    """Return where a line's cell starts and stops, without the spaces around it."""
+    while column:
+        column -= text[start] == _END
+        start += 1
+    stop = start
+    while text[stop] != _END and text[stop] != _NEWLINE:
+        stop += 1
+    while start < stop and text[start] == _SPACE:
+        start += 1
+    while start < stop and text[stop - 1] == _SPACE:
+        stop -= 1
+    return start, stop
+
+
+@kernel
+def _copy_cells(text: Bytes, starts: Ints, column: int, out: Bytes) -> int:
+    size = 0
+    for line in starts:
+        start, stop = _cell_bounds(text, line, column)
+        for at in range(start, stop):
+            out[size] = text[at]
+            size += 1
+        out[size] = _END
+        size += 1
+    return size
+
+
+@kernel
+def _hash_cells(
+    text: Bytes, starts: Ints, column: int, out: NDArray[np.uint64]
+) -> None:
+    """Give each cell its 64-bit FNV-1a hash."""
+    for row, line in enumerate(starts):
+        start, stop = _cell_bounds(text, line, column)
+        value = _FNV_START
+        for at in range(start, stop):
+            value = (value ^ np.uint64(text[at])) * _FNV_PRIME
+        out[row] = value
