@@ -51,16 +51,19 @@ def format_table(table: Any, suffix: str) -> bytes:
     columns = []
     for name, values in table.items():
         if values.dtype.kind == "f":
-            cells = [f"{value:.6g}" for value in values.fillna(0).tolist()]
+            numbers = values.to_numpy(float, na_value=float("nan")).tolist()
+            cells = ("%.6g " * len(numbers) % tuple(numbers)).split()
         elif values.dtype.kind in "iub":
             cells = list(map(str, values.tolist()))
         else:
-            cells = [as_field(_in_full(value)) for value in values.tolist()]
+            cells = [v if type(v) is str else _in_full(v) for v in values.tolist()]
+            if is_csv or needs_quotes("".join(cells)):
+                cells = list(map(as_field, cells))
         for row in values.isna().to_numpy().nonzero()[0].tolist():
             cells[row] = "NA"
         columns.append([as_field(str(name)), *cells])
     rows = zip(*columns, strict=True)
-    return "".join(delimiter.join(row) + "\n" for row in rows).encode()
+    return "\n".join([*map(delimiter.join, rows), ""]).encode()
 
 
 def _in_full(value: object) -> str:

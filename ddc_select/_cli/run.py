@@ -1,16 +1,19 @@
 """Run the command, and turn failures into one line."""
 
+import atexit
 import gc
 import os
 import shlex
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from ddc_select._cli.arguments import build_parser, in_flags
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+_OBJECTS_PER_COLLECTION = 1_000_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,7 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     flags = vars(parsed)
     words = sys.argv[1:] if argv is None else argv
     try:
-        _rank(flags, shlex.join(["ddc-select", *words]))
+        with _collecting_seldom():
+            _rank(flags, shlex.join(["ddc-select", *words]))
     except BrokenPipeError:  # A reader such as head has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
@@ -53,14 +57,25 @@ def _rank(flags: dict[str, Any], command: str) -> None:
     from ddc_select._cli.analysis import rank_file
     from ddc_select._cli.compiling import when_compiling
 
-    gc.freeze()  # or reading many rows sets off a search of all that was imported
+    with warnings.catch_warnings(), when_compiling(_announce_compiling):
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_: _report("warning", message)
+        rank_file(flags, command)
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Spare the garbage collector its searches through modules and rows, which live on.
+
+    They would take a fifth of the time of a small study, much of it at the exit.
+    """
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     try:
-        with warnings.catch_warnings(), when_compiling(_announce_compiling):
-            warnings.simplefilter("always", UserWarning)
-            warnings.showwarning = lambda message, *_: _report("warning", message)
-            rank_file(flags, command)
+        yield
     finally:
-        gc.unfreeze()
+        gc.set_threshold(*thresholds)
 
 
 def _announce_compiling() -> None:

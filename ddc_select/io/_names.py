@@ -9,8 +9,11 @@ from ddc_select._inputs.notes import listing
 
 def fold(name: str) -> str:
     """Return ``name`` without its case, and with underscores and spaces alike."""
-    plain = unicodedata.normalize("NFKC", name).casefold()
-    return " ".join(plain.replace("_", " ").split())
+    return " ".join(_caseless(name).replace("_", " ").split())
+
+
+def _caseless(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def find(name: str, names: Sequence[str]) -> list[int]:
@@ -18,6 +21,10 @@ def find(name: str, names: Sequence[str]) -> list[int]:
     if name in names:
         return [position for position, other in enumerate(names) if other == name]
     folded = fold(name)
+    if folded.partition(" ")[0] not in _caseless(
+        "\n".join(names)
+    ):  # among 60,000 genes
+        return []
     return [position for position, other in enumerate(names) if fold(other) == folded]
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import string
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -31,6 +32,9 @@ _NUMBER_LIKE = re.compile(
     rf"[<>(]? ?({NUMBER.pattern}|{_GROUPED}) ?[-%)]?|[-+]?inf(inity)?", re.I
 )
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+# Letters with which no number and no missing value starts, as genes' names mostly do.
+_LETTERS = {*string.ascii_letters} - {word[:1] for word in MISSING} - {"i", "I"}
+_STARTS_NAME = np.array([chr(code) in _LETTERS for code in range(256)])
 _OTHER_MARK = {".": ",", ",": "."}
 _BLOCK_CELLS = 2**16
 _PROBED_CELLS = 20_000
@@ -101,8 +105,11 @@ def parse_text(
     """Fill ``values`` and ``kinds`` from cells that each end in a separator."""
     ends = np.empty(len(values) + 1, np.int64)
     ends[0] = -1
-    scan_numbers(np.frombuffer(text, np.uint8), ord(decimal), values, ends[1:])
-    others = np.flatnonzero(np.isnan(values))
+    codes = np.frombuffer(text, np.uint8)
+    scan_numbers(codes, ord(decimal), values, ends[1:])
+    is_name = _STARTS_NAME[codes[ends[:-1] + 1]]
+    kinds[is_name] = Kind.TEXT
+    others = np.flatnonzero(np.isnan(values) & ~is_name)
     bounds = zip((ends[others] + 1).tolist(), ends[others + 1].tolist(), strict=True)
     typed = [text[start:stop] for start, stop in bounds]
     parsed = {cell: _parse_cell(cell.decode().strip(), decimal) for cell in set(typed)}
@@ -113,7 +120,7 @@ def parse_text(
 def _parse_cell(cell: str, decimal: str) -> tuple[float, int]:
     if cell in MISSING:
         return math.nan, Kind.MISSING
-    if cell[0].isalpha() and cell[0] not in "iI":  # the names of 50,000 genes, quickly
+    if cell[0].isalpha() and cell[0] not in "iI":
         return _TEXT
     cell = cell.replace("\N{MINUS SIGN}", "-")
     if not _NUMBER_LIKE.fullmatch(cell):

@@ -1,6 +1,7 @@
 """The one form in which every format hands over its cells."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple, Self
 
 from ddc_select.io._files.source import Source
@@ -8,6 +9,7 @@ from ddc_select.io._files.source import Source
 # ASCII's unit separator is in no cell, so rows need no quoting. Python counts it as
 # white space: ``str.strip`` removes the empty cells at both ends of a row.
 SEPARATOR = "\x1f"
+_CHECKED_ROWS = 32  # at a time
 
 
 class Row(NamedTuple):
@@ -61,19 +63,19 @@ class Row(NamedTuple):
 
 def collect(source: Source, rows: Iterable[Row]) -> list[Row]:
     """Return the rows that are not blank, unless they would pass the size limit."""
-    kept, n_cells = [], 0
-    for row in rows:
-        n_cells += row.width
-        source.check_cells(row.number, n_cells)
-        if row.text and not row.text.isspace():
-            kept.append(row)
+    kept: list[Row] = []
+    rows, n_cells = iter(rows), 0
+    while some := list(islice(rows, _CHECKED_ROWS)):
+        n_cells += sum([row.width for row in some])
+        source.check_cells(some[-1].number, n_cells)
+        kept += [row for row in some if row.text and not row.text.isspace()]
     return kept
 
 
 def padded(source: Source, rows: list[Row], width: int) -> list[Row]:
     """Return ``rows`` at one width, unless they would pass the size limit."""
     source.check_cells(len(rows), len(rows) * width)
-    return [row.resized(width) for row in rows]
+    return [row if row.width == width else row.resized(width) for row in rows]
 
 
 def evenly_spaced(rows: Sequence[Row], n_cells: int) -> Sequence[Row]:

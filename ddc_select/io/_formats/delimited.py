@@ -103,8 +103,7 @@ def split_lines(text: TextIO, delimiter: str) -> Iterator[Row]:
     numbers = count(1)
     for codes, _, widths in _blocks(text, delimiter):
         lines = str(codes.data, "utf-8").split("\n")[:-1]
-        for line, width in zip(lines, widths.tolist(), strict=True):
-            yield Row(next(numbers), line, width)
+        yield from map(Row, islice(numbers, len(lines)), lines, widths.tolist())
 
 
 def _blocks(

@@ -17,7 +17,7 @@ from ddc_select.io._producers import (
     annotation_columns,
 )
 
-_PROBED_CELLS = 100_000
+_PROBED_CELLS = 20_000
 _MOST_HEADING_ROWS, _MOST_ATTRIBUTE_ROWS = 12, 60
 
 
@@ -44,7 +44,7 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextT
     note_titles(source, skipped)
 
     header = _with_corner(header, body)
-    offset = min(row.indent for row in [header, *body]) if header.indent else 0
+    offset = body[0].indent and min(row.indent for row in [header, *body])
     rows = rectangular(source, [header, *body])
     for column, words in described.missing:
         rows = _blanked(source, rows, column, words)

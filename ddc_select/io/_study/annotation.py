@@ -48,10 +48,9 @@ def resemblance(cells: list[str]) -> Resemblance:
 
 def are_row_numbers(cells: list[str]) -> bool:
     """Tell whether these could count rows, even if those were sorted or filtered."""
-    numbers = [cell.removeprefix("V") for cell in cells]
-    if not all(cell.isdecimal() and str(int(cell)) == cell for cell in numbers):
-        return False
-    return max(map(int, numbers), default=0) <= _ROWS_PER_KEPT_ROW * len(cells)
+    numbers = (cell.removeprefix("V") for cell in cells)
+    most = _ROWS_PER_KEPT_ROW * len(cells)
+    return all(n.isdecimal() and str(int(n)) == n and int(n) <= most for n in numbers)
 
 
 def are_real_names(title: str, cells: list[str]) -> bool:

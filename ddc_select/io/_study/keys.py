@@ -114,22 +114,31 @@ def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
 
 def file_keys(layout: Layout, used: Sequence[int], listed: list[Key]) -> list[Key]:
     """Return the labels, and the numbers that are titled or placed like an ID."""
-    samples, titles = all_samples(layout, None), {fold(key.title) for key in listed}
-    is_whole = _are_whole(samples)
+    samples, names = all_samples(layout, None), layout.names
+    keys = _varied(samples, _labels(layout), used)
+    if any(_are_same(ours, theirs) for ours in keys for theirs in listed):
+        return keys
+    is_whole, titles = _are_whole(samples), {fold(key.title) for key in listed} - {""}
     titled = [
         at
-        for at, name in enumerate(layout.names)
-        if name and (fold(name) in titles or _ID_NAME.fullmatch(name)) and is_whole[at]
+        for at in np.flatnonzero(is_whole).tolist()
+        if fold(names[at]) in titles or _ID_NAME.fullmatch(names[at])
     ]
-    keys = _varied(samples, [*_labels(layout), *titled[:_MOST_LABELS]], used)
     # The first row stands for the first column in a transposed frame, with its index.
-    is_frame = not layout.names[0] and keys and keys[0].counts_rows
+    is_frame = not names[0] and keys and keys[0].counts_rows
     first = int(np.argmin(layout.is_annotation))
-    if (layout.features_in == "columns" or is_frame) and is_whole[first]:
-        keys += [
-            k for k in _varied(samples, [first], [*used, *titled]) if k.is_distinct
-        ]
-    return keys
+    numbers = layout.cells.values[samples.positions, first]
+    is_id = is_whole[first] and len(np.unique(numbers, equal_nan=False)) == len(numbers)
+    if is_id and (layout.features_in == "columns" or is_frame):
+        titled.insert(0, first)
+    return keys + _varied(samples, titled[:_MOST_LABELS], used)
+
+
+def _are_same(ours: Key, theirs: Key) -> bool:
+    """Tell whether both have the same real names, which ends the search."""
+    if len(ours.names) != len(theirs.names) or ours.naming is not Naming.NAMES:
+        return False
+    return ours.is_distinct and {*ours.names} == {*theirs.names}
 
 
 def own_names(

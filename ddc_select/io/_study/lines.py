@@ -25,7 +25,7 @@ class SampleLines(NamedTuple):
         if self.key is None:
             return [self.layout.place_of_sample(each) for each in self.positions]
         typed = self.layout.typed(self.key)
-        return [typed[position] for position in self.positions]
+        return [typed[position] for position in self.positions.tolist()]
 
     @property
     def is_header(self) -> bool:

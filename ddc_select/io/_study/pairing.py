@@ -16,7 +16,6 @@ from ddc_select.io._study.orientation import best_layout
 from ddc_select.io._study.spellings import (
     BY_R,
     UNMATCHED,
-    Letters,
     Spelling,
     as_in_r,
     as_number,
@@ -181,9 +180,8 @@ def _pairings(ours: list[Key], theirs: list[Key], values: str | None) -> list[Pa
         if values is None and not left[i].isdisjoint(right[j])
     }
     if not any(each.is_exact and each.tells_apart for each in found.values()):
-        for (i, a), (j, b) in product(*map(_like_names, (ours, theirs))):
-            if a.may_hold(b) or b.may_hold(a):
-                found[i, j] = _respelled(ours[i], theirs[j], values)
+        for i, j in product(_like_names(ours), _like_names(theirs)):
+            found[i, j] = _respelled(ours[i], theirs[j], values)
     pairings = (found[pair] for pair in sorted(found))
     return [each for each in pairings if each.spellings and each.shared]
 
@@ -205,17 +203,14 @@ def _as_sets(key: Key) -> set[str]:
     return {*map(as_number, names), *map(fold, names)}
 
 
-def _like_names(keys: list[Key]) -> list[tuple[int, Letters]]:
+def _like_names(keys: list[Key]) -> list[int]:
     """Pass over labels with many repeats, unless the file has nothing better."""
     sizes = [len({*key.names}) for key in keys]
     return [
-        (at, Letters.of(key.names))
-        for at, key in enumerate(keys)
-        if sizes[at] == len(key.names)
-        or (
-            key.naming is Naming.NAMES
-            and 2 * sizes[at] > min(len(key.names), max(sizes))
-        )
+        at
+        for at, (key, size) in enumerate(zip(keys, sizes, strict=True))
+        if key.is_distinct
+        or (key.naming is Naming.NAMES and 2 * size > min(len(key.names), max(sizes)))
     ]
 
 

@@ -18,7 +18,6 @@ _WHOLE = re.compile(r"0*(\d+?)(\.0*)?")
 _EXTENSION = re.compile(r"\.[^\W\d_]|$")
 _MARKS = " ._-:/\\()[]"
 _PROBED_NAMES, _MOST_AFFIXES, _LONGEST_NAME = 200, 40, 500
-_SAMPLED_NAMES, _MOST_SAMPLED = 40, 5000
 _FOLDER_LEVELS = (1, 2, 3)
 BY_R = "as R rewrites their names"
 UNMATCHED = "\0"  # starts the spelling of a name that a rule does not fit
@@ -50,28 +49,6 @@ class Spelling(NamedTuple):
     def is_named(self, values: str) -> bool:
         names = self.measurement, *self.affixes
         return _bare(values) in map(_bare, names) and bool(_bare(values))
-
-
-class Letters(NamedTuple):
-    """Names without their marks: a quick way to rule out that a rule could match."""
-
-    names: list[str]
-    text: str
-
-    @classmethod
-    def of(cls, names: list[str]) -> "Letters":
-        text = re.sub(r"[^\w\n]|_", "", "\n".join(dict.fromkeys(names))).casefold()
-        return cls(text.split(), text)
-
-    def may_hold(self, other: "Letters") -> bool:
-        """Look for a sample of the other's names inside these."""
-        if max(len(self.names), len(other.names)) <= _PROBED_NAMES:
-            return True
-        step = 1 + min(len(self.names), len(other.names)) // _SAMPLED_NAMES
-        if len(other.names) > step * _MOST_SAMPLED:  # They are genes.
-            return False
-        n_found = sum(name in self.text for name in other.names[::step])
-        return 4 * n_found * step >= min(len(self.names), len(other.names))
 
 
 def as_typed(ours: list[str], theirs: list[str], how: str = "") -> Spelling:
@@ -169,16 +146,16 @@ class _Parts:
 
     def _spellings(self, typed: list[str], is_whole: bool) -> Iterator[Spelling]:
         names = list(map(self._plain, typed))
-        votes: Counter[tuple[str, str]] = Counter()
+        counts: Counter[tuple[str, str]] = Counter()
         as_written = {}
         for at in range(0, len(names), 1 + len(names) // _PROBED_NAMES):
             for start, stop in self._places(names[at], _is_break):
                 affixes = names[at][:start], names[at][stop:]
-                votes[affixes] += 1
+                counts[affixes] += 1
                 as_written[affixes] = typed[at][:start], typed[at][stop:]
-        likely = [affixes for affixes, _ in votes.most_common(_MOST_AFFIXES)]
+        likely = [affixes for affixes, _ in counts.most_common(_MOST_AFFIXES)]
         for prefix, suffix in likely:
-            is_common = 3 * votes[prefix, suffix] >= votes[likely[0]]
+            is_common = 3 * counts[prefix, suffix] >= counts[likely[0]]
             if is_common and (prefix or suffix or not is_whole):
                 shown = as_written[prefix, suffix]
                 removed = ["their folders"] * (not is_whole)

@@ -29,7 +29,9 @@ def note_unused_subjects(measured: SampleLines, variables: Sequence[Field]) -> N
     groupings = [_grouping(each) for each in variables]
     for samples in files.values():
         for at, name in enumerate(samples.layout.names):
-            if not _SUBJECT.fullmatch(name) or (id(samples.layout), at) in used:
+            # Most genes' names end in a digit, which is quicker to see.
+            is_subject = name[-1:].isalpha() and _SUBJECT.fullmatch(name)
+            if not is_subject or (id(samples.layout), at) in used:
                 continue
             variable = Field(samples, at)
             ids = [cell for cell in variable.typed() if cell not in MISSING]
