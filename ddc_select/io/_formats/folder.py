@@ -87,9 +87,9 @@ def read_folder(
 
 def _sample_files(source: Source, sheets: Sequence[Path]) -> list[str]:
     """Return the paths of the tables in the folder and in its own subfolders."""
-    found = sorted(_files(source.path, depth=2))
+    found = _files(source.path, depth=2)
     names = {path.relative_to(source.path).as_posix(): path for path in found}
-    tables = [
+    candidates = [
         name
         for name, path in names.items()
         if not BESIDE_SAMPLES.search(name)
@@ -98,16 +98,19 @@ def _sample_files(source: Source, sheets: Sequence[Path]) -> list[str]:
             ending in name and name.replace(ending, of_genes) in names
             for ending, of_genes in GENES_OF_TRANSCRIPTS.items()
         )
-        and _may_be_table(path)
     ]
+    # What is named like the tables is no log, but a damaged table.
+    tables = {name for name in candidates if _may_be_table(names[name])}
+    suffixes = {names[name].suffix for name in tables} - {".txt", ".out", ".gz", ""}
+    tables |= {name for name in candidates if names[name].suffix in suffixes}
     if len(tables) < 2:
         raise source.error(
             f"it is a folder with {counted(len(tables), 'table')}. Pass one with a "
             f"file, or a subfolder, for each sample; or else the file of all samples."
         )
-    if others := sorted({*names} - {*tables}):
+    if others := sorted({*names} - tables):
         source.note(f"left out {counted(len(others), 'file')}: {listing(others, 4)}.")
-    return tables
+    return sorted(tables)
 
 
 def _files(folder: Path, depth: int) -> Iterator[Path]:

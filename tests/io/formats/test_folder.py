@@ -98,10 +98,11 @@ def test_a_file_that_does_not_fit_is_named(study, old, new, message):
         read_dataset(folder, **options)
 
 
-def test_an_empty_file_is_no_log(study):
+@pytest.mark.parametrize("content", ["", "gene_id\tlength\texpected_count\n"])
+def test_an_empty_file_is_no_log(study, content):
     folder, options = study("rsem")
-    (folder / "s1.genes.results").write_text("")
-    with pytest.raises(ValueError, match=r"s1\.genes\.results: the file is empty"):
+    (folder / "s1.genes.results").write_text(content)
+    with pytest.raises(ValueError, match=r"s1\.genes\.results: .*(empty|truncated)"):
         read_dataset(folder, **options)
 
 
