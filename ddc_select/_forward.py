@@ -22,7 +22,7 @@ from ._inputs.alignment import warn_if_misaligned
 from ._inputs.batches import read_batches
 from ._inputs.survival import is_survival
 from ._inputs.tables import Table, as_table
-from ._options import check_execution, check_options, is_count, is_word, require
+from ._options import check_execution, check_options, check_parameter, is_count, is_word
 from ._screening.pieces import PieceScorer
 from ._screening.prepare import prepare
 from ._screening.screen import score_all
@@ -149,7 +149,7 @@ class DDCForwardSelector(BaseSelector):
             return None
         valid = is_count(wanted, least=1) and wanted <= n_features
         expected = f"'auto' or an integer from 1 to n_features={n_features}"
-        require(valid, "n_features_to_select", expected, wanted)
+        check_parameter(valid, "n_features_to_select", expected, wanted)
         return int(wanted)
 
     def _steps(
@@ -213,13 +213,15 @@ class _ForwardSearch:
         return np.concatenate(values), np.concatenate(is_old)
 
     def _read(self, columns: Ints) -> Iterator[Floats]:
-        batches = read_batches(self._table, columns, self._rows, "differences", False)
+        batches = read_batches(
+            self._table, columns, self._rows, "differences", may_be_sparse=False
+        )
         return (batch.values for batch in batches)
 
 
 def _distances(target: Variable, options: Options) -> Floats:
     if options.target_type == "categorical":
-        return 1.0 * (target.columns != target.columns.T)
+        return (target.columns != target.columns.T).astype(float)
     columns = transforms.apply(options.response_transform, target.columns)
     return Metric(columns, options.kernel, options.bandwidth).matrix()
 

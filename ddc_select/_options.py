@@ -26,7 +26,7 @@ def check_options(**chosen: Any) -> Options:
         check_choice("response_transform", transform, "None, a callable or ")
     for name in "n_permutations", "n_neighbors":
         count = getattr(options, name)
-        require(is_count(count, least=1), name, "a positive integer", count)
+        check_parameter(is_count(count, least=1), name, "a positive integer", count)
 
     options = replace(
         options,
@@ -48,8 +48,8 @@ def check_options(**chosen: Any) -> Options:
 def check_execution(n_jobs: Any, verbose: Any) -> None:
     """Check the options that say how to run, and that change no result."""
     valid = n_jobs is None or (is_count(n_jobs, least=-np.inf) and n_jobs != 0)
-    require(valid, "n_jobs", "None or a non-zero integer", n_jobs)
-    require(
+    check_parameter(valid, "n_jobs", "None or a non-zero integer", n_jobs)
+    check_parameter(
         isinstance(verbose, Integral | np.bool_), "verbose", "True or False", verbose
     )
 
@@ -110,10 +110,12 @@ def _first_changed(options: Options, names: list[str]) -> str | None:
 
 def check_choice(name: str, value: Any, others: str = "") -> None:
     choices = ", ".join(map(repr, CHOICES[name]))
-    require(is_word(value, *CHOICES[name]), name, f"{others}one of {choices}", value)
+    check_parameter(
+        is_word(value, *CHOICES[name]), name, f"{others}one of {choices}", value
+    )
 
 
-def require(valid: bool, name: str, expected: str, value: Any) -> None:
+def check_parameter(valid: bool, name: str, expected: str, value: Any) -> None:
     if not valid:
         raise ValueError(
             f"The {name!r} parameter must be {expected}. Got {value!r} instead."
@@ -136,7 +138,7 @@ def _bandwidth(bandwidth: Any, kernel: str | None) -> str | float:
     if is_word(bandwidth, "median"):
         return bandwidth
     valid = is_number(bandwidth) and 0 < bandwidth < np.inf
-    require(valid, "bandwidth", "'median' or a positive number", bandwidth)
+    check_parameter(valid, "bandwidth", "'median' or a positive number", bandwidth)
     if kernel is None:
         raise ValueError(f"bandwidth={bandwidth!r} has no meaning without a kernel.")
     return float(bandwidth)
@@ -149,7 +151,7 @@ def _seed(random_state: Any, draw: bool) -> int:
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**31)) if draw else 0
     valid = random_state is None or isinstance(random_state, np.random.RandomState)
-    require(
+    check_parameter(
         valid,
         "random_state",
         "None, an integer >= 0 or a NumPy generator",

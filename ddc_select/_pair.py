@@ -160,7 +160,7 @@ def _test(
     n_columns = table.shape[1]
     if n_columns > 1:
         refuse_asymptotic(options, "a predictor of several columns")
-    keep = what_to_keep(options, True, covariates is not None)
+    keep = what_to_keep(options, is_response=True, is_combined=covariates is not None)
     design = {"blocks": blocks, "covariates": covariates}
     samples = read_samples(table, response, options, keep, name="response", **design)
     if options.nan_policy == "omit":

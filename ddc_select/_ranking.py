@@ -7,8 +7,7 @@ import numpy as np
 from ._extras import require
 from ._inputs.alignment import check_same_samples
 from ._inputs.notes import keeping_notes, warn_caller
-from ._options import is_count
-from ._options import require as require_valid
+from ._options import check_parameter, is_count
 from ._result import Result
 from ._selection.choice import Selection
 from ._selection.stability import stability as repeat_on_halves
@@ -120,9 +119,9 @@ def rank_features(
     require("pandas", extra="tables")
     selector = DDCSelector(**options)
     valid = isinstance(describe, bool | np.bool_)
-    require_valid(valid, "describe", "True or False", describe)
+    check_parameter(valid, "describe", "True or False", describe)
     valid = stability is None or is_count(stability, least=1)
-    require_valid(valid, "stability", "None or a positive integer", stability)
+    check_parameter(valid, "stability", "None or a positive integer", stability)
     design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
     check_same_samples(X=X, y=y, **design)
     with keeping_notes() as notes:

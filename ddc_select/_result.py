@@ -19,10 +19,10 @@ from ._inputs.labels import labels_in_rows
 from ._inputs.notes import listing
 from ._screening.study import Study
 from ._selection.artefacts import artefacts
+from ._selection.best_first import benjamini_hochberg
 from ._selection.cautions import cut_in_tie, moderation, too_small
 from ._selection.choice import Selection
 from ._selection.dependent_rows import dependent_rows
-from ._selection.ranking import benjamini_hochberg
 from ._types import Data
 
 _RATE = 0.05  # of false interactions, unless the user has set one

@@ -62,5 +62,5 @@ def kernel(function: Function, **options: Any) -> Function:
 
 
 def summing_kernel(function: Function) -> Function:
-    """A `kernel` whose sums may be regrouped, in a fixed way, to run as vectors."""
+    """Compile a `kernel` whose sums may be regrouped, in a fixed way, as vectors."""
     return kernel(function, fastmath={"reassoc", "contract"})

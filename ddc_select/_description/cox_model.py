@@ -10,7 +10,7 @@ from .._core.compiled import Bools, Floats, Ints
 from .._core.design.least_squares import NEGLIGIBLE
 from .._core.design.survival import fit_cox
 from .._core.transforms import near_one, standardize
-from .._selection.ranks import centred
+from .._selection.midranks import centred
 
 _CELLS = 2**21
 

@@ -15,7 +15,7 @@ from .._core.variables.variable import indicators
 from .._inputs.labels import is_second_over_first
 from .._inputs.tables import as_table
 from .._screening.study import Study
-from .._selection.ranks import centred, midranks, sparse_midranks
+from .._selection.midranks import centred, midranks, sparse_midranks
 from .cox_model import CoxModel
 from .fold_change import log2_fold_changes
 from .linear import (

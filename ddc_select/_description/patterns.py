@@ -11,7 +11,7 @@ from .._core.sorting.order import Order, sort_batch
 from .._core.transforms import median, near_one
 from .._core.variables.variable import indicators
 from .._samples.samples import Samples
-from .._selection.ranks import centred, midranks, ranks_of
+from .._selection.midranks import centred, midranks, ranks_of
 from .cycles import fit_cycles
 from .shapes import (
     CURVE,
@@ -59,7 +59,9 @@ def name_patterns(samples: Samples, columns: Ints, *, are_responses: bool) -> Pa
         name = _of_classes
     elif are_responses and is_replicated:
         name = _of_replicated_levels
-    for some, values, is_labels in samples.read(columns, "differences", False):
+    for some, values, is_labels in samples.read(
+        columns, "differences", may_be_sparse=False
+    ):
         found = name(values, samples)
         is_presence = _presence_gain(values, samples) > np.maximum(
             found.gain, -2 * np.log(LEVEL)
@@ -73,7 +75,9 @@ def name_patterns(samples: Samples, columns: Ints, *, are_responses: bool) -> Pa
         out.peak[some[has_shape]] = found.peak[has_shape]
     if samples.may_have_gaps and samples.kind == "categorical":
         # Small classes cannot make an on-off pattern significant, but it is plain.
-        for some, values, _ in samples.read(np.arange(width), "order", True):
+        for some, values, _ in samples.read(
+            np.arange(width), "order", may_be_sparse=True
+        ):
             if isinstance(values, np.ndarray):
                 out.name[some[samples.are_on_or_off(values)]] = PRESENCE
     return out
@@ -82,7 +86,9 @@ def name_patterns(samples: Samples, columns: Ints, *, are_responses: bool) -> Pa
 def _of_classes(values: Floats, samples: Samples) -> Patterns:
     """Compare the classes' ranks, and the ranks of their distances from the median."""
     adjusted, classes = samples.adjusted(values), indicators(samples.target[0])
-    _, sizes, axes = np.linalg.svd(centred(samples.adjusted(classes)), False)
+    _, sizes, axes = np.linalg.svd(
+        centred(samples.adjusted(classes)), full_matrices=False
+    )
     contrasts, deviations = axes[sizes > 1e-8 * sizes.max()], adjusted.copy()
     for rows in classes > 0:
         own = adjusted[:, rows]  # Between two counts, a median is far from them all.
@@ -184,7 +190,9 @@ def _seen(shapes: Shapes) -> np.ndarray:
 def _presence_gain(values: Floats, samples: Samples) -> Floats:
     gain, is_missing = np.zeros(len(values)), np.isnan(values)
     if (gappy := is_missing.any(axis=1)).any():
-        gain[gappy] = -2 * np.log(samples.pvalues(1.0 * is_missing[gappy]) + 1e-300)
+        gain[gappy] = -2 * np.log(
+            samples.pvalues(is_missing[gappy].astype(float)) + 1e-300
+        )
     return gain
 
 

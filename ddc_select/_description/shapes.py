@@ -35,7 +35,10 @@ class Shapes(NamedTuple):
 
 
 def find_shapes(predictor: Order, response: Floats) -> Shapes:
-    """Either side may be a batch of one. The response is centred, with zero in gaps."""
+    """Return the shape that best fits each response along its predictor.
+
+    Either side may be a batch of one. The response is centred, with zero in gaps.
+    """
     batch, n = max(len(predictor.size), len(response)), predictor.size[:, None] * 1.0
     n_bins = min(_MOST_BINS, _SLICES * -(-response.shape[1] // _SLICES))
     means, squares = np.zeros((2, batch, n_bins))

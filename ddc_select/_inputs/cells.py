@@ -135,7 +135,9 @@ def _polars_cells(column: Any) -> Cells:
     polars, dtype = sys.modules["polars"], column.dtype
     if is_from(dtype, "polars", "Enum"):
         order = np.arange(len(dtype.categories))
-        return Cells(order, present, True, kept.to_physical().to_numpy())
+        return Cells(
+            order, present, is_categorical=True, codes=kept.to_physical().to_numpy()
+        )
     if is_from(dtype, "polars", "Categorical", "String"):
         labels = kept.unique()
         if dtype == polars.String:

@@ -87,7 +87,7 @@ class Table:
 
     def check_complete(self, remedy: str) -> None:
         """Refuse missing and infinite values."""
-        self.read("values", False, remedy)
+        self.read("values", allow_missing=False, remedy=remedy)
 
     def _columns(self, columns: Ints | slice) -> Any:
         return self.data[:, columns]
@@ -110,7 +110,7 @@ class SparseTable(Table):
     def check_complete(self, remedy: str) -> None:
         faults = np.flatnonzero(~np.isfinite(self.data.data))[:1]
         column = np.searchsorted(self.data.indptr, faults, side="right") - 1
-        self.select(column).read("values", False, remedy)
+        self.select(column).read("values", allow_missing=False, remedy=remedy)
 
     def canonical(self) -> sparse.csc_array:
         """Return a copy without duplicate entries or stored zeros."""

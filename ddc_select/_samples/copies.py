@@ -95,7 +95,10 @@ def _chance_of_agreeing(keys: Hashes) -> float:
 
 
 def _is_one_factor(reader: "_Reader", rows: Ints) -> bool:
-    """A lone column of whole numbers may be levels that determine the target."""
+    """Tell whether X may be a single factor.
+
+    A lone column of whole numbers may be levels that determine the target.
+    """
     if reader.table.shape[1] > 1:
         return False
     values = reader.table.read("values", allow_missing=True).values[0, rows]
@@ -109,7 +112,7 @@ class _Reader(NamedTuple):
     allow_missing: bool
 
     def has_ties(self, rows: Ints) -> bool:
-        """A short cut: one untied column rules out copies."""
+        """Tell whether ties leave room for copies: one untied column rules them out."""
         if sparse.issparse(self.table.data):
             return True
         return _has_ties(self._read(rows, slice(0, 1))[:, 0])
@@ -129,13 +132,15 @@ class _Reader(NamedTuple):
             keys[tied] += self._hashes(rows[tied], columns)
             if not _has_ties(keys[tied]):
                 return None
-            _, first, which, sizes = np.unique(keys[tied], True, True, True)
+            _, first, which, sizes = np.unique(
+                keys[tied], return_index=True, return_inverse=True, return_counts=True
+            )
             is_tied = sizes[which] > 1
             tied, partners = tied[is_tied], rows[tied[first[which[is_tied]]]]
         return keys
 
     def have_values(self, rows: Ints) -> Bools:
-        """Blank rows are alike without being copies."""
+        """Tell which rows hold a value. Blank ones are alike without being copies."""
         is_blank = np.ones(len(rows), dtype=bool)
         for columns in self._runs(0, self.table.shape[1]):
             if not is_blank.any():
@@ -157,7 +162,7 @@ class _Reader(NamedTuple):
             start, step = start + step, step * _GROWTH
 
     def _agree(self, rows: Ints, partners: Ints, columns: slice) -> bool:
-        """A short cut for true copies: comparing is cheaper than hashing."""
+        """Tell whether rows equal their partners, which is cheaper than hashing."""
         data, is_later = self.table.data, rows != partners
         if type(data) is not np.ndarray or data.dtype.kind not in "biuf":
             return False

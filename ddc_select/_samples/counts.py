@@ -85,7 +85,9 @@ def measure_depths(
     n_expressed = n_complete = n_fractions = n_positive = largest = 0
     most = max(_MOST_RATIOS // n, _ENOUGH_GENES)
     every = np.arange(table.shape[1])
-    for batch in read_batches(table, every, rows, "values", True, allow_missing):
+    for batch in read_batches(
+        table, every, rows, "values", may_be_sparse=True, allow_missing=allow_missing
+    ):
         check_counts(table, batch)
         counts = batch.values
         if isinstance(counts, np.ndarray):

@@ -17,7 +17,7 @@ def content_order(samples: Samples, columns: Ints) -> Ints:
     for some in np.split(columns, _HASHED):
         if np.diff(np.sort(keys)).all():
             break
-        for batch in samples.read(some, "order", True):
+        for batch in samples.read(some, "order", may_be_sparse=True):
             entries = sparse.coo_array(batch.values)
             salts = salts_for(batch.columns)[entries.row]
             np.add.at(keys, entries.col, hashed(entries.data, salts))

@@ -91,7 +91,7 @@ class Samples:
         width = self.table.shape[1]
         count = min(count, 1 + _PROBED_CELLS // len(self.origin))
         columns = np.arange(0, width, -(-width // count))
-        batches = self.read(columns, "differences", False)
+        batches = self.read(columns, "differences", may_be_sparse=False)
         return np.vstack([batch.values[~batch.is_labels] for batch in batches])
 
     def strata(self, target: Floats) -> Floats:
@@ -102,7 +102,7 @@ class Samples:
 
     def pvalues(self, properties: Floats) -> Floats:
         """Test some properties of the samples, such as their depth, as features."""
-        return np.exp(self._scorer().score_batch(properties, False)["log_p"])
+        return np.exp(self._scorer().score_batch(properties, is_labels=False)["log_p"])
 
     def target_follows(self, values: Floats) -> bool:
         """Tell whether the target clearly depends on one property of the samples."""
@@ -197,8 +197,13 @@ def without_copies(samples: Samples) -> Samples:
     return samples.take(~is_copy)
 
 
-def with_guess_renewed(samples: Samples, y: Any, policy: str, keep: Keep) -> Samples:
-    """Whole numbers that were few among the rows may be many among the samples."""
+def with_target_type_reinferred(
+    samples: Samples, y: Any, policy: str, keep: Keep
+) -> Samples:
+    """Infer the target's type again, now that rows are merged.
+
+    Whole numbers that were few among the rows may be many among the samples.
+    """
     n = len(samples.origin)
     if samples.kind != "categorical" or are_few_classes(len(set(samples.target[0])), n):
         return samples

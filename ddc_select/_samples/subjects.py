@@ -26,9 +26,13 @@ class Merging(NamedTuple):
     def of(cls, subjects: Ints, target: Floats, design: Design) -> "Merging":
         blocks = np.zeros(len(subjects)) if design.blocks is None else design.blocks
         keys = np.vstack([subjects, blocks, target])
-        _, first, sample_of = np.unique(keys, True, True, axis=1)
+        _, first, sample_of = np.unique(
+            keys, return_index=True, return_inverse=True, axis=1
+        )
         rows = np.arange(len(subjects))
-        return cls(first, sparse.csr_array((1.0 + 0 * rows, (rows, sample_of.ravel()))))
+        return cls(
+            first, sparse.csr_array((np.ones(len(rows)), (rows, sample_of.ravel())))
+        )
 
     @property
     def sizes(self) -> Floats:
@@ -39,7 +43,9 @@ class Merging(NamedTuple):
         is_sparse, merged, columns = sparse.issparse(table.data), [], []
         labelled: set[int] = set()
         every = np.arange(table.shape[1])
-        for batch in read_batches(table, every, rows, "values", True, omit):
+        for batch in read_batches(
+            table, every, rows, "values", may_be_sparse=True, allow_missing=omit
+        ):
             if is_counts:
                 check_counts(table, batch)
             for j in np.flatnonzero(batch.is_labels):
@@ -69,10 +75,12 @@ class Merging(NamedTuple):
                 design.covariates, design.is_labels, strict=True
             ):
                 if is_labels and not self._agrees(values):
-                    shares = self._merge(indicators(values)[1:], False)
+                    shares = self._merge(indicators(values)[1:], is_sum=False)
                     columns += [(share, False) for share in shares]
                 else:
-                    columns.append((self._merge(values[None], False)[0], is_labels))
+                    columns.append(
+                        (self._merge(values[None], is_sum=False)[0], is_labels)
+                    )
 
         blocks = None if design.blocks is None else design.blocks[self.first]
         subjects = subjects[self.first]
@@ -107,7 +115,7 @@ class Merging(NamedTuple):
         return sums / np.where(counts > 0, counts, np.nan) / scale
 
     def _agrees(self, codes: Floats) -> bool:
-        means = self._merge(codes[None], False)[0, self.members.indices]
+        means = self._merge(codes[None], is_sum=False)[0, self.members.indices]
         return not np.any(abs(codes - means) > 0)
 
     def _check_labels(self, codes: Floats, name: str) -> None:
@@ -124,7 +132,7 @@ def _count(*variables: np.ndarray) -> int:
 
 
 def _check_crossing(subjects: Ints, target: Floats, is_repeated: Bools) -> None:
-    """A subject that is measured in several blocks, at one target, tells nothing."""
+    """Warn of subjects in several blocks at one target, or refuse if all are so."""
     distinct = np.unique(np.vstack([subjects, target]), axis=1)[0].astype(np.int64)
     is_idle = is_repeated & (np.bincount(distinct)[subjects] == 1)
     problem = (

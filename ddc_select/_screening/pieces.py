@@ -62,7 +62,7 @@ class PieceScorer:
         batch = max(1, cells * min(max(len(self.scorer.spec.spans) // 4, 1), 4) // n)
         scores = np.empty(width, self.scorer.dtype)
         for columns in slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
-            values, is_labels = self._read(table.select(columns), False)
+            values, is_labels = self._read(table.select(columns), is_joint=False)
             for members in slices(len(values), batch):
                 scores[columns][members] = self._score_batch(
                     values[members], is_labels[members]
@@ -71,10 +71,10 @@ class PieceScorer:
 
     def _score_batch(self, values: Floats, is_labels: Bools) -> Scores:
         if not is_labels.any():
-            scores = self.scorer.score_batch(self._thinned(values), False)
+            scores = self.scorer.score_batch(self._thinned(values), is_labels=False)
             return self._with_fits(scores, values)
         scores = np.empty(len(values), self.scorer.dtype)
-        scores[is_labels] = self.scorer.score_batch(values[is_labels], True)
+        scores[is_labels] = self.scorer.score_batch(values[is_labels], is_labels=True)
         if (is_number := ~is_labels).any():
             scores[is_number] = self._score_batch(
                 values[is_number], is_labels[is_number]

@@ -22,7 +22,7 @@ from .._samples.samples import (
     Samples,
     by_subject,
     read_samples,
-    with_guess_renewed,
+    with_target_type_reinferred,
     without_copies,
 )
 from .._types import Data
@@ -76,7 +76,9 @@ class Study:
             return self.half
         options, policy = self.options, self.options.nan_policy
         is_counts = self.normalize == "counts"
-        keep = what_to_keep(options, options.given == "feature", True)
+        keep = what_to_keep(
+            options, is_response=options.given == "feature", is_combined=True
+        )
         design = {"blocks": self.blocks, "covariates": self.covariates}
         samples = read_samples(self.table, self.y, options, keep, **design)
         if options.target_type == "auto" and looks_like_survival(
@@ -94,7 +96,7 @@ class Study:
         check_enough_rows(len(samples.origin), options)
         samples = without_copies(samples)
         if options.target_type == "auto" and len(samples.origin) < n_rows:
-            samples = with_guess_renewed(samples, self.y, policy, keep)
+            samples = with_target_type_reinferred(samples, self.y, policy, keep)
         check_enough_rows(len(samples.origin), options)
         if not is_counts:
             return samples

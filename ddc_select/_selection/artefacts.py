@@ -13,10 +13,10 @@ from .._core.compiled import Floats
 from .._core.variables.variable import indicators
 from .._inputs.notes import listing
 from .._samples.samples import Samples
+from .best_first import benjamini_hochberg
 from .choice import Selection
+from .midranks import centred, midranks
 from .piles import piled_values
-from .ranking import benjamini_hochberg
-from .ranks import centred, midranks
 
 _RATE = 0.05  # of false discoveries
 _PROBED_FEATURES = 2000
@@ -78,9 +78,9 @@ def _gaps(selection: Selection, names: Sequence[object]) -> Iterator[str]:
         return
     pvalues, is_on_off = np.ones(len(names)), np.zeros(len(names), dtype=bool)
     highest = np.zeros(len(names))
-    for columns, values, _ in samples.read(gappy, "order", False):
+    for columns, values, _ in samples.read(gappy, "order", may_be_sparse=False):
         highest[columns] = np.fmax.reduce(values, axis=1)
-        pvalues[columns] = samples.pvalues(1.0 * ~np.isnan(values))
+        pvalues[columns] = samples.pvalues(np.isfinite(values).astype(float))
         is_on_off[columns] = samples.are_on_or_off(values)
     found = gappy[(benjamini_hochberg(pvalues[gappy]) <= _RATE) | is_on_off[gappy]]
     if found.size:
@@ -94,7 +94,10 @@ def _gaps(selection: Selection, names: Sequence[object]) -> Iterator[str]:
 
 
 def _shared_change(samples: Samples, probe: Floats) -> Iterator[str]:
-    """What nearly all features do alike is seldom their own doing."""
+    """Warn of a change that nearly all features share.
+
+    What nearly all features do alike is seldom their own doing.
+    """
     probe = probe[probe.max(axis=1) > probe.min(axis=1)]  # complete, and varied
     if len(probe) < _WIDE or samples.depths is not None:
         return
@@ -117,7 +120,7 @@ def _shared_change(samples: Samples, probe: Floats) -> Iterator[str]:
 
 
 def _near_copies(samples: Samples, probe: Floats) -> Iterator[str]:
-    """Rows that share a target and nearly all their values are one sample."""
+    """Warn of rows that share a target and nearly all their values."""
     n = probe.shape[1]
     if len(probe) < _LEAST_COLUMNS or n <= _NEIGHBOURS + 1:
         return
@@ -150,7 +153,10 @@ def _near_copies(samples: Samples, probe: Floats) -> Iterator[str]:
 
 
 def _unequal_replication(samples: Samples) -> Iterator[str]:
-    """A mean of more rows varies less, and the tests see a change of spread."""
+    """Warn if the subjects' numbers of rows follow the target.
+
+    A mean of more rows varies less, and the tests see a change of spread.
+    """
     n_merged = samples.n_merged
     if (
         n_merged is not None

@@ -66,7 +66,10 @@ def _scores(key: str, score: Callable[[], Screening]) -> Screening:
 
 
 def _key(study: Study) -> str:
-    """The version counts too: a release may correct a result."""
+    """Return a hash of all that decides the scores.
+
+    The version counts too: a release may correct a result.
+    """
     _check_transform(study.options.response_transform)
     return joblib.hash(
         [
@@ -85,7 +88,7 @@ def _key(study: Study) -> str:
 
 
 def _check_transform(transform: Any) -> None:
-    """A callable may read any state, unless it is a ufunc of NumPy or SciPy."""
+    """Give up on a callable that may read any state: all but known ufuncs."""
     if callable(transform) and not (
         isinstance(transform, np.ufunc)
         and any(
@@ -99,7 +102,7 @@ def _argument(value: Any, name: str) -> Any:
     if is_survival(value):  # Each field may have a mask of its own.
         return [_content(value[field]) for field in value.dtype.names]
     try:
-        return value is not None and _content(as_table(value, name, True).data)
+        return value is not None and _content(as_table(value, name, allow_1d=True).data)
     except (TypeError, ValueError) as error:  # The screen will say what is wrong.
         raise _NoKeyError from error
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from .._core.compiled import Bools, Floats, Ints
 from .._inputs.notes import warn_caller
-from .._options import is_count, is_number, is_word, require
+from .._options import check_parameter, is_count, is_number, is_word
 from .._screening.screen import Screening
 from .._screening.study import Study
+from .best_first import benjamini_hochberg, best_first, group_scores
 from .joint import pick_jointly
 from .likeness import ProfileReader
-from .ranking import benjamini_hochberg, best_first, group_scores
 from .redundancy import Picks, pick_unlike
 
 _ROUNDING = 1e-13
@@ -29,13 +29,15 @@ class Rule:
 
     def __post_init__(self) -> None:
         valid = is_word(self.k, "auto", "all") or is_count(self.k, least=0)
-        require(valid, "k", "'auto', 'all' or an integer >= 0", self.k)
+        check_parameter(valid, "k", "'auto', 'all' or an integer >= 0", self.k)
         valid = self.fdr is None or (is_number(self.fdr) and 0 < self.fdr <= 1)
-        require(valid, "fdr", "None or a number above 0 and at most 1", self.fdr)
+        check_parameter(
+            valid, "fdr", "None or a number above 0 and at most 1", self.fdr
+        )
         valid = self.is_joint or (
             is_number(self.redundancy) and 0 <= self.redundancy < np.inf
         )
-        require(
+        check_parameter(
             valid, "redundancy", "a finite number >= 0, or 'joint'", self.redundancy
         )
 

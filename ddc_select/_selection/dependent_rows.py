@@ -12,7 +12,7 @@ from .._core.variables.variable import indicators
 from .._inputs.notes import listing
 from .._samples.samples import Samples
 from .choice import Selection
-from .ranks import centred, midranks
+from .midranks import centred, midranks
 
 _LEVEL = 0.01
 _MOST_FEATURES, _MOST_ROWS, _MOST_PAIRS, _MOST_NAMED = 200, 20_000, 1000, 10

@@ -22,8 +22,8 @@ from .._samples.row_order import content_order
 from .._samples.samples import Samples
 from .._screening.workers import Advance, in_threads, progress
 from .likeness import ProfileReader
+from .midranks import centred
 from .neighbourhood import Neighbourhood
-from .ranks import centred
 from .redundancy import SHORTLIST, Picks, pick_unlike
 from .subsample import Subsample, unit_ranks
 
@@ -178,7 +178,9 @@ class _JointSearch:
         slices = np.array([term.slices for term in self._columns(entry)], float)
         product = centred(np.where(slices > 0, slices, np.nan)).prod(axis=0)
         line = (product - product.mean()) / (product.std() or 1)
-        return [Term(line.astype(np.float32), np.ones(len(line), np.uint8), False)]
+        return [
+            Term(line.astype(np.float32), np.ones(len(line), np.uint8), is_labels=False)
+        ]
 
     def _columns(self, features: Entry) -> list[Term]:
         return [term for feature in features for term in self._terms[feature]]

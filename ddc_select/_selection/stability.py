@@ -48,10 +48,7 @@ def draw_halves(samples: Samples, count: int) -> Bools:
     units, strata = (each[order] for each in _units_and_strata(samples))
     _, first, units = np.unique(units, return_index=True, return_inverse=True)
     units = np.argsort(np.argsort(first))[units]  # in order of appearance
-    # A unit's stratum is the set of its samples' strata.
-    kinds = np.zeros((len(first), strata.max() + 1), dtype=bool)
-    kinds[units, strata] = True
-    kind = np.unique(kinds, axis=0, return_inverse=True)[1].ravel()
+    kind = _kinds(units, strata)
 
     halves, n_draws = np.empty((count, len(order)), dtype=bool), len(kind) + 1
     for at in range(0, count, 2):
@@ -60,6 +57,15 @@ def draw_halves(samples: Samples, count: int) -> Bools:
         halves[at, order] = places[units] % 2 == draws[0] % 2
         halves[at + 1 : at + 2] = ~halves[at]
     return halves
+
+
+def _kinds(units: Ints, strata: Ints) -> Ints:
+    """Number the units by the set of their samples' strata, in the order of those."""
+    units, strata = np.unique([units, strata], axis=1)
+    starts = np.flatnonzero(np.diff(units, prepend=-1))
+    hashes = np.add.reduceat(salts_for(strata), starts)
+    sets = np.vstack([strata[starts].astype(np.uint64), hashes])
+    return np.unique(sets, axis=1, return_inverse=True)[1].ravel()
 
 
 def _units_and_strata(samples: Samples) -> tuple[Ints, Ints]:

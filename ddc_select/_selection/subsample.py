@@ -11,7 +11,7 @@ from .._core.joint.additive import N_SLICES, Slices, Term
 from .._core.transforms import near_one, standardize
 from .._core.variables.variable import indicators
 from .._samples.samples import Samples
-from .ranks import centred, midranks
+from .midranks import centred, midranks
 
 _LAST_SLICE = np.iinfo(np.uint8).max
 
@@ -65,7 +65,9 @@ class Subsample:
     def terms(self, columns: Ints) -> dict[int, Term]:
         """Return each column as a term of the additive model."""
         found = {}
-        for places, values, is_labels in self.whole.read(columns, "differences", False):
+        for places, values, is_labels in self.whole.read(
+            columns, "differences", may_be_sparse=False
+        ):
             numbers = self._on_rows(values[~is_labels])
             lines, slices = _lines(numbers), _slices(numbers)
             for at, column in enumerate(places[~is_labels].tolist()):

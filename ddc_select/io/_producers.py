@@ -149,7 +149,7 @@ def _cbioportal(lines: Lines) -> ColumnNotes | None:
 
 
 def _qiime(lines: Lines) -> ColumnNotes | None:
-    """Directives below the header, which give each column's type and missing values."""
+    """Find the directives that give each column's type and missing values."""
     rows = [
         at
         for at, line in enumerate(lines)

@@ -54,8 +54,6 @@ def _fit(basis: csr_array, roughness: Floats, y: Floats) -> Floats:
     projected = rotation.T @ (basis.T @ y)
     shrink = 1 / (share + _PENALTIES[:, None] * (1 - share))
     residual = y @ y - (projected**2 * shrink * (2 - share * shrink)).sum(axis=1)
-    freedom = len(y) - _COST_PER_DEGREE * (share * shrink).sum(axis=1)
-    score = np.divide(
-        residual, freedom**2, out=np.full(len(freedom), np.inf), where=freedom > 1
-    )
+    df = len(y) - _COST_PER_DEGREE * (share * shrink).sum(axis=1)
+    score = np.divide(residual, df**2, out=np.full(len(df), np.inf), where=df > 1)
     return rotation @ (projected * shrink[score.argmin()])

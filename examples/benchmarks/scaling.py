@@ -13,7 +13,12 @@ import numpy as np
 from scipy import sparse
 from timing import at_least, at_most, best_times, print_table
 
-from ddc_select import adaptive_ddc_score, ddc_score, multiscale_ddc_score
+from ddc_select import (
+    adaptive_ddc_score,
+    ddc_score,
+    multiscale_ddc_score,
+    rank_features,
+)
 
 rng = np.random.default_rng(0)
 
@@ -39,6 +44,28 @@ def growth(shapes: list[tuple[int, int]], limit: float) -> Iterator[list[str]]:
             ratio,
             megabytes(X, y),
         ]
+
+
+def descriptions() -> Iterator[list[str]]:
+    """Rank 3,000 and 30,000 rows of cycling features, with what a table can add."""
+    for name, options in {
+        "`describe`": lambda n: {"describe": True},
+        "`stability`, blocks of 10": lambda n: {
+            "stability": 4,
+            "blocks": np.arange(n) // 10,
+        },
+    }.items():
+        calls = []
+        for n in 3000, 30_000:
+            time = rng.uniform(0, 100, n)
+            X = np.sin(np.outer(time, np.linspace(0.2, 2, 50))) + rng.normal(
+                size=(n, 50)
+            )
+            calls.append(
+                partial(rank_features, X, time, criterion="adaptive", **options(n))
+            )
+        few, many = best_times(*calls, rounds=2)
+        yield [name, f"{few:.2f} s", f"{many:.2f} s", at_most(many / few, 12)]
 
 
 def large_inputs() -> Iterator[list[str]]:
@@ -102,6 +129,7 @@ if __name__ == "__main__":
     header = ["Rows x features", "Time", "Growth", "Memory"]
     print_table(header, growth([(10**k, 100) for k in (3, 4, 5, 6)], 13))
     print_table(header, growth([(100, 10**k) for k in (3, 4, 5, 6)], 11))
+    print_table(["", "3,000 rows", "30,000 rows", "Growth"], descriptions())
     print_table(["Input", "Time", "Memory"], large_inputs())
     header = [
         "20,000 x 20,000 at 2%",

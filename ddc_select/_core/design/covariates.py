@@ -113,9 +113,10 @@ class Adjustment:
         return self.residuals(np.array([self._huber(y[None]) for y in values]))
 
     def _huber(self, y: Floats) -> Floats:
-        """An outlier at the end of a covariate's range bends even Huber's fit.
+        """Return Huber's residuals, of the fenced values if an outlier bends the fit.
 
-        The fit to the fenced values is then far closer to the other rows.
+        One at the end of a covariate's range can. The fit to the fenced values is then
+        far closer to the other rows.
         """
         plain, of_fenced = (
             huber_residuals(v[0], self.residuals(v)[0], self.basis, self.block_starts)

@@ -131,7 +131,10 @@ class SparseResponse:
 
 
 def _as_chain(weights: Weights) -> Chain:
-    """The sparse route is taken only for one neighbour in one column."""
+    """Return the weights as a chain.
+
+    The sparse route is taken only for one neighbour in one column.
+    """
     if not isinstance(weights, Lags):
         return Chain._make(weights)
     starts = np.arange(weights.rows.shape[1] + 1, dtype=np.uint32)[None]

@@ -52,7 +52,7 @@ def _less_main_effects(target: Floats, ranks: Ranks) -> Floats:
             break
         terms.append(ranks[sums.argmax()].astype(float))
         [left] = _residuals(target[None], np.array(terms))
-    return left if left.std() > 1e-6 else 0 * left
+    return left if left.std() > 1e-6 else np.zeros_like(left)
 
 
 def _largest_products(
@@ -75,7 +75,7 @@ def _largest_products(
 
 
 def _interaction_z(u: Floats, v: Floats, target: Floats) -> float:
-    """The score test of the product, given a curve in each feature.
+    """Return the score test's z for the product, given a curve in each feature.
 
     Of the usual and the empirical variance the larger counts: rare values make either
     one too small, in opposite tails.

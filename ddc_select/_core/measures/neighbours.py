@@ -33,7 +33,7 @@ class NeighbourMeasure:
             shape = [skewness]
             if options.method == "asymptotic":
                 deviation = asymptotic_deviation(response.invariants) * (deviation > 0)
-                shape = [0 * skewness]
+                shape = [np.zeros_like(skewness)]
             elif options.criterion == "adaptive":
                 shape += lumpiness(scale.invariants, response.invariants)
             self._moments.append((deviation, shape))
@@ -73,6 +73,6 @@ class NeighbourMeasure:
 
 
 def _powers(sigma: Floats) -> tuple[Floats, Floats, Floats]:
-    """What turns the skewness, and the two measures of `lumpiness`, into cumulants."""
+    """Return what turns the skewness and the `lumpiness` into cumulants."""
     cube = sigma * sigma * sigma
     return cube, cube, cube * sigma

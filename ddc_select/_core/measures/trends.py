@@ -38,7 +38,7 @@ class TrendMeasure:
         for (span, a, y), cumulants in zip(self._blocks, self._cumulants, strict=True):
             shape, variance = (len(y.values), -1, len(a.rows)), cumulants[0]
             if rearrangement is not None:
-                a = a._replace(rows=rearrangement.rows(a.rows, span, True))
+                a = a._replace(rows=rearrangement.rows(a.rows, span, are_features=True))
             if self._spread is not None:
                 variance = variance * self._spread.of_trend(a, y, span).reshape(shape)
             sums.append((level_sums(y.values, a).reshape(shape), variance, *cumulants))

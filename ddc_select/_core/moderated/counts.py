@@ -69,7 +69,8 @@ class ReadCounts:
         """Return each gene's rate, and its dispersion."""
         s, is_present = self._sizes, np.ones((1, len(self._sizes)))
         if isinstance(counts, np.ndarray):
-            counts, is_present = np.nan_to_num(counts), 1.0 * ~np.isnan(counts)
+            is_present = np.isfinite(counts).astype(float)
+            counts = np.nan_to_num(counts)
         depth, df = is_present @ s, is_present.sum(axis=1) - 1
         rates = counts.sum(axis=1) / depth
         pearson = counts**2 @ (1 / s) / rates - rates * depth

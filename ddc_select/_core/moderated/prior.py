@@ -119,7 +119,7 @@ def _log_f_moments(df: float, prior_df: float) -> tuple[float, float]:
 
 
 def _chance_of_belonging(ratios: Floats, dfs: Floats, prior_df: float) -> Floats:
-    """Of the features with so large a variance, the share that the prior expects."""
+    """Return the share of the features with so large a variance that is expected."""
     trust, is_known = np.ones(len(ratios)), ratios > 0
     if not is_known.any():  # as when some model fits every feature perfectly
         return trust

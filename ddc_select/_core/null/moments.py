@@ -104,7 +104,7 @@ def _u_centre(sums: Floats) -> None:
 def _null_moments(
     weights: Floats, distances: Floats, deviation: Floats, skewness: Floats
 ) -> None:
-    """Moments of L + Q, where L pairs the row effects and Q the U-centred parts.
+    """Find the moments of L + Q: L pairs the row effects, Q the U-centred parts.
 
     A product of entries that involves k distinct rows has expectation (its sum over
     W) * (its sum over D) * pk, with pk = 1 / (n (n - 1) ... (n - k + 1)).

@@ -53,9 +53,9 @@ def quick_log_tail(statistic: Floats, deviation: Floats, skewness: Floats) -> Fl
     return out
 
 
-def log_f_tail(unexplained: Floats, tested: Floats, freedom: Floats) -> Floats:
+def log_f_tail(unexplained: Floats, tested: Floats, df: Floats) -> Floats:
     """Return the log p-value of an F test, from the share of squares that is left."""
-    a, b = freedom / 2, tested / 2
+    a, b = df / 2, tested / 2
     out = a * np.log(unexplained)  # exact for two tested terms
     if (rest := np.flatnonzero(tested != 2)).size:
         a, b, x = a[rest], b[rest], unexplained[rest]

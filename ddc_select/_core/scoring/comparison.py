@@ -186,7 +186,7 @@ class Comparison:
         terms: list[tuple],
         *settings: object,
     ) -> Measure:
-        """Parts that come to the same weights and distances share one measure."""
+        """Return one measure for all parts that have the same weights and distances."""
         key = tuple(id(item) for term in terms for item in term)
         if key not in self._measures:
             self._measures[key] = make(terms, self._spread(part), *settings)

@@ -116,6 +116,8 @@ class ModeratedScorer:
         if values is not None and (gappy := gappy[scores["n_samples"][gappy] > 0]).size:
             gaps = np.isnan(values[gappy])
             patterns, which = np.unique(gaps, return_inverse=True, axis=0)
-            of_patterns = self._adaptive.score_batch(1.0 * patterns, False)
+            of_patterns = self._adaptive.score_batch(
+                patterns.astype(float), is_labels=False
+            )
             out["presence"][gappy] = of_patterns["log_p"][which.ravel()]
         return out

@@ -81,7 +81,7 @@ class Scorer:
         return max(self.least_pvalue, 2 * float(np.exp(-self._log_count)))
 
     def finish(self, scores: Scores) -> Scores:
-        """Each feature's score is complete without the others."""
+        """Return the scores as they are: each is complete without the others."""
         return scores
 
     def score_joint(self, columns: Floats, is_labels: Bools | bool = False) -> Scores:
@@ -117,7 +117,7 @@ class Scorer:
 
     def score_sparse(self, columns: sparse.csc_array) -> Scores:
         """Score columns that are at least half zeros, and store no zero or NaN."""
-        no_rows = Variable(np.empty((columns.shape[1], 0)), False)
+        no_rows = Variable(np.empty((columns.shape[1], 0)), is_labels=False)
         sides = {Role.FEATURE: cast(Side, SparseColumns(columns, self.options))}
         return self._score(Prepared({Role.FEATURE: no_rows}, [sides]), self._target)
 

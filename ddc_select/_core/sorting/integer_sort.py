@@ -68,7 +68,7 @@ def _partitions_slowly() -> bool:
 
 @kernel
 def _exchange(pairs: Keys, run: int) -> None:
-    """Batcher's merge of two sorted halves, down to runs that lack only a sort."""
+    """Merge two sorted halves by Batcher's network, down to runs that lack a sort."""
     for keys in pairs:
         gap = len(keys) // 2
         low, high = keys[:gap], keys[gap:]

@@ -34,7 +34,10 @@ def sorted_keys(values: Floats, size: Ints) -> tuple[Keys, int]:
 
 @kernel
 def _pack(bits: Ints, row_bits: int, value_bits: int, keys: Keys, size: Ints) -> None:
-    """Floats of one sign sort as their bits do. Keep the bits in which they vary."""
+    """Write the keys.
+
+    Floats of one sign sort as their bits do. Keep the bits in which they vary.
+    """
     zero_key, missing_key = 1 << (value_bits - 1), (1 << value_bits) - 1
     for j in range(bits.shape[0]):
         least, most, missing = _INFINITY, 0, 0

@@ -75,7 +75,9 @@ class JointColumns:
 
     @cached
     def _each(self) -> SortedColumns:
-        return SortedColumns(self._columns, False, self._options, self._budget)
+        return SortedColumns(
+            self._columns, is_labels=False, options=self._options, budget=self._budget
+        )
 
     def _scores(self, kind: Distance = Distance.NORMAL_SQUARED) -> Floats:
         scores = self._each().squared(kind)

@@ -38,7 +38,7 @@ class SparseColumns(SortedColumns):
         values[np.arange(len(values)), n_stored] = 0
         self._n_negative = (values < 0).sum(axis=1, keepdims=True, dtype=np.uint32)
         self._n_hidden = (n - n_stored - 1).astype(np.uint32)[:, None]
-        super().__init__(values, False, options, EACH)
+        super().__init__(values, is_labels=False, options=options, budget=EACH)
         self._entries = Entries(rows, n_stored, self.order)
 
     def _count_rows(self, order: Order) -> Order:

@@ -27,7 +27,7 @@ class Variable(NamedTuple):
     def of(cls, columns: Floats, is_labels: bool | Bools = False) -> "Variable":
         """Return the one variable that these columns make up."""
         if len(columns) > 1:
-            return cls(columns, is_labels, True)
+            return cls(columns, is_labels, is_joint=True)
         return cls(columns, bool(np.all(is_labels)))
 
     @property
@@ -101,4 +101,4 @@ def complete_rows(columns: Floats) -> Bools:
 
 def indicators(codes: np.ndarray) -> Floats:
     """Return one row for each label, which says where that label stands."""
-    return 1.0 * (codes == np.unique(codes)[:, None])
+    return (codes == np.unique(codes)[:, None]).astype(float)

@@ -72,8 +72,9 @@ def _tie_weights(
     scratch: Floats,
     weights: Floats,
 ) -> None:
-    """Two groups weigh the share of their pairs of places that lie within ``reach``.
+    """Write the weights within and between groups of ties.
 
+    Two groups weigh the share of their pairs of places that lie within ``reach``.
     ``beyond[g]`` counts the pairs out of reach in a run of groups that starts at g, and
     grows by one group with each diagonal.
     """
@@ -131,7 +132,7 @@ def _uncentred_sums(
     scratch: Floats,
     sums: Floats,
 ) -> None:
-    """The uncentred sums that `u_centre` takes.
+    """Write the uncentred sums that `u_centre` takes.
 
     A triangle of three groups is counted from its leftmost. The groups which that one
     reaches on its right are wholly within reach of one another, except for the last,

@@ -96,7 +96,10 @@ def _empty(rows: Indices, starts: Indices, n_groups: Ints) -> Chain:
 def _tie_weights(
     starts: Indices, n_groups: Ints, within: Floats, between: Floats
 ) -> None:
-    """A group of m holds m - 1 steps among m (m - 1) / 2 pairs; one step leaves it."""
+    """Write the weights within and between groups of ties.
+
+    A group of m holds m - 1 steps among m (m - 1) / 2 pairs; one step leaves it.
+    """
     for j in range(len(n_groups)):
         width, cuts, inner, outer = n_groups[j], starts[j], within[j], between[j]
         for g in range(np.uint64(width)):
@@ -138,7 +141,10 @@ def _merge_into_slices(
 def _slice_weights(
     starts: Indices, n_groups: Ints, within: Floats, between: Floats
 ) -> None:
-    """Each row gives up to a quarter to each adjacent slice and the rest to its own."""
+    """Write the weights within and between slices.
+
+    Each row gives up to a quarter to each adjacent slice and the rest to its own.
+    """
     for j in range(len(n_groups)):
         between[j, 0] = given_left = 0.0
         for g in range(n_groups[j]):
@@ -163,7 +169,7 @@ def _uncentred_sums(
     row_sum: Floats,
     sums: Floats,
 ) -> None:
-    """The uncentred sums that `u_centre` takes. Group g has scratch place g + 1."""
+    """Write the sums that `u_centre` takes. Group g has scratch place g + 1."""
     for j in range(len(n_groups)):
         width, cuts, inner, outer = n_groups[j], starts[j], within[j], between[j]
         n = float(cuts[width])

@@ -65,7 +65,7 @@ def _uncentred_sums(
     row_sum: Floats,
     sums: Floats,
 ) -> None:
-    """The uncentred sums that `u_centre` takes, but for triangles of three groups."""
+    """Write the sums that `u_centre` takes, but for triangles of three groups."""
     for j in range(len(n_groups)):
         n = total = 0.0
         for g in range(n_groups[j]):

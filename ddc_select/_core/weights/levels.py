@@ -53,7 +53,7 @@ def normal_scores(bounds: Indices, n: Ints) -> Floats:
 
 @lru_cache(maxsize=8)
 def _quantiles(n: int) -> Floats:
-    """The quantiles of 0/2n, ..., 2n/2n: exactly symmetric, and finite at the ends."""
+    """Return the quantiles of 0/2n, ..., 2n/2n: symmetric, and finite at the ends."""
     lower = special.ndtri(np.arange(n).clip(min=1) / (2 * n))
     return np.concatenate([lower, [0.0], -lower[::-1]])
 

@@ -73,7 +73,10 @@ def _classes(
 
 
 def _name_labels(source: Source, used: list[str], names: list[str]) -> dict[str, str]:
-    """Numbers count the names; other labels take them in order of appearance."""
+    """Return the class that each label stands for.
+
+    Numbers count the names; other labels take them in order of appearance.
+    """
     name_of = in_order = dict(zip(used, names, strict=False))
     for start in (0, 1):
         by_number = {str(number): name for number, name in enumerate(names, start)}

@@ -56,7 +56,7 @@ def read_workbook(
             rows = collect(source, _rows(source, sheet))
             if unsaved is not None:
                 rows = with_saved_values(
-                    source, rows, sheet, load(True)[sheet.title], unsaved
+                    source, rows, sheet, load(data_only=True)[sheet.title], unsaved
                 )
     except _DAMAGE as error:
         if source.raised(error):

@@ -46,7 +46,9 @@ def check_counts(source: Source, counts: Any, samples: list[str]) -> None:
 def normalize_counts(source: Source, counts: Any) -> Any:
     """Return log2(count / size factor + 1), which is sparse if the counts are."""
     genes = _by_gene(counts)
-    depths = measure_depths(as_table(counts, "X"), np.ones(counts.shape[0], bool), True)
+    depths = measure_depths(
+        as_table(counts, "X"), np.ones(counts.shape[0], bool), allow_missing=True
+    )
     if depths.are_logarithms:
         source.note(LIKE_LOGARITHMS.format("its values"))
     source.note(f"{describe_scaling(depths)}.")

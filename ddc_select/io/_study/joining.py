@@ -47,7 +47,9 @@ class Joiner:
                 return sheet
         theirs = self._their_keys(sheets[0])
         ours = self._our_keys(theirs)
-        if reading.values and (pairing := choose_pairing(ours, theirs, None, True)):
+        if reading.values and (
+            pairing := choose_pairing(ours, theirs, None, is_named=True)
+        ):
             names = list(filter(None, column_sets(pairing.spellings)))
             raise no_such_values(self._layouts[0].source, reading.values, names)
         raise no_match(ours, theirs, self._layouts)
@@ -89,7 +91,7 @@ class Joiner:
         )
 
     def _our_keys(self, theirs: list[Key]) -> list[Key]:
-        """Each key lists the samples still in use, and then the lines left out."""
+        """Return the file's keys, of the samples in use and then the lines left out."""
         keys, sample_id = [], self._reading.sample_id
         named = [
             named_key(all_samples(each, None), sample_id) for each in self._layouts

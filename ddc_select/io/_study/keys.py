@@ -167,7 +167,7 @@ def _labels(layout: Layout) -> list[int]:
 def _varied(
     samples: SampleLines, lines: Sequence[int], used: Sequence[int]
 ) -> list[Key]:
-    """A constant names nobody, unless there is only one sample."""
+    """Return the keys of these lines, but for constants among several samples."""
     keys = (Key.of(samples, at) for at in dict.fromkeys(lines) if at not in used)
     return [key for key in keys if len({*key.names} - {""}) >= min(2, len(key.names))]
 

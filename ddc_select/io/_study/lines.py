@@ -53,7 +53,7 @@ def all_samples(layout: Layout, key: int | None) -> SampleLines:
 
 
 def one_set(measured: SampleLines, values: str | None) -> SampleLines:
-    """Without a sheet's names, a set of columns is those that start or end alike."""
+    """Return the columns that start or end with ``values``, for want of a sheet."""
     if values is None:
         return measured
     wanted, names = fold(values), list(map(fold, measured.names()))

@@ -62,7 +62,10 @@ def as_typed(ours: list[str], theirs: list[str], how: str = "") -> Spelling:
 
 
 def as_in_r(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
-    """Only one side goes through R, or 'CD4+' would match 'CD4-'."""
+    """Yield the spellings in which R has rewritten one file's names.
+
+    Only one side goes through R, or 'CD4+' would match 'CD4-'.
+    """
     for order in 1, -1:
         written, original = (ours, theirs)[::order]
         unchanged = {*written}
@@ -185,7 +188,7 @@ class _Parts:
     def _if_likely(
         self, cores: list[str | None], how: str, affixes: tuple[str, ...]
     ) -> Iterator[Spelling]:
-        """A rule must fit all the names, or match half of the shorter list."""
+        """Yield the spelling if it fits all the names, or matches half the fewer."""
         n_matched = len(self._known.intersection(cores))
         enough = (
             1 if None not in cores else min(len({*self._typed}), len(self._known)) / 2
@@ -210,14 +213,14 @@ class _Parts:
         return re.sub(r"^X(?=\d)", "", name) if self._is_from_r else name
 
     def _plain(self, name: str) -> str:
-        """Unlike `fold`, this keeps each letter in its place."""
+        """Fold a name but, unlike `fold`, keep each letter in its place."""
         name = name.replace("_", " ").replace("\\", "/")
         is_same_length = len(name.lower()) == len(name)
         return name.lower() if is_same_length and not self._keeps_case else name
 
 
 def _is_break(name: str, at: int) -> bool:
-    """A number is never cut: s1 is no part of s10."""
+    """Tell whether a name may be cut here. A number may not: s1 is no part of s10."""
     return not (0 < at < len(name) and name[at - 1 : at + 1].isdigit())
 
 

@@ -9,7 +9,7 @@ from ddc_select._core.compiled import Floats
 from ddc_select._core.transforms import standardize
 from ddc_select._description.fold_change import log2_scale
 from ddc_select._result import Result
-from ddc_select._selection.ranks import centred
+from ddc_select._selection.midranks import centred
 from ddc_select.plot import _plotted
 from ddc_select.plot._plotted import Plotted, short
 from ddc_select.plot._ranking import minus_log10, qq_band
@@ -108,7 +108,9 @@ def heat_map(result: Result, table: Any) -> Chart:
     """Colour the rows of ``table`` across the samples, in the order of the target."""
     samples, target = result.study.samples, _plotted.targets(result, adjusted=False)[0]
     order = np.argsort(target.values, kind="stable")
-    batches = list(samples.read(np.unique(table.index), "differences", False))
+    batches = list(
+        samples.read(np.unique(table.index), "differences", may_be_sparse=False)
+    )
     columns = np.concatenate([batch.columns for batch in batches])
     values = np.vstack([samples.adjusted(batch.values)[:, order] for batch in batches])
     scores = np.where(np.isnan(values), np.nan, standardize(centred(values)))

@@ -10,7 +10,7 @@ from ddc_select import DDCSelector, rank_features
 from ddc_select._core.moderated.prior import Variances, fit_prior
 from ddc_select._core.null.tails import log_f_tail
 from ddc_select._screening import plan
-from ddc_select._selection.ranking import benjamini_hochberg
+from ddc_select._selection.best_first import benjamini_hochberg
 from ddc_select.io import read_dataset
 
 
