@@ -68,8 +68,7 @@ def find_shapes(predictor: Order, response: Floats) -> Shapes:
     first, second = (
         a.reshape(batch, _SLICES, -1).mean(axis=2) for a in (means, squares)
     )
-    variances = second - first**2
-    variances = variances + 1e-3 * total + 1e-300
+    variances = (second - first**2 + 1e-3 * total).clip(min=1e-300)
     unevenness = np.log(variances.mean(axis=1)) - np.log(variances).mean(axis=1)
     finer = _curves(cosines * (sizes <= size[:, None] + 3))
     top = np.where(predictor.n_groups[:, None] <= FEW_LEVELS, means, finer).argmax(1)

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from ddc_select import rank_features
+from ddc_select._core.design.design import Design
 from ddc_select._core.sorting.order import sort_batch
+from ddc_select._description.cycles import _best_wave
 from ddc_select._description.shapes import _bin_means
 from tests.samples import FEATURES, generators
 
@@ -156,3 +158,15 @@ def test_nothing_cycles_after_one_pulse_of_stress(data_dir):
     table = described(X, minutes, target_type="continuous", **options)
     assert table.pattern[table.selected].notna().all() and table.period.isna().all()
     assert table.peak.mode()[0] == 30
+
+
+@pytest.mark.parametrize("n", [40, 3000])
+def test_the_best_wave_is_that_of_least_squares(rng, n):
+    time, cycles = rng.uniform(size=n), np.arange(2, 9, 0.1)
+    values = np.sin(np.outer([20, 33, 47], time)) + rng.normal(size=(3, n))
+    values -= values.mean(axis=1, keepdims=True)
+    angles = 2 * np.pi * np.outer(cycles, time)
+    terms = (np.c_[np.cos(a), np.sin(a), time, np.ones(n)] for a in angles)
+    errors = [np.linalg.lstsq(each, values.T)[1] for each in terms]
+    found, _ = _best_wave(values, time, cycles, Design())
+    assert_allclose(found, cycles[np.argmin(errors, axis=0)])

@@ -1,11 +1,15 @@
 import csv
 import gzip
+import io
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from ddc_select.io._files.source import Source
+from ddc_select.io._formats.delimited import read_delimited
 from tests.io.small import NAMES, assert_is_small, cells, text, transposed
 
 both_layouts = pytest.mark.parametrize("layout", ["rows", "columns"])
@@ -170,3 +174,16 @@ def test_the_size_limit_holds_and_can_be_raised(read, content):
 def test_gzip_content_too_large_to_keep_unmeasured_is_read_again(read, monkeypatch):
     monkeypatch.setattr("ddc_select.io._files.unpacking._KEPT_UNMEASURED", 10)
     assert_is_small(read(gzip.compress(text(cells("rows")).encode())))
+
+
+@given(
+    cells=st.lists(st.text('ab ,"1', max_size=4), min_size=6, max_size=6),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+)
+def test_quotes_are_resolved_as_by_the_csv_module(cells, quoting):
+    rows = [["first", *cells[:3]], ["second", *cells[3:]]]
+    text = io.StringIO()
+    csv.writer(text, quoting=quoting, lineterminator="\n").writerows(rows)
+    text.seek(0)
+    found = read_delimited(Source(Path("a"), 1), text, ["a,b,c,d"])
+    assert [row.cells() for row in found] == [[c.strip() for c in row] for row in rows]
