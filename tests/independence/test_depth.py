@@ -106,8 +106,8 @@ def test_even_depths_are_only_scaled_and_the_table_shows_scaled_counts(rng, tmp_
     ).X
     options = {"criterion": "adaptive", "describe": True, "redundancy": 1}
     table = rank_features(counts, y, normalize="counts", **options)
-    of_logs = rank_features(logs, y, **options)
-    pd.testing.assert_frame_equal(table.drop(columns="log2_fold_change"), of_logs)
+    of_logs = rank_features(logs, y, **options).drop(columns="signed_score")
+    pd.testing.assert_frame_equal(table.iloc[:, :-2], of_logs)  # less the fold change
     [ax] = plot_top_features(counts, y, table, n_features=1)
     assert_allclose(ax.collections[0].get_offsets()[:, 1], logs[table.feature.iloc[0]])
     selector = DDCSelector(3, normalize="counts")

@@ -89,9 +89,11 @@ def test_qiime_says_which_numbers_are_classes(read):
 
 
 @pytest.mark.parametrize("pattern", ["{} {}Intensity", "Intensity {1}{0}"])
-@pytest.mark.parametrize("sheet", [None, "id,class\na,x\nb,x\nc,y\n"])
+@pytest.mark.parametrize("sheet", [None, "id,class\na,x\nb,x\nc_2,y\n"])
 def test_a_set_whose_name_is_part_of_anothers(read, pattern, sheet):
-    names = [pattern.format(s, more) for more in ("", "MaxLFQ ") for s in "abc"]
+    names = [
+        pattern.format(s, more) for more in ("", "MaxLFQ ") for s in ("a", "b", "c_2")
+    ]
     content = f"protein,{','.join(names)}\nP,1,2,3,4,5,6\n"
     options = {"sheet": sheet, "features_in": "rows", "values": "Intensity"}
     assert read(content, sheet and "class", **options).X["P"].tolist() == [1, 2, 3]

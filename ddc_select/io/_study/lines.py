@@ -71,15 +71,17 @@ def one_set(measured: SampleLines, values: str | None) -> SampleLines:
     raise no_such_values(measured.layout.source, values, [])
 
 
-def _are_plainest(names: list[str]) -> list[bool]:
+def _are_plainest(names: list[str]) -> NDArray[np.bool_]:
     """Tell one set of names from others, which add the same words to each of them."""
     words = [frozenset(name.split()) for name in names]
-    shortest = {each for each in words if len(each) == min(map(len, words))}
-    one = next(iter(shortest))
-    extras = [each - one for each in words if each > one]
-    sets = [{each | extra for each in shortest} for extra in extras]
-    further = {each for own in sets if len(own) > 2 and own <= {*words} for each in own}
-    return [each not in further for each in words]
+    known, first = {*words}, min(words, key=len)
+    is_further = np.zeros(len(words), bool)
+    for extra in {each - first for each in known if each > first}:
+        has_extra = np.array([extra < each and each - extra in known for each in words])
+        shortest = [each for each in known if len(each) == len(first)]
+        if has_extra.sum() > 2 and all(each | extra in known for each in shortest):
+            is_further |= has_extra
+    return ~is_further
 
 
 def no_such_values(source: Source, values: str, names: list[str]) -> ValueError:
