@@ -14,6 +14,10 @@ from ddc_select._cli.arguments import build_parser, in_flags
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 _OBJECTS_PER_COLLECTION = 1_000_000
+_SEVERAL_FILES = (
+    "several files were given. If there is one for each sample, pass the folder that "
+    "holds them. A sample sheet goes after --samples."
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,10 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = build_parser()
     parsed, others = parser.parse_known_args(argv)
     if others:
-        are_files = all(map(os.path.exists, others))
-        advice = " FILE is one path: for a file from each sample, pass their folder."
-        shown = " ".join(others[:3] + ["..."] * (len(others) > 3))
-        parser.error(f"unrecognized arguments: {shown}" + f".{advice}" * are_files)
+        unknown = f"unrecognized arguments: {' '.join(others)}"
+        parser.error(_SEVERAL_FILES if all(map(os.path.exists, others)) else unknown)
     flags = vars(parsed)
     words = sys.argv[1:] if argv is None else argv
     try:

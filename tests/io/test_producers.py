@@ -105,6 +105,9 @@ def test_attributes_above_a_second_header_describe_the_samples(read):
     data = read(content, "Lane")
     assert list(data.X) == ["G0", "G1", "G2", "G3"] and data.y.tolist() == [1, 2, 4]
     assert list(data.annotation) == ["Class", "Accession"]
+    content = content.replace("Lane,,,1,2,4", "Sample ID,,,p,q,r")
+    data = read(content, sheet="id,class\np,x\nq,x\nr,y\n", feature_id="Accession")
+    assert list(data.X) == ["A0", "A1", "A2", "A3"]
 
 
 def test_features_that_share_a_name_are_noted(read):

@@ -84,7 +84,7 @@ def _under_one_header(
     names = next(at for at in range(n) if 2 * sizes[at] > max(sizes))
     above[0][:n] = titles
     for cells in above[1:]:
-        cells[names] = cells[0]
+        cells[:n] = [*titles[:names], cells[0], *titles[names + 1 :]]
     source.note(f"took row {row.number} for the header of the features' columns.")
     heading = map(Row.from_cells, (each.number for each in rows), above)
     return [*heading, *body], top, list(dict.fromkeys([names, *range(n)]))

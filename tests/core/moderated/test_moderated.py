@@ -90,6 +90,24 @@ def test_with_few_features_it_is_the_t_test(rng):
     assert_allclose(pvalues(X, y), stats.ttest_ind(X[y], X[~y]).pvalue)
 
 
+def test_with_few_features_a_time_course_is_these_f_tests_combined(rng):
+    times = np.arange(12.0) ** 1.1
+    X = np.cos(np.outer(times, [0, 0.3, 0.7, 1.2])) + 0.5 * rng.normal(size=(12, 4))
+    angles, cycles = np.pi * (np.arange(12) + 0.5) / 12, np.arange(1, 5.6, 0.25)
+    models = [[times], *(np.cos(np.outer(range(1, d + 1), angles)) for d in (3, 6))]
+    phases = 2 * np.pi * np.outer(cycles, times / times.max())
+    models += [[np.cos(phase), np.sin(phase)] for phase in phases]
+    parts = [pvalues(X, times, criterion="adaptive")]
+    for terms in models:
+        left = np.linalg.lstsq(np.column_stack([*terms, np.ones(12)]), X)[1]
+        k, df = len(terms), 11 - len(terms)
+        parts.append(stats.f.sf((12 * X.var(axis=0) - left) / k / (left / df), k, df))
+    weights = np.r_[2, 1, 1, 2 / cycles / np.sum(1 / cycles)]
+    weights = np.r_[0.05, 0.95 * weights / weights.sum()]
+    combined = stats.cauchy.sf(weights @ stats.cauchy.isf(np.minimum(parts, 0.99)))
+    assert_allclose(pvalues(X, times), combined, rtol=1e-6)
+
+
 @pytest.mark.parametrize(
     "case",
     ["2 v 2", "3 v 3", "30 v 30", "pairs", "covariate", "number", "gaps", "counts"],
