@@ -140,3 +140,8 @@ class TextTable(FileTable):
 
     def column_place(self, column: int) -> str:
         return super().column_place(self.offset + column)
+
+
+def first_places(codes: Ints) -> Ints:
+    """Return where each code first stands, if they are in order of appearance."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from ddc_select._core.compiled import Ints, kernel
 from ddc_select._extras import require
 from ddc_select.io._cells.numbers import ParsedCells, find_decimal, parse_text
 from ddc_select.io._cells.rows import SEPARATOR, Row
-from ddc_select.io._cells.table import FileTable
+from ddc_select.io._cells.table import FileTable, first_places
 
 Bytes = NDArray[np.uint8]
 _END, _NEWLINE, _SPACE = ord(SEPARATOR), ord("\n"), ord(" ")
@@ -45,7 +46,16 @@ class TallTable(FileTable):
     def codes(self, column: int) -> Ints:
         hashes = np.empty(self.shape[0] - 1, np.uint64)
         _hash_cells(self.text, self.starts[1:-1], column, hashes)
-        return np.asarray(require("pandas", extra="tables").factorize(hashes)[0])
+        factorize = require("pandas", extra="tables").factorize
+        codes = factorize(hashes)[0]
+        if self._has_odd_spaces:  # which the hashes see, but cells are stripped of
+            cells = self.cells(column, 1 + first_places(codes))
+            codes = factorize(np.array(cells, dtype=object))[0][codes]
+        return np.asarray(codes)
+
+    @cached_property
+    def _has_odd_spaces(self) -> bool:
+        return bool(self.text.max() > 127 or ord("\t") in self.text)
 
     def parse_column(self, column: int, decimal: str | None) -> ParsedCells:
         text, n = self._joined(column, self.starts[:-1]), self.shape[0]

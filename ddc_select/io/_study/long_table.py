@@ -11,7 +11,7 @@ from ddc_select._extras import require
 from ddc_select._inputs.notes import counted, listing, shown
 from ddc_select.io._cells.frame import FrameTable
 from ddc_select.io._cells.numbers import NUMBER
-from ddc_select.io._cells.table import Features, FileTable
+from ddc_select.io._cells.table import Features, FileTable, first_places
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import find, suggestion
 from ddc_select.io._study.fields import Field
@@ -32,7 +32,7 @@ class _Groups(NamedTuple):
     @classmethod
     def of(cls, table: FileTable, column: int) -> Self:
         codes = table.codes(column)
-        rows = 1 + np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+        rows = 1 + first_places(codes)
         names = table.cells(column, rows)
         if "" in names:
             place = table.row_place(int(rows[names.index("")]))

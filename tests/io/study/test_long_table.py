@@ -67,6 +67,7 @@ def test_a_repeat_without_a_value_yields_in_either_order(read, wide, long, is_fi
 @pytest.mark.parametrize("dialect", [{}, {"sep": ";", "decimal": ","}, {"sep": "\t"}])
 def test_plain_lines_are_read_as_any_others(read, long, quoting, dialect):
     long = long.assign(panel=long.panel + ", é; x", tube=" " + long.tube, run=range(18))
+    long.loc[1, "tube"] += "\N{NO-BREAK SPACE}"
     content = long.to_csv(index=False, quoting=quoting, **dialect)
     fast, slow = (read(content + end, "dose", **FLAGS) for end in ("", "\n\n# end\n"))
     for name in "X", "annotation":
