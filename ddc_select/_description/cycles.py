@@ -1,6 +1,6 @@
 """The period and the peak of features that cycle along a target."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from sklearn.utils import gen_batches
@@ -19,28 +19,26 @@ def fit_cycles(values: Floats, target: Floats, design: Design) -> tuple[Floats, 
 
     ``values`` are adjusted for the design and centred, one feature to a row.
     """
+    rows = design.by_block(len(target))[0]
+    values, target = values[:, rows], target[rows]
+    adjusted = _centred if design.is_empty else design.adjustment(len(rows)).residuals
     start, span = target.min(), np.ptp(target)
     time, fastest = (target - start) / span, (len(np.unique(target)) - 1) / 2
     grid = np.arange(_SLOWEST, max(min(fastest, _FASTEST), 1), _STEP)
-    coarse = _best_wave(values, time, grid, design)[0]
+    coarse = _best_wave(values, time, grid, adjusted)[0]
     cycles, phases = np.empty((2, len(values)))
     for each in np.unique(coarse):
         near = coarse == each
         cycles[near], phases[near] = _best_wave(
-            values[near], time, each + _ZOOM, design
+            values[near], time, each + _ZOOM, adjusted
         )
     return span / cycles, start + span / cycles * (phases / (2 * np.pi) % 1)
 
 
 def _best_wave(
-    values: Floats, time: Floats, cycles: Floats, design: Design
+    values: Floats, time: Floats, cycles: Floats, adjusted: Callable[[Floats], Floats]
 ) -> tuple[Floats, Floats]:
     """Return each feature's best of these evenly spaced frequencies, and its phase."""
-
-    def adjusted(terms: Floats) -> Floats:
-        terms = terms if design.is_empty else design.adjust(terms)
-        return terms - terms.mean(axis=1, keepdims=True)
-
     [line], products, grams = adjusted(time[None]), [], []
     for waves in map(adjusted, _waves(time, cycles)):
         if cycles.min() > _SLOWEST_BESIDE_DRIFT:  # A drift would bend the period.
@@ -68,3 +66,7 @@ def _waves(time: Floats, cycles: Floats) -> Iterator[Floats]:
             cosine[:], sine[:] = wave.real, wave.imag
             wave *= rotation
         yield waves.reshape(-1, len(time))
+
+
+def _centred(terms: Floats) -> Floats:
+    return terms - terms.mean(axis=1, keepdims=True)

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from ddc_select import rank_features
-from ddc_select._core.design.design import Design
 from ddc_select._core.sorting.order import sort_batch
 from ddc_select._description.cycles import _best_wave
 from ddc_select._description.shapes import _bin_means
+from ddc_select._selection.midranks import centred
 from tests.samples import FEATURES, generators
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -168,5 +168,5 @@ def test_the_best_wave_is_that_of_least_squares(rng, n):
     angles = 2 * np.pi * np.outer(cycles, time)
     terms = (np.c_[np.cos(a), np.sin(a), time, np.ones(n)] for a in angles)
     errors = [np.linalg.lstsq(each, values.T)[1] for each in terms]
-    found, _ = _best_wave(values, time, cycles, Design())
+    found, _ = _best_wave(values, time, cycles, centred)
     assert_allclose(found, cycles[np.argmin(errors, axis=0)])

@@ -37,7 +37,7 @@ class Adjustment:
     ) -> None:
         n = int(block_starts[-1])
         self.block_starts, self.basis = block_starts, np.empty((0, n))
-        self._numbers, self._freedom = self.basis, n - (len(block_starts) - 1)
+        self._numbers, self._df = self.basis, n - (len(block_starts) - 1)
         self._n_labels = 0  # the first directions
         if covariates is None or is_labels is None:
             return
@@ -45,7 +45,7 @@ class Adjustment:
         labels = [indicators(codes) for codes in covariates[is_labels]]
         self.basis = self._orthonormal([self._numbers, *labels])
 
-        room = min(self._freedom, n_events)
+        room = min(self._df, n_events)
         if tuning.LEAST_ROWS_PER_PARAMETER * len(self.basis) > room:
             what = "rows, less one for each block" if room < n_events else "events"
             raise Untestable(
@@ -74,12 +74,12 @@ class Adjustment:
     @property
     def n_free(self) -> int:
         """The degrees of freedom that the blocks and the covariates leave."""
-        return self._freedom - len(self.basis)
+        return self._df - len(self.basis)
 
     @property
     def inflation(self) -> float:
         """How much more two residuals' product varies than permutations suggest."""
-        return self._freedom / max(self.n_free, 1)
+        return self._df / max(self.n_free, 1)
 
     def residuals(self, values: Floats) -> Floats:
         """Return what is left of each row of ``values``, in its own units."""
