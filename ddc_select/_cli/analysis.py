@@ -95,9 +95,6 @@ def _selector(data: Dataset, flags: dict[str, Any]) -> DDCSelector:
 
 
 def _matrix(data: Dataset) -> Any:
-    """Return X without its labels.
-
-    50,000 columns are scored faster without their labels.
-    """
+    """Return X without its labels, so that 50,000 columns are scored faster."""
     is_sparse = hasattr(data.X.iloc[:, 0].dtype, "fill_value")
     return data.X.sparse.to_coo().tocsc() if is_sparse else data.X.to_numpy()

@@ -7,6 +7,7 @@ from sklearn.utils import gen_batches
 
 from .._core.compiled import Floats
 from .._core.design.design import Design
+from .._selection.midranks import centred
 
 _SLOWEST, _FASTEST, _STEP = 0.75, 60, 0.1  # in cycles over the target's range
 _SLOWEST_BESIDE_DRIFT = 1.25  # Half of a slower cycle is itself a drift.
@@ -21,7 +22,7 @@ def fit_cycles(values: Floats, target: Floats, design: Design) -> tuple[Floats, 
     """
     rows = design.by_block(len(target))[0]
     values, target = values[:, rows], target[rows]
-    adjusted = _centred if design.is_empty else design.adjustment(len(rows)).residuals
+    adjusted = centred if design.is_empty else design.adjustment(len(rows)).residuals
     start, span = target.min(), np.ptp(target)
     time, fastest = (target - start) / span, (len(np.unique(target)) - 1) / 2
     grid = np.arange(_SLOWEST, max(min(fastest, _FASTEST), 1), _STEP)
@@ -66,7 +67,3 @@ def _waves(time: Floats, cycles: Floats) -> Iterator[Floats]:
             cosine[:], sine[:] = wave.real, wave.imag
             wave *= rotation
         yield waves.reshape(-1, len(time))
-
-
-def _centred(terms: Floats) -> Floats:
-    return terms - terms.mean(axis=1, keepdims=True)

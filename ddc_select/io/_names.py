@@ -21,9 +21,8 @@ def find(name: str, names: Sequence[str]) -> list[int]:
     if name in names:
         return [position for position, other in enumerate(names) if other == name]
     folded = fold(name)
-    if folded.partition(" ")[0] not in _caseless(
-        "\n".join(names)
-    ):  # among 60,000 genes
+    # One search of the whole text spares folding 60,000 genes one by one.
+    if folded.partition(" ")[0] not in _caseless("\n".join(names)):
         return []
     return [position for position, other in enumerate(names) if fold(other) == folded]
 

@@ -75,7 +75,7 @@ def collect(source: Source, rows: Iterable[Row]) -> list[Row]:
 def padded(source: Source, rows: list[Row], width: int) -> list[Row]:
     """Return ``rows`` at one width, unless they would pass the size limit."""
     source.check_cells(len(rows), len(rows) * width)
-    return [row if row.width == width else row.resized(width) for row in rows]
+    return [row.resized(width) for row in rows]
 
 
 def evenly_spaced(rows: Sequence[Row], n_cells: int) -> Sequence[Row]:

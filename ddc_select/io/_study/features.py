@@ -42,8 +42,8 @@ def read_features(
     features = _without_summaries(layout.source, features)
     if not features.names:
         raise layout.source.error("it has no features.")
-    [(name, count)] = Counter(features.names).most_common(1)
-    n_distinct, n = len({*features.names}), len(features.names)
+    counts = Counter(features.names)
+    [(name, count)], n_distinct, n = counts.most_common(1), len(counts), counts.total()
     if count > 2 and (2 * count > n or 2 * n_distinct < n):
         layout.source.note(
             f"its {n:,} features have only {counted(n_distinct, 'name')}, "

@@ -75,10 +75,10 @@ def _are_plainest(names: list[str]) -> NDArray[np.bool_]:
     """Tell one set of names from others, which add the same words to each of them."""
     words = [frozenset(name.split()) for name in names]
     known, first = {*words}, min(words, key=len)
+    shortest = [each for each in known if len(each) == len(first)]
     is_further = np.zeros(len(words), bool)
     for extra in {each - first for each in known if each > first}:
         has_extra = np.array([extra < each and each - extra in known for each in words])
-        shortest = [each for each in known if len(each) == len(first)]
         if has_extra.sum() > 2 and all(each | extra in known for each in shortest):
             is_further |= has_extra
     return ~is_further
