@@ -10,7 +10,7 @@ from ddc_select._core.compiled import Floats, Ints
 from ddc_select._extras import require
 from ddc_select._inputs.notes import counted, listing, shown
 from ddc_select.io._cells.frame import FrameTable
-from ddc_select.io._cells.numbers import NUMBER
+from ddc_select.io._cells.numbers import NUMBER, Kind
 from ddc_select.io._cells.table import Features, FileTable, first_places
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import find, suggestion
@@ -90,7 +90,9 @@ def widened(table: FileTable, wanted: Sequence[str], reading: Reading) -> FileTa
     )
 
     def part(columns: list[int], groups: _Groups) -> Any:
-        cells = {at: _with_points(table.cells(at, groups.rows)) for at in columns}
+        cells = {
+            at: _with_points(table, at, groups.rows, reading.decimal) for at in columns
+        }
         frame = require("pandas", extra="tables").DataFrame(
             cells, range(len(groups.rows))
         )
@@ -165,11 +167,16 @@ def _locate(table: FileTable, names: list[str]) -> list[int]:
     return places
 
 
-def _with_points(cells: list[str]) -> list[str]:
-    """Return the cells with a point as the decimal mark of their numbers."""
-    return [
-        cell.replace(",", ".") if NUMBER.fullmatch(cell) else cell for cell in cells
-    ]
+def _with_points(
+    table: FileTable, column: int, rows: Ints, decimal: str | None
+) -> list[str]:
+    """Return some cells of a column, with a point as the decimal mark of numbers."""
+    cells = table.cells(column, rows)
+    if not any("," in cell and NUMBER.fullmatch(cell) for cell in cells):
+        return cells
+    is_number = table.parse_column(column, decimal).kinds[rows] == Kind.NUMBER
+    pairs = zip(cells, is_number, strict=True)
+    return [cell.replace(",", ".") if is_one else cell for cell, is_one in pairs]
 
 
 def _matrix(

@@ -73,3 +73,10 @@ def test_plain_lines_are_read_as_any_others(read, long, quoting, dialect):
     for name in "X", "annotation":
         pd.testing.assert_frame_equal(getattr(fast, name), getattr(slow, name))
     assert fast.y.equals(slow.y) and fast.notes == slow.notes[1:]
+
+
+@pytest.mark.parametrize("end", ["", "\n\n"])
+def test_a_comma_in_a_label_is_no_decimal_mark(read, long, end):
+    content = long.assign(panel=long.assay.map({"P": "1,2", "Q": "q", "R": "r"}))
+    data = read(content.to_csv(index=False) + end, "dose", **FLAGS)
+    assert data.annotation["panel"].tolist() == ["1,2", "q", "r"]
