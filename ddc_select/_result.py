@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._core.compiled import Floats
+from ._core.compiled import Floats, Ints
 from ._core.options import Options
 from ._core.variables.caching import cached
 from ._description.effects import FOLD_CHANGE, Columns, Effects, describe_effects
@@ -25,7 +25,7 @@ from ._selection.choice import Selection
 from ._selection.dependent_rows import dependent_rows
 from ._types import Data
 
-_RATE = 0.05  # of false interactions, unless the user has set one
+_RATE = 0.05  # of false discoveries, unless the user has set one
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +71,9 @@ class Result:
                 )
         return cls(study, table, row_labels(X))
 
-    @property
-    def sample_names(self) -> list[str]:
-        """The name of each sample's subject, or else of its row."""
-        rows = self.study.samples.origin
+    def sample_names(self, samples: Ints) -> list[str]:
+        """Return the name of each of these samples' subject, or else of its row."""
+        rows = self.study.samples.origin[samples]
         if self.study.subjects is not None:
             return list(map(str, labels_in_rows(self.study.subjects, rows)))
         if self.row_names is None:
@@ -95,10 +94,13 @@ class Result:
     @property
     @cached
     def patterns(self) -> Patterns:
-        is_named = (self.table["pvalue"] <= LEVEL) | self.table["selected"]
-        columns = np.unique(self.table.index[is_named])
+        table, samples = self.table, self.study.samples
+        is_clear = table["pvalue"] <= LEVEL
+        columns = np.unique(table.index[is_clear | table["selected"]])
+        is_significant = np.zeros(samples.table.shape[1], bool)
+        is_significant[table.index] = is_clear | (table["qvalue"] <= _RATE)
         return name_patterns(
-            self.study.samples, columns, are_responses=self.are_responses
+            samples, columns, is_significant, are_responses=self.are_responses
         )
 
     @property

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special, stats
 
 from .compiled import Floats
+from .sorting.crossing import cross
 
 
 def unit_scale(largest: Floats) -> Floats:
@@ -42,12 +43,11 @@ def whiten(values: Floats) -> Floats:
     A ridge of d / n times their mean variance, for d variables on n rows, keeps a
     direction that is small only by chance from being blown up.
     """
-    distinct, where, counts = np.unique(
-        values, axis=1, return_inverse=True, return_counts=True
-    )
+    first, where, counts = cross(values)
+    distinct = values[:, first]
     axes, lengths, _ = np.linalg.svd(distinct * np.sqrt(counts), full_matrices=False)
     ridge = np.sum(lengths**2) / values.shape[1] or 1.0
-    return ((axes / np.sqrt(lengths**2 + ridge)).T @ distinct)[:, where.ravel()]
+    return ((axes / np.sqrt(lengths**2 + ridge)).T @ distinct)[:, where]
 
 
 def rank(values: Floats) -> Floats:

@@ -1,13 +1,13 @@
 """The period and the peak of features that cycle along a target."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from sklearn.utils import gen_batches
 
-from .._core.compiled import Floats
+from .._core.compiled import Floats, Ints
 from .._core.design.design import Design
-from .._selection.midranks import centred
+from .._core.design.least_squares import orthonormal
 
 _SLOWEST, _FASTEST, _STEP = 0.75, 60, 0.1  # in cycles over the target's range
 _SLOWEST_BESIDE_DRIFT = 1.25  # Half of a slower cycle is itself a drift.
@@ -18,40 +18,51 @@ _ZOOM = np.linspace(-3 * _STEP, 3 * _STEP, 61)
 def fit_cycles(values: Floats, target: Floats, design: Design) -> tuple[Floats, Floats]:
     """Return the best sinusoid's period, and its first peak within the target's range.
 
-    ``values`` are adjusted for the design and centred, one feature to a row.
+    ``values`` has one feature to a row, and no gaps.
     """
-    rows = design.by_block(len(target))[0]
-    values, target = values[:, rows], target[rows]
-    adjusted = centred if design.is_empty else design.adjustment(len(rows)).residuals
+    rows, starts = design.by_block(len(target))
+    adjustment, target = design.adjustment(len(rows)), target[rows]
     start, span = target.min(), np.ptp(target)
     time, fastest = (target - start) / span, (len(np.unique(target)) - 1) / 2
+    values, covariates = adjustment.residuals(values[:, rows]), adjustment.basis
+    with_drift = orthonormal(np.vstack([covariates, adjustment.residuals(time[None])]))
+
     grid = np.arange(_SLOWEST, max(min(fastest, _FASTEST), 1), _STEP)
-    coarse = _best_wave(values, time, grid, adjusted)[0]
+    coarse, _ = _best_wave(values, time, grid, covariates, starts)
     cycles, phases = np.empty((2, len(values)))
     for each in np.unique(coarse):
-        near = coarse == each
-        cycles[near], phases[near] = _best_wave(
-            values[near], time, each + _ZOOM, adjusted
-        )
+        near, fine = coarse == each, each + _ZOOM
+        # A drift would bend the period.
+        basis = with_drift if fine[0] > _SLOWEST_BESIDE_DRIFT else covariates
+        cycles[near], phases[near] = _best_wave(values[near], time, fine, basis, starts)
     return span / cycles, start + span / cycles * (phases / (2 * np.pi) % 1)
 
 
 def _best_wave(
-    values: Floats, time: Floats, cycles: Floats, adjusted: Callable[[Floats], Floats]
+    values: Floats, time: Floats, cycles: Floats, basis: Floats, block_starts: Ints
 ) -> tuple[Floats, Floats]:
-    """Return each feature's best of these evenly spaced frequencies, and its phase."""
-    [line], products, grams = adjusted(time[None]), [], []
-    for waves in map(adjusted, _waves(time, cycles)):
-        if cycles.min() > _SLOWEST_BESIDE_DRIFT:  # A drift would bend the period.
-            waves -= np.outer(waves @ line, line / max(line @ line, 1e-300))
-        pairs = waves.reshape(-1, 2, len(time))
-        products.append((waves @ values.T).reshape(len(pairs), 2, -1))
-        grams.append(pairs @ pairs.swapaxes(1, 2))
+    """Return each feature's best of these evenly spaced frequencies, and its phase.
+
+    The model also has a mean for each block, and the orthonormal ``basis``; that and
+    ``values`` are centred within the blocks. To adjust each wave would be slow, so what
+    those terms explain of it is taken off its sums of squares.
+    """
+    values = values - values @ basis.T @ basis
+    products, grams, roots = [], [], np.sqrt(np.diff(block_starts))
+    for waves in _waves(time, cycles):
+        in_blocks = np.add.reduceat(waves, block_starts[:-1], axis=2) / roots
+        explained = np.concatenate([in_blocks, waves @ basis.T], axis=2)
+        grams.append(_gram(waves) - _gram(explained))
+        products.append(waves @ values.T)
     sums = np.vstack(products)
     slopes = np.linalg.pinv(np.vstack(grams), 1e-6, hermitian=True) @ sums
     best = np.sum(slopes * sums, axis=1).argmax(axis=0)
     a, b = slopes[best, :, np.arange(len(values))].T
     return cycles[best], np.arctan2(b, a)
+
+
+def _gram(pairs: Floats) -> Floats:
+    return np.vecdot(pairs[:, None], pairs[:, :, None])
 
 
 def _waves(time: Floats, cycles: Floats) -> Iterator[Floats]:
@@ -66,4 +77,4 @@ def _waves(time: Floats, cycles: Floats) -> Iterator[Floats]:
         for cosine, sine in waves:
             cosine[:], sine[:] = wave.real, wave.imag
             wave *= rotation
-        yield waves.reshape(-1, len(time))
+        yield waves

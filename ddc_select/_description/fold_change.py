@@ -11,6 +11,7 @@ from .._core.compiled import Floats
 from .._core.design.least_squares import LeastSquares
 from .._core.moderated.log_linear import LogLinearCounts
 from .._core.moderated.measurements import Measurements
+from .._core.sorting.crossing import cross
 from .._samples.counts import Depths
 from .._samples.samples import Samples
 from .linear import fit_linear, for_each_feature, linear_model
@@ -53,15 +54,14 @@ def _pseudobulks(model: LeastSquares, depths: Depths) -> tuple[Any, LeastSquares
     [terms], n = model.models, len(model.blocks)
     if n < _LEAST_CELLS or np.median(depths.totals) > _MOST_READS_OF_A_CELL:
         return sparse.eye_array(n), model
-    design = np.vstack([terms, model.blocks, model.covariates])
-    _, first, pool = np.unique(design, axis=1, return_index=True, return_inverse=True)
+    first, pool, _ = cross(terms, model.blocks, model.covariates)
     pooled = LeastSquares(
         [terms[:, first]],
         model.blocks[first],
         model.covariates[:, first],
         np.ones(len(first)),
     )
-    return sparse.csr_array((np.ones(n), (np.arange(n), pool.ravel()))), pooled
+    return sparse.csr_array((np.ones(n), (np.arange(n), pool))), pooled
 
 
 def log2_scale(samples: Samples) -> Callable[[Floats], Floats]:

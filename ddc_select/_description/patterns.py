@@ -1,12 +1,11 @@
 """Name how each significant feature goes with the target, by what fits its values."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from .._core.compiled import Floats, Ints
+from .._core.compiled import Bools, Floats, Ints
 from .._core.sorting.order import Order, sort_batch
 from .._core.transforms import median, near_one
 from .._core.variables.variable import indicators
@@ -44,25 +43,29 @@ class Patterns(NamedTuple):
     peak: Floats
 
 
-def name_patterns(samples: Samples, columns: Ints, *, are_responses: bool) -> Patterns:
+def name_patterns(
+    samples: Samples, columns: Ints, is_significant: Bools, *, are_responses: bool
+) -> Patterns:
     """Return the pattern of these columns of X, and a cycle's or a curve's timing.
 
     The other columns get one only if they are on in some classes and off in the rest.
+    Only a significant column can be a cycle, since some wave fits any noise.
     ``are_responses`` says that the features follow the target, as genes do.
     """
     width = samples.table.shape[1]
     out = Patterns(np.full(width, None, dtype=object), *np.full((3, width), np.nan))
     few = min(FEW_LEVELS, len(samples.origin) / 2)
     is_replicated = len(samples.target) == 1 and len(np.unique(samples.target)) <= few
-    name: Callable[[Floats, Samples], Patterns] = _of_numbers
-    if samples.kind == "categorical":
-        name = _of_classes
-    elif are_responses and is_replicated:
-        name = _of_replicated_levels
+    of_numbers = (
+        _of_replicated_levels if are_responses and is_replicated else _of_numbers
+    )
     for some, values, is_labels in samples.read(
         columns, "differences", may_be_sparse=False
     ):
-        found = name(values, samples)
+        if samples.kind == "categorical":
+            found = _of_classes(values, samples)
+        else:
+            found = of_numbers(values, samples, is_significant[some])
         is_presence = _presence_gain(values, samples) > np.maximum(
             found.gain, -2 * np.log(LEVEL)
         )
@@ -115,7 +118,9 @@ def _of_classes(values: Floats, samples: Samples) -> Patterns:
     return Patterns(np.where(is_striped, OTHER, name), gain, nothing, nothing)
 
 
-def _of_replicated_levels(values: Floats, samples: Samples) -> Patterns:
+def _of_replicated_levels(
+    values: Floats, samples: Samples, may_cycle: Bools
+) -> Patterns:
     """Follow the means over a few times or doses, whose replicates show the noise."""
     [target], adjusted = samples.target, centred(near_one(samples.adjusted(values))[0])
     levels, is_present = indicators(target), ~np.isnan(values)
@@ -123,7 +128,7 @@ def _of_replicated_levels(values: Floats, samples: Samples) -> Patterns:
     n, residuals = is_present.sum(axis=1), (adjusted - means @ levels) * is_present
     variances = np.sum(residuals**2, axis=1) / (n - len(levels)).clip(min=1)
     error_of_a_step = np.sqrt(2 * variances * len(levels) / n.clip(min=1))
-    cycles = _seen(find_shapes(sort_batch(samples.target.copy()), adjusted)) == CYCLE
+    cycles = may_cycle & find_shapes(sort_batch(target[None].copy()), adjusted).repeats
     as_classes = _of_classes(values, samples)
     bends = count_bends(means, 2 * error_of_a_step) > 0
     name = np.select(
@@ -137,7 +142,7 @@ def _of_replicated_levels(values: Floats, samples: Samples) -> Patterns:
     return Patterns(name, as_classes.gain, period, peak)
 
 
-def _of_numbers(values: Floats, samples: Samples) -> Patterns:
+def _of_numbers(values: Floats, samples: Samples, may_cycle: Bools) -> Patterns:
     """Try each side as a function of the other: adjusted, and also as measured."""
     best = Patterns(
         np.full(len(values), OTHER, dtype=object),
@@ -172,6 +177,7 @@ def _of_numbers(values: Floats, samples: Samples) -> Patterns:
             offer(_seen(shapes), _ALONG_TARGET * lean * shapes.gain, at)
             offer(SPREAD, _ALONG_TARGET * _FOR_SPREAD * lean * shapes.spread_gain)
 
+    best.name[(best.name == CYCLE) & ~may_cycle] = OTHER
     for at, target in enumerate(targets):
         if (cycling := (best.name == CYCLE) & (found_along == at)).any():
             fit = fit_cycles(scores[cycling], target, samples.design)

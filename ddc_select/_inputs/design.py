@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.compiled import Bools, Ints
 from .._core.design.design import Design
+from .._core.sorting.crossing import cross
 from .._core.variables.variable import complete_rows
 from .numbers import check_finite
 from .tables import Table, as_table
@@ -37,8 +38,7 @@ def read_labels(
     for j, codes in enumerate(labels):
         codes[:] = class_codes(table.cells(j), table.column_name(j))
         check_finite(codes, table.column_name(j), nan_policy == "omit", REMEDY)
-    numbers = np.unique(np.nan_to_num(labels), axis=1, return_inverse=True)[1]
-    return numbers.ravel(), complete_rows(labels)
+    return cross(np.nan_to_num(labels)).codes, complete_rows(labels)
 
 
 def _per_row(data: Any, name: str, n_samples: int) -> Table:

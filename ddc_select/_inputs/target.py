@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.compiled import Bools, Floats
+from .._core.sorting.crossing import cross
 from .._core.variables.variable import complete_rows
 from .cells import Cells
 from .columns import encode, parse_number
@@ -113,12 +114,7 @@ def _numbers(cells: Cells, name: str, keep: Keep) -> Floats:
 
 def _combine_classes(columns: Floats, name: str) -> Floats:
     """Give each distinct row of labels one code."""
-    codes = np.zeros(columns.shape[1], dtype=np.int64)
-    for column in columns:
-        labels, within = np.unique(column, return_inverse=True)
-        codes = codes * len(labels) + within
-        if len(columns) > 1:
-            codes = np.unique(codes, return_inverse=True)[1]
+    codes = cross(columns).codes
     if len(codes) > 2 and codes.max() == len(codes) - 1:
         warn_caller(
             f"Every row of {name} is a class of its own, so its classes carry no "

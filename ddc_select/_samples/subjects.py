@@ -7,6 +7,7 @@ from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.design import Design
+from .._core.sorting.crossing import cross
 from .._core.transforms import unit_scale
 from .._core.variables.variable import indicators
 from .._inputs.batches import read_batches
@@ -25,14 +26,9 @@ class Merging(NamedTuple):
     @classmethod
     def of(cls, subjects: Ints, target: Floats, design: Design) -> "Merging":
         blocks = np.zeros(len(subjects)) if design.blocks is None else design.blocks
-        keys = np.vstack([subjects, blocks, target])
-        _, first, sample_of = np.unique(
-            keys, return_index=True, return_inverse=True, axis=1
-        )
+        first, sample_of, _ = cross(subjects, blocks, target)
         rows = np.arange(len(subjects))
-        return cls(
-            first, sparse.csr_array((np.ones(len(rows)), (rows, sample_of.ravel())))
-        )
+        return cls(first, sparse.csr_array((np.ones(len(rows)), (rows, sample_of))))
 
     @property
     def sizes(self) -> Floats:
@@ -128,12 +124,12 @@ class Merging(NamedTuple):
 
 def _count(*variables: np.ndarray) -> int:
     """Return the number of distinct combinations."""
-    return np.unique(np.vstack(variables), axis=1).shape[1]
+    return len(cross(*variables).sizes)
 
 
 def _check_crossing(subjects: Ints, target: Floats, is_repeated: Bools) -> None:
     """Warn of subjects in several blocks at one target, or refuse if all are so."""
-    distinct = np.unique(np.vstack([subjects, target]), axis=1)[0].astype(np.int64)
+    distinct = subjects[cross(subjects, target).first]
     is_idle = is_repeated & (np.bincount(distinct)[subjects] == 1)
     problem = (
         f"{_count(subjects[is_idle])} of the {_count(subjects)} subjects have rows in "

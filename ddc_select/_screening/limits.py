@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.options import Options
+from .._core.sorting.crossing import cross
 from .._core.sorting.order import sort_batch
 from .._core.variables.limits import EACH, ONCE
 from .._core.variables.variable import complete_rows
@@ -34,7 +35,7 @@ def check_limits(
     for columns, is_joint in _features(table, group_of, rows):
         if is_joint:
             size = np.array([complete_rows(columns).sum()])
-            width = np.unique(columns[:, complete_rows(columns)], axis=1).shape[1]
+            width = len(cross(columns[:, complete_rows(columns)]).sizes)
             check_links(nearest_links(width, reach), reach)
         else:
             _, _, n_groups, size = sort_batch(columns)

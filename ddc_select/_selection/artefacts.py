@@ -3,13 +3,14 @@
 Each check yields its warning, or nothing.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import stats
 from sklearn.neighbors import NearestNeighbors
 
-from .._core.compiled import Floats
+from .._core.compiled import Floats, Ints
+from .._core.sorting.crossing import cross
 from .._core.variables.variable import indicators
 from .._inputs.notes import listing
 from .._samples.samples import Samples
@@ -32,15 +33,17 @@ _QUERIES, _LEAST_COLUMNS, _MOST_COLUMNS = 200, 10, 256
 _SHARE_OF_TWINS, _FEW_TWINS = 0.1, 8  # that may be so by nature
 _FEW_LEVELS = 10  # of a target that was set by design, as times and doses are
 
+NameSamples = Callable[[Ints], list[str]]
+
 
 def artefacts(
-    selection: Selection, names: Sequence[object], sample_names: Sequence[str]
+    selection: Selection, names: Sequence[object], name_samples: NameSamples
 ) -> list[str]:
     """Return the warnings of all the checks."""
     samples = selection.study.samples
     probe = samples.probe(_PROBED_FEATURES)
     return [
-        *_shallow_libraries(samples, sample_names),
+        *_shallow_libraries(samples, name_samples),
         *_gaps(selection, names),
         *(piled_values(samples, probe) or _shared_change(samples, probe)),
         *_near_copies(samples, probe),
@@ -48,7 +51,7 @@ def artefacts(
     ]
 
 
-def _shallow_libraries(samples: Samples, names: Sequence[str]) -> Iterator[str]:
+def _shallow_libraries(samples: Samples, name_samples: NameSamples) -> Iterator[str]:
     """Name the samples whose depth lies far below the others' own spread."""
     if samples.depths is None:
         return
@@ -58,7 +61,7 @@ def _shallow_libraries(samples: Samples, names: Sequence[str]) -> Iterator[str]:
     shallow = np.flatnonzero(logs < min(np.log(_SHALLOW), -_DEVIATIONS * spread))
     if shallow.size:
         shallow = shallow[np.argsort(logs[shallow], kind="stable")]
-        listed = [names[i] for i in shallow.tolist()]
+        listed = name_samples(shallow)
         yield (
             f"{len(listed):,} sample(s) have far fewer reads than the median one: "
             f"{listing(listed, _MOST_NAMED)}. The first has "
@@ -136,12 +139,10 @@ def _near_copies(samples: Samples, probe: Floats) -> Iterator[str]:
     is_spread_out = furthest > _FAR * np.sqrt(2 * len(points))
     is_near = (distances < _NEAR * furthest) & is_spread_out
     blocks = samples.design.blocks
-    known = samples.target if blocks is None else np.vstack([samples.target, blocks])
-    _, cells, sizes = np.unique(known, axis=1, return_inverse=True, return_counts=True)
-    cells = cells.ravel()
+    _, cells, sizes = cross(samples.target, np.zeros(n) if blocks is None else blocks)
     has_twin = is_near[:, 1] & (cells[rows[:, 0]] == cells[rows[:, 1]])
     # If all the rows of one condition are alike, the condition may be why.
-    if np.unique(samples.target, axis=1).shape[1] <= _FEW_LEVELS:
+    if len(cross(samples.target).sizes) <= _FEW_LEVELS:
         has_twin &= is_near.sum(axis=1) < sizes[cells[queries]]
     if has_twin.sum() > max(_FEW_TWINS, _SHARE_OF_TWINS * len(queries)):
         yield (

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.covariates import Untestable
+from .._core.sorting.crossing import cross
 from .._samples.balance import balanced
 from .._samples.hashing import salts_for
 from .._samples.row_order import content_order
@@ -61,11 +62,11 @@ def draw_halves(samples: Samples, count: int) -> Bools:
 
 def _kinds(units: Ints, strata: Ints) -> Ints:
     """Number the units by the set of their samples' strata, in the order of those."""
-    units, strata = np.unique([units, strata], axis=1)
+    distinct = cross(units, strata).first
+    units, strata = units[distinct], strata[distinct]
     starts = np.flatnonzero(np.diff(units, prepend=-1))
     hashes = np.add.reduceat(salts_for(strata), starts)
-    sets = np.vstack([strata[starts].astype(np.uint64), hashes])
-    return np.unique(sets, axis=1, return_inverse=True)[1].ravel()
+    return cross(strata[starts].astype(np.uint64), hashes).codes
 
 
 def _units_and_strata(samples: Samples) -> tuple[Ints, Ints]:
@@ -78,8 +79,7 @@ def _units_and_strata(samples: Samples) -> tuple[Ints, Ints]:
         is_whole = (sizes < _LEAST_ROWS_TO_SPLIT) | (np.bincount(units)[units] > 1)
         units = np.where(is_whole, units.max() + 1 + blocks, units)
         batches = np.where(is_whole, -1, blocks)
-    keys = np.vstack([samples.strata(samples.target[0]), batches])
-    return units, np.unique(keys, axis=1, return_inverse=True)[1].ravel()
+    return units, cross(samples.strata(samples.target[0]), batches).codes
 
 
 def _select(study: Study, rule: Rule, half: Bools) -> Floats:

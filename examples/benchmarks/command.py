@@ -91,27 +91,45 @@ def print_small_study() -> None:
         flags = "--target group --normalize counts --criterion moderated --fdr 0.05"
         command = ["-m", "ddc_select", "rank", paths[0], "--samples", paths[1]]
         command += flags.split()
-        runs = [
-            (
-                time_python("-c", "import sklearn.base, pandas, numba"),
-                time_python(*command),
-                time_python(*command, "--report", paths[2]),
-            )
-            for _ in range(N_RUNS)
-        ]
+        print_with_report(f"{N_GENES:,} genes, 8 samples", command, paths[2], 1.6)
+
+
+def print_many_rows() -> None:
+    """Time 100,000 rows in three blocks, with every fifth of 40 features a cycle."""
+    rng = np.random.default_rng(0)
+    time, values = rng.uniform(size=100_000), rng.normal(size=(100_000, 40))
+    values[:, ::5] += np.sin(np.outer(time, np.linspace(20, 90, 8)))
+    table = pd.DataFrame(values).add_prefix("x")
+    table = table.assign(time=time, site=rng.choice(list("abc"), len(time)))
+    with tempfile.TemporaryDirectory() as folder:
+        table.round(4).to_csv(path := Path(folder, "rows.csv"), index=False)
+        flags = ["--target", "time", "--block", "site", "--criterion", "adaptive"]
+        command = ["-m", "ddc_select", "rank", path, *flags]
+        print_with_report("100,000 rows", command, Path(folder, "a.html"), np.inf)
+
+
+def print_with_report(title: str, command: list, report: Path, most: float) -> None:
+    runs = [
+        (
+            time_python("-c", "import sklearn.base, pandas, numba"),
+            time_python(*command),
+            time_python(*command, "--report", report),
+        )
+        for _ in range(N_RUNS)
+    ]
     importing, plain, with_report = np.min(runs, axis=0)
     rows = [
-        ["The command, over the imports", f"{plain:.2f} s", plain / importing, 1.6],
+        ["The command, over the imports", f"{plain:.2f} s", plain / importing, most],
         ["With --report, over without", f"{with_report:.2f} s", with_report / plain, 2],
     ]
-    header = [f"{N_GENES:,} genes, 8 samples", "Time", "Ratio"]
-    print_table(header, ([*row[:2], at_most(*row[2:])] for row in rows))
+    print_table([title, "Time", "Ratio"], ([*r[:2], at_most(*r[2:])] for r in rows))
     print()
 
 
 def main() -> None:
     print_start_up()
     print_small_study()
+    print_many_rows()
     print("| Features in | `read_csv` | Command | Its start-up | Ratio |")
     print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:

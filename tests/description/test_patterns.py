@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from ddc_select import rank_features
+from ddc_select._core.design.design import Design
 from ddc_select._core.sorting.order import sort_batch
-from ddc_select._description.cycles import _best_wave
+from ddc_select._description.cycles import fit_cycles
 from ddc_select._description.shapes import _bin_means
-from ddc_select._selection.midranks import centred
 from tests.samples import FEATURES, generators
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -129,6 +129,11 @@ def test_the_clock_genes(hughes):
     assert 9 < (clock.peak["Arntl"] - clock.peak["Dbp"]) % 24 < 15
 
 
+def test_noise_is_no_cycle_for_being_selected(rng):
+    table = described(rng.normal(size=(2000, 30)), rng.normal(size=2000), k="all")
+    assert "cycle" not in set(table.pattern[table.pvalue > 0.01])
+
+
 def test_every_selected_feature_has_a_pattern(rng):
     table = described(rng.normal(size=(40, 30)), rng.normal(size=40), k=10)
     assert table.pattern.notna().equals(table.selected | (table.pvalue <= 0.01))
@@ -160,13 +165,23 @@ def test_nothing_cycles_after_one_pulse_of_stress(data_dir):
     assert table.peak.mode()[0] == 30
 
 
-@pytest.mark.parametrize("n", [40, 3000])
-def test_the_best_wave_is_that_of_least_squares(rng, n):
-    time, cycles = rng.uniform(size=n), np.arange(2, 9, 0.1)
-    values = np.sin(np.outer([20, 33, 47], time)) + rng.normal(size=(3, n))
-    values -= values.mean(axis=1, keepdims=True)
+@pytest.mark.parametrize("n", [60, 3000])
+@pytest.mark.parametrize("n_blocks", [1, 4])
+def test_a_cycle_is_that_of_least_squares(rng, n, n_blocks):
+    time = np.append([0, 1], rng.uniform(size=n - 2))
+    blocks, sex = rng.integers(n_blocks, size=n), rng.integers(2, size=n)
+    values = 3 * np.sin(np.outer([20, 33, 47], time)) + rng.normal(size=(3, n))
+    values += blocks + sex + time
+    design = Design(blocks, sex[None] * 1.0, np.array([True]))
+    periods, peaks = fit_cycles(values, time, design)
+
+    cycles = np.arange(2, 9, 0.01)
+    others = np.c_[time, sex, blocks[:, None] == range(n_blocks)]
     angles = 2 * np.pi * np.outer(cycles, time)
-    terms = (np.c_[np.cos(a), np.sin(a), time, np.ones(n)] for a in angles)
-    errors = [np.linalg.lstsq(each, values.T)[1] for each in terms]
-    found, _ = _best_wave(values, time, cycles, centred)
-    assert_allclose(found, cycles[np.argmin(errors, axis=0)])
+    fits = [
+        np.linalg.lstsq(np.c_[np.cos(a), np.sin(a), others], values.T) for a in angles
+    ]
+    best = np.argmin([fit[1] for fit in fits], axis=0)
+    a, b = np.array([fits[at][0][:2, j] for j, at in enumerate(best)]).T
+    assert_allclose(periods, 1 / cycles[best])
+    assert_allclose(peaks, periods * (np.arctan2(b, a) / (2 * np.pi) % 1), atol=1e-6)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from ..compiled import Bools, Floats, Ints
+from ..sorting.crossing import cross
 from ..transforms import unit_scale
 from ..weights.graph import Graph
 from ..weights.lags import Lags
@@ -41,13 +42,10 @@ class Metric:
     def __init__(
         self, columns: Floats, kernel_name: str | None, bandwidth: str | float
     ) -> None:
-        rows = np.lexsort(columns)
-        ordered, n = columns[:, rows], len(rows)
-        is_new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+        first, groups, sizes = cross(columns[::-1])
         # Of each row: the first place that holds a point equal to its own.
-        self._place = np.empty(n, np.uint32)
-        self._place[rows] = np.maximum.accumulate(is_new * np.arange(n))
-        self._points, scale = _rescale(ordered)
+        self._place = (sizes.cumsum() - sizes)[groups].astype(np.uint32)
+        self._points, scale = _rescale(columns[:, first.repeat(sizes)])
         self._columns = np.ascontiguousarray(self._points.T)
         self.unit = np.array([scale if kernel_name is None else 1.0])
         self._form, self._sharpness = _KERNELS[kernel_name], 1.0

@@ -7,6 +7,7 @@ import numpy as np
 from ..compiled import Bools, Floats, Indices, Ints
 from ..measures.rearrangement import Rearrangement
 from ..null.permutations import all_arrangements, invert, random_permutations
+from ..sorting.crossing import cross
 from ..variables.variable import Distance
 from .comparison import Comparison
 from .parts import Part, Role
@@ -111,7 +112,7 @@ class Resampler:
         n_first = np.add.reduceat(is_first, starts[:-1], dtype=int)
         is_mirrored = (
             Role.RESIDUAL not in self._target.whole
-            and np.unique(columns, axis=1).shape[1] == 2
+            and len(cross(columns).sizes) == 2
             and np.array_equal(2 * n_first, np.diff(starts))
         )
         if not is_mirrored:

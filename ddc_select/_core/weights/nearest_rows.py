@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..compiled import Bools, Floats, Ints
+from ..sorting.crossing import cross
 from ..transforms import standardize
 from .graph import Graph, check_links
 
@@ -20,12 +21,10 @@ def neighbour_graph(columns: Floats, n_neighbors: int) -> Graph:
     Duplicate rows form one group. The rows at the distance where the ``n_neighbors``
     places run out share those that are left.
     """
-    rows = np.lexsort(columns)
-    ordered = columns[:, rows]
-    is_new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
-    starts = np.append(np.flatnonzero(is_new), len(rows))
-    points = standardize(ordered)[:, is_new].T
-    directed = _nearest_groups(points, np.diff(starts), n_neighbors)
+    first, groups, sizes = cross(columns[::-1])
+    rows, starts = np.argsort(groups, kind="stable"), np.append(0, sizes.cumsum())
+    points = standardize(columns)[:, first].T
+    directed = _nearest_groups(points, sizes, n_neighbors)
     links = (directed + directed.T).tocsr()
     return Graph(
         rows.astype(np.uint32)[None],

@@ -82,7 +82,7 @@ def components(result: Result) -> list[tuple[str, Chart]]:
     first, second = axes[:, [-1, -2]].T @ values
     shares = variances / variances.sum()
     x, y = ({"name": f"Component {k} ({shares[-k]:.0%} of variance)"} for k in (1, 2))
-    names = np.array([short(name) for name in result.sample_names])[rows]
+    names = _names(result, rows)
     variables = _plotted.targets(result, adjusted=False)[0], _plotted.blocks(result)
     return [
         (by.name, {"x": x, "y": y, "series": series})
@@ -97,7 +97,7 @@ def depths(result: Result) -> Chart | None:
         return None
     target, rows = _plotted.targets(result, adjusted=False)[0], some_samples(result)
     rows = rows[np.argsort(target.values[rows], kind="stable")]
-    names = np.array([short(name) for name in result.sample_names])[rows]
+    names = _names(result, rows)
     places, target = np.arange(len(rows)), target.where(rows)
     series = _by_group("bars", places, measured.totals[rows], target, names)
     x = _samples_axis(target, names)
@@ -130,7 +130,7 @@ def heat_map(result: Result, table: Any) -> Chart:
         for cells, colour, name in (*tiles, (np.isnan(steps), MUTED, "missing"))
         if cells.any()
     ]
-    names = np.array([short(name) for name in result.sample_names])[order]
+    names = _names(result, order)
     x, name_of = _samples_axis(target.where(order), names), table["feature"].to_dict()
     if target.classes:
         for edge in np.flatnonzero(np.diff(target.values[order])) + 0.5:
@@ -139,6 +139,10 @@ def heat_map(result: Result, table: Any) -> Chart:
             )
     y = {"name": "", "classes": [short(name_of[column]) for column in columns[rows]]}
     return {"x": x, "y": y, "series": series, "isWide": True, "height": 14 * len(rows)}
+
+
+def _names(result: Result, samples: np.ndarray) -> np.ndarray:
+    return np.array([short(name) for name in result.sample_names(samples)])
 
 
 def _samples_axis(target: Plotted, names: np.ndarray) -> dict[str, Any]:
