@@ -47,9 +47,7 @@ class Joiner:
                 return sheet
         theirs = self._their_keys(sheets[0])
         ours = self._our_keys(theirs)
-        if reading.values and (
-            pairing := choose_pairing(ours, theirs, None, is_named=True)
-        ):
+        if reading.values and (pairing := choose_pairing(ours, theirs, None)):
             names = list(filter(None, column_sets(pairing.spellings)))
             raise no_such_values(self._layouts[0].source, reading.values, names)
         raise no_match(ours, theirs, self._layouts)
@@ -64,18 +62,16 @@ class Joiner:
 
     def _pairing(self, sheet: Sheet) -> Pairing | None:
         theirs = self._their_keys(sheet)
-        sample_id, values = self._reading.sample_id, self._reading.values
         ours = self._our_keys(theirs)
-        is_named = any(named_key(key.samples, sample_id) for key in ours + theirs)
         bridges = [
             Key.of(listed, key.samples.key or 0)
             for earlier, listed in self._joined
             for key in earlier.possible_keys()
         ]
-        direct = choose_pairing(ours, theirs, values, is_named)
-        if direct is None or (direct.namings[0] is Naming.ROW_NUMBERS and bridges):
+        direct = choose_pairing(ours, theirs, self._reading.values)
+        if direct is None or (direct.namings[1] is Naming.ROW_NUMBERS):
             # Between sheets too, a named ID beats the row numbers.
-            bridged = choose_pairing(bridges, theirs, None, is_named)
+            bridged = choose_pairing(bridges, theirs, None)
             if bridged and (direct is None or bridged.namings < direct.namings):
                 return bridged
         return direct

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ddc_select.io._names import find, fold
 from ddc_select.io._study.annotation import INDEX_NAME
 from ddc_select.io._study.lines import SampleLines, all_samples
 from ddc_select.io._study.orientation import Layout
+from ddc_select.io._study.spellings import as_number
 
 SUBJECT_WORDS = (
     "u?subj(ect)?|patient|donor|animal|mouse|rat|ind(iv(idual)?)?|person|participant|"
@@ -32,12 +34,14 @@ HEADER = "header"  # as a sample_id
 class Naming(IntEnum):
     """What a row or column holds, the most believable names first."""
 
-    NAMES = 0  # text, or numbers that are called an ID
+    NAMES = 0  # text, or numbers that are titled as an ID
     NUMBERS = 1
-    ROW_NUMBERS = 2  # small whole numbers without a title
+    MEASUREMENTS = 2  # numbers that would else be ranked
+    ROW_NUMBERS = 3  # small whole numbers without a title
 
 
-class Key(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Key:
     """Samples under one choice of names."""
 
     samples: SampleLines
@@ -45,14 +49,18 @@ class Key(NamedTuple):
     naming: Naming
 
     @classmethod
-    def of(cls, samples: SampleLines, at: int) -> "Key":
+    def of(
+        cls, samples: SampleLines, at: int, numbers: Naming = Naming.NUMBERS
+    ) -> "Key":
+        """Return the key of a line. ``numbers`` is what plain numbers count as."""
         samples = samples._replace(key=at)
-        key = cls(samples, samples.names(), Naming.NUMBERS)
-        is_text = not all(map(_ROW_NUMBER.fullmatch, filter(None, key.names)))
+        key = cls(samples, samples.names(), numbers)
+        is_whole = all(map(_ROW_NUMBER.fullmatch, filter(None, key.names)))
+        is_text = not is_whole and numbers is not Naming.MEASUREMENTS
         if is_text or _ID_NAME.fullmatch(key.title):
-            return key._replace(naming=Naming.NAMES)
+            return replace(key, naming=Naming.NAMES)
         if INDEX_NAME.fullmatch(fold(key.title)) and key.is_small:
-            return key._replace(naming=Naming.ROW_NUMBERS)
+            return replace(key, naming=Naming.ROW_NUMBERS)
         return key
 
     @property
@@ -61,27 +69,28 @@ class Key(NamedTuple):
         layout, _, at = self.samples
         return "" if self.samples.is_header or at is None else layout.names[at]
 
-    @property
+    @cached_property
     def is_small(self) -> bool:
         """Whether it is numbers that could count rows, be those sorted or filtered."""
         if self.naming is Naming.NAMES:
             return False
-        numbers = (float(name.lstrip("V")) for name in self.names if name)
+        whole = filter(_ROW_NUMBER.fullmatch, self.names)
+        numbers = (float(name.lstrip("V")) for name in whole)
         return min(numbers, default=0) <= len(self.names)
 
-    @property
-    def counts_rows(self) -> bool:
-        return self.naming is Naming.ROW_NUMBERS
+    @cached_property
+    def n_distinct(self) -> int:
+        return len({*self.names})
 
     @property
     def is_distinct(self) -> bool:
-        return len({*self.names}) == len(self.names)
+        return self.n_distinct == len(self.names)
 
-    @property
-    def may_be_measured(self) -> bool:
-        """Whether it is numbers that would else be ranked."""
-        layout, _, at = self.samples
-        return self.naming is not Naming.NAMES and not layout.is_annotation[at]
+    @cached_property
+    def plain_names(self) -> set[str]:
+        """The names in each form in which `as_typed` may compare them."""
+        names = {*self.names} - {""}
+        return {*map(as_number, names), *map(fold, names)}
 
     def described(self) -> str:
         layout, line = self.samples.layout, self.samples.layout.features_in[:-1]
@@ -89,8 +98,10 @@ class Key(NamedTuple):
             what = "the header"
         elif self.title:
             what = f"the {line} {shown(self.title)}"
+        elif self.naming is Naming.ROW_NUMBERS:
+            what = "the row numbers"
         else:
-            what = "the row numbers" if self.counts_rows else f"the unnamed {line}"
+            what = f"the unnamed {line}"
         return f"{what} of {layout.source.name}"
 
 
@@ -103,7 +114,7 @@ def named_key(samples: SampleLines, sample_id: str | None) -> list[Key]:
         at = 0
     else:
         return []
-    return [Key.of(samples, at)._replace(naming=Naming.NAMES)]
+    return [replace(Key.of(samples, at), naming=Naming.NAMES)]
 
 
 def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
@@ -115,30 +126,21 @@ def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
 def file_keys(layout: Layout, used: Sequence[int], listed: list[Key]) -> list[Key]:
     """Return the labels, and the numbers that are titled or placed like an ID."""
     samples, names = all_samples(layout, None), layout.names
-    keys = _varied(samples, _labels(layout), used)
-    if any(_are_same(ours, theirs) for ours in keys for theirs in listed):
-        return keys
-    is_whole, titles = _are_whole(samples), {fold(key.title) for key in listed} - {""}
-    titled = [
-        at
-        for at in np.flatnonzero(is_whole).tolist()
-        if fold(names[at]) in titles or _ID_NAME.fullmatch(names[at])
+    labels = _varied(samples, _labels(layout), used)
+    # Most genes' names end in a digit, which is quicker to see.
+    lines = [
+        at for at, n in enumerate(names) if n[-1:].isalpha() and _ID_NAME.fullmatch(n)
     ]
+    lines += [at for key in listed if key.title for at in find(key.title, names)]
     # The first row stands for the first column in a transposed frame, with its index.
-    is_frame = not names[0] and keys and keys[0].counts_rows
-    first = int(np.argmin(layout.is_annotation))
-    numbers = layout.cells.values[samples.positions, first]
-    is_id = is_whole[first] and len(np.unique(numbers, equal_nan=False)) == len(numbers)
-    if is_id and (layout.features_in == "columns" or is_frame):
-        titled.insert(0, first)
-    return keys + _varied(samples, titled[:_MOST_LABELS], used)
-
-
-def _are_same(ours: Key, theirs: Key) -> bool:
-    """Tell whether both have the same real names, which ends the search."""
-    if len(ours.names) != len(theirs.names) or ours.naming is not Naming.NAMES:
-        return False
-    return ours.is_distinct and {*ours.names} == {*theirs.names}
+    is_frame = not names[0] and labels and labels[0].naming is Naming.ROW_NUMBERS
+    if layout.features_in == "columns" or is_frame:
+        lines.insert(0, int(np.argmin(layout.is_annotation)))
+    is_whole = _are_whole(samples)
+    numbers = _varied(
+        samples, [at for at in lines if is_whole[at]], used, Naming.MEASUREMENTS
+    )
+    return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.NAMES]
 
 
 def own_names(
@@ -150,7 +152,7 @@ def own_names(
     index = samples
     for key in named_key(samples, sample_id) or keys:
         if sample_id or key.samples.is_header or key.is_distinct:
-            if not key.counts_rows:
+            if key.naming is not Naming.ROW_NUMBERS:
                 return key.samples
             index = key.samples if index.key is None else index
     return index
@@ -165,10 +167,15 @@ def _labels(layout: Layout) -> list[int]:
 
 
 def _varied(
-    samples: SampleLines, lines: Sequence[int], used: Sequence[int]
+    samples: SampleLines,
+    lines: Sequence[int],
+    used: Sequence[int],
+    numbers: Naming = Naming.NUMBERS,
 ) -> list[Key]:
     """Return the keys of these lines, but for constants among several samples."""
-    keys = (Key.of(samples, at) for at in dict.fromkeys(lines) if at not in used)
+    keys = (
+        Key.of(samples, at, numbers) for at in dict.fromkeys(lines) if at not in used
+    )
     return [key for key in keys if len({*key.names} - {""}) >= min(2, len(key.names))]
 
 

@@ -79,10 +79,8 @@ def join_by_name(
         _refuse_other_sets(pairing, drop_unmatched)
     here = _places(pairing.ours, ours[:n], pairing.shared)
     there = _places(pairing.theirs, theirs, {*here})
-    _refuse_repeats(
-        pairing.ours, here, ", as in a long table" * (not measured.is_header)
-    )
-    _refuse_repeats(pairing.theirs, _disagreeing(there, listed, sheet), "")
+    _refuse_repeats(pairing.ours, here, may_be_long=not measured.is_header)
+    _refuse_repeats(pairing.theirs, _disagreeing(there, listed, sheet))
     join = Join(
         [places[0] for places in here.values()],
         listed.take([there[name][0] for name in here]),
@@ -112,8 +110,9 @@ def join_by_name(
 def no_match(ours: list[Key], theirs: list[Key], layouts: list[Layout]) -> ValueError:
     found = {key.samples.layout.features_in: key.names for key in reversed(ours)}
     names = list(found.values()) or [own_names(layouts[0], [], None).names()]
-    return theirs[0].samples.layout.source.error(
-        f"none of its samples, {listing(theirs[0].names, most=4)}, is in "
+    listed = min(theirs, key=lambda key: (key.naming, -key.n_distinct))
+    return listed.samples.layout.source.error(
+        f"none of its samples, {listing(listed.names, most=4)}, is in "
         f"{layouts[0].source.name}, which has "
         f"{'; and '.join(listing(each, most=4) for each in names)}."
     )
@@ -124,13 +123,11 @@ def _refuse_other_sets(pairing: Pairing, drop_unmatched: bool) -> None:
     if not spelling.how and drop_unmatched:  # The others are simply unmatched.
         return
     if len(names := list(column_sets(pairing.spellings))) > 1:
-        bare = " For the columns with bare names, say drop_unmatched=True." * (
-            "" in names
-        )
+        bare = " For the columns with bare names, say drop_unmatched=True."
         raise source.error(
             f"it has {len(names)} sets of values for each sample: "
             f"{listing([name for name in names if name], most=30)}. Say which to rank, "
-            f"as in values={max(names, key=len)!r}.{bare}"
+            f"as in values={max(names, key=len)!r}.{bare if '' in names else ''}"
         )
     if claims := second_claims(spelling, pairing.ours.names, pairing.theirs.names):
         advice = f", or say values={names[0]!r}" if any(names) else ""
@@ -168,16 +165,17 @@ def _disagreeing(
     }
 
 
-def _refuse_repeats(key: Key, places: dict[str, list[int]], cause: str) -> None:
+def _refuse_repeats(
+    key: Key, places: dict[str, list[int]], *, may_be_long: bool = False
+) -> None:
     if repeats := [key.names[same[0]] for same in places.values() if len(same) > 1]:
-        advice = (
-            " If it is one, say sample_id=NAME, feature_id=NAME and values=NAME."
-            if cause
-            else ""
+        cause = (
+            ", as in a long table. If it is one, say sample_id=NAME, feature_id=NAME "
+            "and values=NAME"
         )
         raise key.samples.layout.source.error(
             f"samples cannot be matched by name, as these differ and occur more than "
-            f"once: {listing(repeats)}{cause}.{advice}"
+            f"once: {listing(repeats)}{cause if may_be_long else ''}."
         )
 
 

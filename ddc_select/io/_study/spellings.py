@@ -61,7 +61,21 @@ def as_typed(ours: list[str], theirs: list[str], how: str = "") -> Spelling:
     return Spelling(ours, theirs, how)
 
 
-def as_in_r(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
+def respellings(ours: list[str], theirs: list[str]) -> list[Spelling]:
+    """Return each way to spell the names, those that match most first."""
+    # R may have given a name that matches as typed to another sample.
+    whole = [as_typed(ours, theirs), *_as_in_r(ours, theirs)]
+    whole.sort(key=lambda each: -each.n_partnered)
+    ours_in_theirs = [
+        Spelling(each.theirs, each.ours, each.how)
+        for each in _Parts(theirs, ours).spellings()
+    ]
+    every = [*whole, *_Parts(ours, theirs).spellings(), *ours_in_theirs]
+    # The sort is stable, so among equals the plainest stays first.
+    return sorted(every, key=lambda each: -len(each.shared))
+
+
+def _as_in_r(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
     """Yield the spellings in which R has rewritten one file's names.
 
     Only one side goes through R, or 'CD4+' would match 'CD4-'.
@@ -81,13 +95,6 @@ def r_name(name: str) -> str:
     return start + re.sub(r"[^\w.]", ".", name) + ("." if name in _R_RESERVED else "")
 
 
-def as_parts(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
-    """Yield each way in which the names of one file are parts of the other's."""
-    yield from _Parts(ours, theirs).spellings()
-    for each in _Parts(theirs, ours).spellings():
-        yield Spelling(each.theirs, each.ours, each.how)
-
-
 def column_sets(spellings: list[Spelling]) -> dict[str, set[int]]:
     """Return the sets of columns that have most of the first spelling's samples."""
     sets: dict[str, set[int]] = {}
@@ -97,7 +104,8 @@ def column_sets(spellings: list[Spelling]) -> dict[str, set[int]]:
         is_set = bool(each.affixes) or not each.how
         is_new = all(map(members.isdisjoint, sets.values()))
         if is_set and is_new and 2 * len(shared) > len(spellings[0].shared):
-            sets[each.measurement + " " * (each.measurement in sets)] = members
+            name = each.measurement
+            sets[f"{name} " if name in sets else name] = members
     return sets
 
 
@@ -161,7 +169,7 @@ class _Parts:
             is_common = 3 * counts[prefix, suffix] >= counts[likely[0]]
             if is_common and (prefix or suffix or not is_whole):
                 shown = as_written[prefix, suffix]
-                removed = ["their folders"] * (not is_whole)
+                removed = [] if is_whole else ["their folders"]
                 removed += [repr(affix) for affix in shown if affix]
                 cores = [_between(name, prefix, suffix) for name in names]
                 how = f"without {' and '.join(removed)}"
@@ -172,7 +180,7 @@ class _Parts:
             )
 
     def _leading(self, names: list[str], prefix: str) -> list[str | None]:
-        rests = [name[len(prefix) :] * name.startswith(prefix) for name in names]
+        rests = [n.removeprefix(prefix) if n.startswith(prefix) else "" for n in names]
         # Where some names match whole, the others are other samples, or else files.
         is_mixed = not self._known.isdisjoint(rests)
 

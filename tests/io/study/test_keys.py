@@ -257,3 +257,22 @@ def test_sheets_that_disagree_are_refused(write):
     second = write("id,y\na,1\nb,2\nc,4\nd,3\n", "second.csv")
     with pytest.raises(ValueError, match=r"differs from that of second.csv.*'c', 'd'"):
         read_dataset(write(GENES), samples=[first, second], target="y")
+
+
+@pytest.mark.parametrize("ages", [(31, 45, 52, 60), (31, 45, 45, 60)])
+@pytest.mark.parametrize("ending", ["", ".bam"])
+def test_a_covariate_in_both_files_does_not_beat_the_names(read, ages, ending):
+    people = list(zip("abcd", ages, range(4), strict=True))
+    genes = "".join(f"{name}{ending},{age},{y}.5\n" for name, age, y in people)
+    sheet = "".join(f"{name},{age},{y}.5\n" for name, age, y in reversed(people))
+    data = read("file,age,g\n" + genes, "y", sheet="mouse,age,y\n" + sheet)
+    assert list(data.X) == ["age", "g"]
+    assert data.y.tolist() == data.X["g"].tolist()
+
+
+def test_a_sheet_of_lanes_is_matched_by_its_names_and_not_its_index(read):
+    lanes = [f"{name},{y}.5" for y, name in enumerate("abcd", 1) for _ in range(2)]
+    sheet = ",id,y\n" + "".join(f"{at},{lane}\n" for at, lane in enumerate(lanes))
+    genes = ",file,g\n0,d.bam,4.5\n1,c.bam,3.5\n2,b.bam,2.5\n3,a.bam,1.5\n"
+    data = read(genes, "y", sheet=sheet)
+    assert data.y.tolist() == data.X["g"].tolist()
