@@ -197,7 +197,9 @@ def _is_match(pairing: Pairing) -> bool:
     if not (pairing.spellings and pairing.shared):
         return False
     if pairing.is_by_numbers_in_names:
-        return pairing.ours.is_distinct and pairing.share > 0.5
+        ours, theirs = pairing.ours, pairing.theirs
+        are_names = ours.is_distinct and (theirs.is_distinct or theirs.is_small)
+        return are_names and pairing.share > 0.5
     return pairing.ours.naming is not Naming.MEASUREMENTS or pairing.matches_most
 
 
