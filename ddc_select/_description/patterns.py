@@ -110,7 +110,7 @@ def _of_classes(values: Floats, samples: Samples) -> Patterns:
 
     # Stripes of one class and another along the feature are neither.
     largest = centred(samples.adjusted(classes[[classes.sum(axis=1).argmax()]]))
-    stripes = find_shapes(sort_batch(np.ascontiguousarray(adjusted)), largest)
+    stripes = find_shapes(sort_batch(adjusted), largest)
     is_striped = np.isin(stripes.name, [CYCLE, OTHER]) & (stripes.gain > gain)
     is_striped &= stripes.explained > _STRIPES_OVER_BOTH * (shift + spread)
     nothing = np.full(len(values), np.nan)
@@ -128,7 +128,7 @@ def _of_replicated_levels(
     n, residuals = is_present.sum(axis=1), (adjusted - means @ levels) * is_present
     variances = np.sum(residuals**2, axis=1) / (n - len(levels)).clip(min=1)
     error_of_a_step = np.sqrt(2 * variances * len(levels) / n.clip(min=1))
-    cycles = may_cycle & find_shapes(sort_batch(target[None].copy()), adjusted).repeats
+    cycles = may_cycle & find_shapes(sort_batch(target[None]), adjusted).repeats
     as_classes = _of_classes(values, samples)
     bends = count_bends(means, 2 * error_of_a_step) > 0
     name = np.select(
@@ -183,7 +183,7 @@ def _of_numbers(values: Floats, samples: Samples, may_cycle: Bools) -> Patterns:
             fit = fit_cycles(scores[cycling], target, samples.design)
             best.period[cycling], best.peak[cycling] = fit
         if (bending := (best.name == CURVE) & (found_along == at)).any():
-            tops = find_shapes(sort_batch(target[None].copy()), scores[bending]).top
+            tops = find_shapes(sort_batch(target[None]), scores[bending]).top
             best.peak[bending] = np.quantile(target, tops, method="inverted_cdf")
     return best._replace(name=best.name.astype(str))
 
@@ -204,7 +204,7 @@ def _presence_gain(values: Floats, samples: Samples) -> Floats:
 
 def _orders(adjusted: Floats, measured: Floats) -> list[Order]:
     both = [adjusted] if adjusted is measured else [adjusted, measured]
-    return [sort_batch(np.ascontiguousarray(each)) for each in both]
+    return list(map(sort_batch, both))
 
 
 def _normal_scores(order: Order) -> Floats:

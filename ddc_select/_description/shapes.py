@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from .._core.compiled import Bools, Floats, Indices, Ints, kernel
+from .._core.compiled import Bools, Floats, Ints, kernel
 from .._core.sorting.order import Order
 
 TREND, CURVE, CYCLE, SPREAD, OTHER = "trend", "curve", "cycle", "spread", "other"
@@ -41,8 +41,7 @@ def find_shapes(predictor: Order, response: Floats) -> Shapes:
     """
     batch, n = max(len(predictor.size), len(response)), predictor.size[:, None] * 1.0
     n_bins = min(_MOST_BINS, _SLICES * -(-response.shape[1] // _SLICES))
-    means, squares = np.zeros((2, batch, n_bins))
-    _bin_means(*predictor[:3], np.ascontiguousarray(response), means, squares)
+    means, squares = _bin_means(predictor, np.ascontiguousarray(response), n_bins)
     total = squares.mean(axis=1, keepdims=True) - means.mean(axis=1, keepdims=True) ** 2
     cosines = fft.dct(means, norm="ortho")[:, 1:] / np.sqrt(n_bins * total.clip(1e-300))
     shares, sizes = (cosines**2).cumsum(axis=1), np.arange(1, n_bins)
@@ -116,13 +115,12 @@ def _repeats(cosines: Floats, in_threes: Floats) -> Bools:
 
 def count_bends(curves: Floats, noise: Floats | float = 0) -> Ints:
     """Count how often each curve turns back, by a fair share and more than noise."""
-    bends = np.empty(len(curves), np.int64)
-    _bends(curves, np.maximum(_BEND * np.ptp(curves, axis=1), noise), bends)
-    return bends
+    return _bends(curves, np.maximum(_BEND * np.ptp(curves, axis=1), noise))
 
 
 @kernel
-def _bends(curves: Floats, least: Floats, out: Ints) -> None:
+def _bends(curves: Floats, least: Floats) -> Ints:
+    out = np.empty(len(curves), np.int64)
     for j in range(len(curves)):
         low = high = curves[j, 0]
         direction, n_runs = 0, 0
@@ -133,19 +131,14 @@ def _bends(curves: Floats, least: Floats, out: Ints) -> None:
             elif direction >= 0 and high - value > least[j]:
                 direction, n_runs, low = -1, n_runs + 1, value
         out[j] = max(n_runs - 1, 0)
+    return out
 
 
 @kernel
-def _bin_means(
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    response: Floats,
-    means: Floats,
-    squares: Floats,
-) -> None:
+def _bin_means(order: Order, response: Floats, n_bins: int) -> tuple[Floats, Floats]:
     """Cut the sorted rows into equal bins. Tied rows spread evenly over their span."""
-    n_bins = means.shape[1]
+    rows, starts, n_groups, _ = order
+    means, squares = np.zeros((2, max(len(rows), len(response)), n_bins))
     for j in range(len(means)):
         p, y = j % len(rows), response[j % len(response)]
         scale = n_bins / max(starts[p, n_groups[p]], 1)
@@ -159,3 +152,4 @@ def _bin_means(
                 share = (min(high, b + 1) - max(low, b)) / (last - first)
                 means[j, b] += share * total
                 squares[j, b] += share * total2
+    return means, squares

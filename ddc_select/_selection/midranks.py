@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import rankdata
 
-from .._core.compiled import Floats, Indices, Ints, kernel
+from .._core.compiled import Floats, kernel
 from .._core.sorting.order import Order, sort_batch
 
 
@@ -15,22 +15,19 @@ def midranks(values: Floats) -> Floats:
     """
     if not values.size:
         return np.empty(values.shape)
-    return ranks_of(sort_batch(np.require(values, float, ["C", "W"])))
-
-
-def ranks_of(order: Order) -> Floats:
-    ranks = np.full(order.rows.shape, np.nan)
-    _write_ranks(*order[:3], ranks)
-    return ranks
+    return ranks_of(sort_batch(values))
 
 
 @kernel
-def _write_ranks(rows: Indices, starts: Indices, n_groups: Ints, ranks: Floats) -> None:
+def ranks_of(order: Order) -> Floats:
+    rows, starts, n_groups, _ = order
+    ranks = np.full(rows.shape, np.nan)
     for j in range(len(rows)):
         for g in range(n_groups[j]):
             middle = (starts[j, g] + starts[j, g + 1] + 1) / 2
             for place in range(starts[j, g], starts[j, g + 1]):
                 ranks[j, rows[j, place]] = middle
+    return ranks
 
 
 def centred(values: Floats) -> Floats:

@@ -40,8 +40,7 @@ def noise(request, rng):
 @given(rng=generators, kind=st.sampled_from(list(FEATURES)), n=st.integers(5, 40))
 def test_bins_hold_the_mean_over_all_orders_of_ties(rng, kind, n):
     x, y = FEATURES[kind](rng, (1, n)), rng.normal(size=(1, n))
-    means, squares = np.zeros((2, 1, 10))
-    _bin_means(*sort_batch(x)[:3], y, means, squares)
+    means, squares = _bin_means(sort_batch(x), y, 10)
     for found, values in (means, y), (squares, y**2):
         by_tie = pd.Series(values[0]).groupby(x[0]).transform("mean").to_numpy()
         expected = by_tie[np.argsort(x[0])].repeat(10).reshape(10, n).mean(axis=1)

@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from ..compiled import Bools, Floats, Ints
+from ..compiled import Bools, Floats
 from ..sorting.crossing import cross
+from ..sorting.groups import Groups
 from ..transforms import unit_scale
 from ..weights.graph import Graph
 from ..weights.lags import Lags
 from ..weights.scales import Weights
 from . import pair_sums
+from .pair_sums import Points
 
 # Like the builtin map. It may make the calls in any order, but must yield in order.
 ParallelMap = Callable[[Callable[[range], Floats], Iterable[range]], Iterable[Floats]]
@@ -45,18 +47,16 @@ class Metric:
         first, groups, sizes = cross(columns[::-1])
         # Of each row: the first place that holds a point equal to its own.
         self._place = (sizes.cumsum() - sizes)[groups].astype(np.uint32)
-        self._points, scale = _rescale(columns[:, first.repeat(sizes)])
-        self._columns = np.ascontiguousarray(self._points.T)
+        points, scale = _rescale(columns[:, first.repeat(sizes)])
+        self._columns = np.ascontiguousarray(points.T)
         self.unit = np.array([scale if kernel_name is None else 1.0])
-        self._form, self._sharpness = _KERNELS[kernel_name], 1.0
+        width = 1.0
         if kernel_name is not None:
-            width = (
-                _median_distance(self._points)
-                if isinstance(bandwidth, str)
-                else bandwidth * scale
-            )
-            # Outside these bounds a kernel has reached its limiting form.
-            self._sharpness = 1 / min(max(width, 1e-100), 1e16)
+            is_given = not isinstance(bandwidth, str)
+            width = float(bandwidth) * scale if is_given else _median_distance(points)
+        sharpness = 1 / min(max(width, 1e-100), 1e16)  # Beyond, no kernel changes.
+        self._stored = np.empty((0, 0))
+        self._points = Points(points, _KERNELS[kernel_name], sharpness, self._stored)
 
     def matrix(self) -> Floats:
         n = len(self._place)
@@ -65,7 +65,8 @@ class Metric:
 
     def _strip(self, columns: Floats, start: int, stop: int) -> Floats:
         strip = np.empty((stop - start + 1, stop + -stop % pair_sums.STRIP_PADDING))
-        pair_sums.fill_strip(columns, self._form, self._sharpness, start, strip)
+        _, form, sharpness, _ = self._points
+        pair_sums.fill_strip(columns, form, sharpness, start, strip)
         return strip
 
 
@@ -85,53 +86,45 @@ class Pairwise(Metric):
         parallel_map: ParallelMap = map,
     ) -> None:
         super().__init__(columns, kernel_name, bandwidth)
-        n, self._stored = columns.shape[1], np.empty((0, 0))
-        if n <= EXACT_ROWS:
+        if (n := columns.shape[1]) <= EXACT_ROWS:
             self._stored = self._strip(self._columns, 0, n)
+            self._points = self._points._replace(stored=self._stored)
         self._row_sums = np.asarray(sum(parallel_map(self._sum_rows, _tasks(n))))
         self.invariants = self._invariants(parallel_map)
 
     def total(self, weights: Weights) -> Floats:
-        out = np.zeros(len(weights.rows))
+        rows, points = weights.groups.rows, self._points
+        out = np.zeros(len(rows))
         if isinstance(weights, Lags):
-            places = self._place.take(weights.rows)
+            places = self._place.take(rows)
             for lag in range(1, weights.n_neighbors + 1):
-                pair_sums.add_lag(*self._metric, places, lag, out)
+                pair_sums.add_lag(points, places, lag, out)
             return out
         graph = weights if isinstance(weights, Graph) else weights.as_graph()
-        rows, starts, n_groups = (
-            graph.rows,
-            graph.starts.astype(np.int64),
-            graph.n_groups,
-        )
         group_at, places = np.empty((2, *rows.shape), np.uint32)
-        cursor = np.empty(rows.shape[1], np.uint32)
-        pair_sums.arrange(rows, starts, n_groups, self._place, cursor, group_at, places)
-        arranged = places, starts, n_groups, graph.first, graph.linked, graph.weights
+        pair_sums.arrange(graph.groups, self._place, group_at, places)
+        arranged = self._row_sums, places, graph
 
-        is_coarse = np.resize(self._has_few_groups(starts, n_groups), len(out))
+        is_coarse = self._has_few_groups(graph.groups)[graph.groups.pattern]
+        is_coarse = np.tile(is_coarse, len(out) // len(is_coarse))
         if (members := np.flatnonzero(is_coarse)).size:
-            table = np.empty((_FEW_GROUPS_STORED + 1, _FEW_GROUPS_STORED))
-            for start, strip in self._strips(range(len(cursor)), _SHARED_STRIP_CELLS):
-                given = strip, start, self._row_sums, group_at, *arranged, members
-                pair_sums.add_strip(*given, np.empty(strip.shape[1]), table, out)
+            for start, strip in self._strips(range(rows.shape[1]), _SHARED_STRIP_CELLS):
+                pair_sums.add_strip(strip, start, group_at, *arranged, members, out)
         done = places.size if is_coarse.all() else 0
-        links = *self._metric, self._row_sums, *arranged, is_coarse
+        add_links = partial(pair_sums.add_links, points, *arranged, is_coarse)
         while done < places.size:
-            done = pair_sums.add_links(*links, _PAIRS_PER_CALL, done, out)
+            done = add_links(_PAIRS_PER_CALL, done, out)
         return out
 
-    def _has_few_groups(self, starts: Ints, n_groups: Ints) -> Bools:
+    def _has_few_groups(self, groups: Groups) -> Bools:
+        n_groups = groups.n_groups
         if len(self._stored):
             return n_groups <= _FEW_GROUPS_STORED
-        sizes = np.diff(starts[:, : _FEW_GROUPS_COMPUTED + 1])
-        sizes *= np.arange(sizes.shape[1]) < n_groups[:, None]
-        is_even = sizes.max(axis=1) <= pair_sums.MOST_ROWS * len(self._place)
+        sizes = np.diff(groups.starts[:, : _FEW_GROUPS_COMPUTED + 1])
+        is_group = np.arange(sizes.shape[1]) < n_groups[:, None]
+        largest = sizes.max(axis=1, where=is_group, initial=0)
+        is_even = largest <= pair_sums.MOST_ROWS * len(self._place)
         return is_even & (n_groups <= _FEW_GROUPS_COMPUTED)
-
-    @property
-    def _metric(self) -> tuple[Floats, Floats, int, float]:
-        return self._points, self._stored, self._form, self._sharpness
 
     def _strips(self, places: range, cells: int) -> Iterator[tuple[int, Floats]]:
         """Yield these rows of D in strips, each after the place of its first row."""
@@ -167,18 +160,16 @@ class Pairwise(Metric):
         row_squares, cubes, form = sums[:n], sums[n], sums[n + 1]
         effects = np.sum(effect**2), np.sum(effect**3)
         mixed, trace = np.sum(effect * row_squares), self._trace(shift, row_squares)
-        return np.array(
-            [[n, mean, *effects, row_squares.sum(), cubes, form, mixed, trace]]
-        )
+        squares = row_squares.sum()
+        return np.array([[n, mean, *effects, squares, cubes, form, mixed, trace]])
 
     def _trace(self, shift: Floats, row_squares: Floats) -> float:
         """Return tr(A^3), or its Horvitz-Thompson estimate from the weightier rows."""
         rows, chance = np.arange(len(shift)), np.ones(len(shift))
         if len(rows) > EXACT_ROWS and row_squares.any():
             chance = EXACT_ROWS * row_squares / row_squares.sum()
-            rows = np.unique(
-                np.searchsorted(chance.cumsum(), np.arange(EXACT_ROWS) + 0.5)
-            )
+            marks = np.arange(EXACT_ROWS) + 0.5
+            rows = np.unique(np.searchsorted(chance.cumsum(), marks))
         rows = rows[:EXACT_ROWS]
         weight = np.minimum(chance[rows], 1) ** -0.5
         lower = self._stored

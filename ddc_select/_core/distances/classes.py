@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from ..compiled import Floats, Indices
+from ..compiled import Floats
 from ..null import moments as inv
+from ..sorting.groups import Groups
 from ..sorting.order import Order
-from ..weights.chain import same_group
+from ..weights.chain import Chain
 from .response import SweptResponse
+from .sweeps import Sweep
+
+_ODD = [inv.MEAN, inv.EFFECT3, inv.CUBES, inv.FORM, inv.MIXED, inv.TRACE]
 
 
 class Classes(SweptResponse):
@@ -14,13 +18,12 @@ class Classes(SweptResponse):
 
     cap = 1.0
 
-    def __init__(self, values: Floats, order: Order, bounds: Indices) -> None:
-        shape = order.rows.shape
-        self.order, self.unit = order, np.ones(1)
-        self.values, self.upper, self.lower = values, np.ones(shape), np.zeros(shape)
-        # D is one minus the same-class matrix, so odd powers change sign.
-        self.invariants = same_group(order._replace(starts=bounds)).invariants()
-        self.invariants[
-            :, [inv.MEAN, inv.EFFECT3, inv.CUBES, inv.FORM, inv.MIXED, inv.TRACE]
-        ] *= -1
+    def __init__(self, values: Floats, order: Order) -> None:
+        shape, self.values, self.unit = order.rows.shape, values, np.ones(1)
+        self.sweep = Sweep(np.ones(shape), np.zeros(shape), *order)
+        same_class = Chain.blank(Groups.of(order))
+        same_class.within[:] = 1
+        # D is one minus that matrix, so odd powers change sign.
+        self.invariants = same_class.invariants()
+        self.invariants[:, _ODD] *= -1
         self.invariants[:, inv.MEAN] += 1

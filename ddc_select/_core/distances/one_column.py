@@ -7,6 +7,7 @@ from ..null import moments as inv
 from ..sorting.order import Order
 from ..transforms import unit_scale
 from .response import SweptResponse
+from .sweeps import Sweep
 
 
 class OneColumn(SweptResponse):
@@ -28,33 +29,24 @@ class OneColumn(SweptResponse):
             for place in (0, middle, size - 1)
         )
         # Scaling keeps cubes in range, and centring keeps running sums from cancelling.
-        self.order, self.unit = order, unit_scale(np.maximum(-lowest, highest))
+        self.unit = unit_scale(np.maximum(-lowest, highest))
         self.values = values * self.unit[:, None]
         self.values -= (median * self.unit)[:, None]
-        self.upper = self.lower = self.values
-        self.invariants = np.empty((len(size), inv.N_INVARIANTS))
-        scratch = np.empty((9, rows.shape[1]))
-        _invariants(self.values, *order[:3], bounds, scratch, self.invariants)
+        self.sweep = Sweep(self.values, self.values, *order)
+        self.invariants = _invariants(self.values, order, bounds)
 
 
 @summing_kernel
-def _invariants(
-    values: Floats,
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    bounds: Indices,
-    scratch: Floats,
-    out: Floats,
-) -> None:
-    """Find the invariants from running sums, in one step for each tie group.
+def _invariants(values: Floats, order: Order, bounds: Indices) -> Floats:
+    """Return the invariants from running sums, in one step for each tie group.
 
     In ascending order the U-centred distance of i < k splits as f[i] + g[k].
     """
-    y, m, a, f, g = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    f1, f2, g1, g2 = scratch[5], scratch[6], scratch[7], scratch[8]
-    for j in range(len(n_groups)):
-        size, ends = n_groups[j], bounds[j]
+    rows, starts, n_groups, _ = order
+    out = np.empty((len(n_groups), inv.N_INVARIANTS))
+    y, m, a, f, g, f1, f2, g1, g2 = np.empty((9, rows.shape[1]))
+    for j, size in enumerate(n_groups):
+        ends = bounds[j]
         n, last = float(ends[size]), size - 1
         for p in range(size):
             y[p], m[p] = values[j, rows[j, starts[j, p]]], ends[p + 1] - ends[p]
@@ -68,9 +60,7 @@ def _invariants(
             high_excess, y[last] = y[last] - y[last - 1], y[last - 1]
         below = total = 0.0
         for p in range(size):
-            a[p] = (2.0 * ends[p] - n) * y[
-                p
-            ] - 2 * below  # the row sum, less a constant
+            a[p] = (2.0 * ends[p] - n) * y[p] - 2 * below  # the row sum less a constant
             below += m[p] * y[p]
             total += m[p] * a[p]
         mean_row, per_row = total / n, 1 / (n - 2)
@@ -117,3 +107,4 @@ def _invariants(
         out[j, inv.EFFECT2], out[j, inv.EFFECT3] = a2, a3
         out[j, inv.SQUARES], out[j, inv.CUBES] = squares, cubes
         out[j, inv.FORM], out[j, inv.MIXED], out[j, inv.TRACE] = form, mixed, trace
+    return out

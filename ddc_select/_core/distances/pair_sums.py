@@ -4,14 +4,28 @@ Points are numbered by their *place* in sorted order. A *strip* holds some rows 
 distance matrix below its diagonal, with zeros above it, and one spare row of zeros.
 """
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from ..compiled import Bools, Floats, Indices, Ints, kernel, summing_kernel
+from ..sorting.groups import Groups
+from ..weights.graph import Graph
 
 EUCLIDEAN, GAUSSIAN, LAPLACIAN, CAUCHY = range(4)
 
 STRIP_PADDING = 32  # Loops over whole multiples of this run entirely as vectors.
 MOST_ROWS = 0.6  # A group with this share of the rows is cheaper left unvisited.
+
+
+class Points(NamedTuple):
+    """Points in sorted order, one to a row, and what gives their distances."""
+
+    coordinates: Floats
+    form: int
+    sharpness: float
+    stored: Floats  # one strip of all the distances, or else empty
 
 
 @kernel
@@ -26,12 +40,14 @@ def _shaped(squared: float, form: int, sharpness: float) -> float:
     return squared / (1 + squared)
 
 
-@kernel
-def _distance(points: Floats, form: int, sharpness: float, i: int, k: int) -> float:
+@partial(kernel, inline="always")
+def _distance(points: Points, i: int, k: int) -> float:
+    x, form, sharpness, stored = points
     squared = 0.0
-    for column in range(points.shape[1]):
-        step = points[i, column] - points[k, column]
-        squared += step * step
+    for column in range(0 if len(stored) else x.shape[1]):
+        squared += (x[i, column] - x[k, column]) * (x[i, column] - x[k, column])
+    if len(stored):
+        return stored[max(i, k), min(i, k)]
     return _shaped(squared, form, sharpness)
 
 
@@ -80,45 +96,27 @@ def add_centred_sums(
 
 
 @kernel
-def add_lag(
-    points: Floats,
-    stored: Floats,
-    form: int,
-    sharpness: float,
-    places: Indices,
-    lag: int,
-    out: Floats,
-) -> None:
+def add_lag(points: Points, places: Indices, lag: int, out: Floats) -> None:
     for j in range(len(out)):
         total = 0.0
         for p in range(places.shape[1] - lag):
-            i, k = places[j, p], places[j, p + lag]
-            total += (
-                stored[max(i, k), min(i, k)]
-                if len(stored)
-                else _distance(points, form, sharpness, i, k)
-            )
+            total += _distance(points, places[j, p], places[j, p + lag])
         out[j] += total
 
 
 @kernel
 def arrange(
-    rows: Indices,
-    starts: Ints,
-    n_groups: Ints,
-    first_place: Indices,
-    cursor: Indices,
-    group_at: Indices,
-    places: Indices,
+    groups: Groups, first_place: Indices, group_at: Indices, places: Indices
 ) -> None:
     """Find the group at each place, and list each group's places in ascending order.
 
     Equal points take their places in the order of their groups, so that no sum depends
     on the order of the rows.
     """
-    n = rows.shape[1]
+    rows, starts, _, pattern = groups
+    n, cursor = rows.shape[1], np.empty(rows.shape[1], np.uint32)
     for j in range(len(rows)):
-        cuts, g = starts[j % len(n_groups)], np.uint64(0)
+        cuts, g = starts[pattern[j % len(pattern)]], np.uint64(0)
         for p in range(n):
             cursor[p] = p
         for p in range(n):
@@ -137,17 +135,11 @@ def arrange(
 def add_strip(
     strip: Floats,
     start: int,
-    row_sums: Floats,
     group_at: Indices,
+    row_sums: Floats,
     places: Indices,
-    starts: Ints,
-    n_groups: Ints,
-    first: Ints,
-    linked: Indices,
-    weights: Floats,
+    graph: Graph,
     members: Ints,
-    line: Floats,
-    table: Floats,
     out: Floats,
 ) -> None:
     """Add a strip's share of sum(W * D), for predictors with a few large groups.
@@ -156,16 +148,16 @@ def add_strip(
     ``alone[g] + alone[h]`` out of each weight leaves none for the largest group, which
     is therefore skipped; the row sums make up for it.
     """
-    spare = len(strip) - 1
-    stop, alone = start + spare, table[-1]
+    (_, starts, n_groups, pattern), first, linked, weights, _ = graph
+    spare, line = len(strip) - 1, np.empty(strip.shape[1])
+    stop = start + spare
     for j in members:
-        w = j % len(n_groups)
+        w = pattern[j % len(pattern)]
         cuts, own, big, total = starts[w], places[j], 0, 0.0
+        table, alone = np.zeros((n_groups[w], n_groups[w])), np.empty(n_groups[w])
         for g in range(n_groups[w]):
             if cuts[g + 1] - cuts[g] > cuts[big + 1] - cuts[big]:
                 big = g
-            for h in range(n_groups[w]):
-                table[g, h] = 0.0
             for link in range(first[w, g], first[w, g + 1]):
                 table[g, linked[w, link]] += weights[w, link]
         for g in range(n_groups[w]):
@@ -176,7 +168,7 @@ def add_strip(
         for g in range(n_groups[w]):
             if g == big:
                 continue
-            p, end = cuts[g], cuts[g + 1]
+            p, end = np.int64(cuts[g]), np.int64(cuts[g + 1])
             while p < end and own[p] < start:
                 p += 1
             while p < end and own[end - 1] >= stop:
@@ -202,17 +194,10 @@ def add_strip(
 
 @kernel
 def add_links(
-    points: Floats,
-    stored: Floats,
-    form: int,
-    sharpness: float,
+    points: Points,
     row_sums: Floats,
     places: Indices,
-    starts: Ints,
-    n_groups: Ints,
-    first: Ints,
-    linked: Indices,
-    weights: Floats,
+    graph: Graph,
     is_skipped: Bools,
     most_pairs: int,
     done: int,
@@ -223,13 +208,12 @@ def add_links(
     A group with most of the rows, such as the zeros of counts, is never visited: the
     distance to it is a row's sum less the distances to the few others.
     """
-    n = places.shape[1]
-    work = 0
+    (_, starts, n_groups, pattern), first, linked, weights, _ = graph
+    n, work = places.shape[1], 0
     for j in range(done // n, len(out)):
-        w = j % len(n_groups)
         if is_skipped[j]:
             continue
-        big, big_weight = -1, 0.0
+        w, big, big_weight = pattern[j % len(pattern)], -1, 0.0
         for g in range(n_groups[w]):
             if starts[w, g + 1] - starts[w, g] > MOST_ROWS * n:
                 big = g
@@ -246,29 +230,19 @@ def add_links(
                     continue
                 total, to_big = 0.0, -big_weight / 2
                 for link in range(first[w, g], first[w, g + 1]):
-                    h = linked[w, link]
+                    h, weight = linked[w, link], weights[w, link]
                     if h == big:
-                        to_big += weights[w, link]
-                    elif weights[w, link]:
+                        to_big += weight
+                    elif weight:
                         for q in range(starts[w, h], min(starts[w, h + 1], p)):
-                            k = places[j, q]
-                            d = (
-                                stored[max(i, k), min(i, k)]
-                                if len(stored)
-                                else _distance(points, form, sharpness, i, k)
-                            )
-                            total += weights[w, link] * d
+                            total += weight * _distance(points, i, places[j, q])
                             work += 1
                 if big >= 0:
-                    rest, skip = row_sums[i], starts[w, big + 1] - starts[w, big]
-                    for q in range(n - skip):
-                        k = places[j, q + skip * (q >= starts[w, big])]
-                        rest -= (
-                            stored[max(i, k), min(i, k)]
-                            if len(stored)
-                            else _distance(points, form, sharpness, i, k)
-                        )
+                    rest = row_sums[i]
+                    for low, high in (0, big), (big + 1, n_groups[w]):
+                        for q in range(starts[w, low], starts[w, high]):
+                            rest -= _distance(points, i, places[j, q])
+                            work += 1
                     total += to_big * rest
-                    work += n - skip
                 out[j] += total
     return places.size

@@ -4,13 +4,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ..compiled import Bools, Floats
-from ..sorting.order import Order, label_rows
-from ..weights.band import Band
+from ..compiled import Floats
+from ..weights.chain import Chain
 from ..weights.graph import Graph
-from ..weights.lags import Lags
 from ..weights.scales import Weights
-from . import sweeps
+from .sweeps import Sweep, add_lags, chain_sums, graph_sums
 
 _STEPS_PER_CALL = 2**28  # Compiled code cannot be interrupted, so it returns often.
 
@@ -30,43 +28,20 @@ class SweptResponse:
     """What the kinds of response that `sweeps` can sum have in common."""
 
     cap: float  # The distance is min(|values[i] - values[k]|, cap).
-    order: Order
+    values: Floats
+    sweep: Sweep
     invariants: Floats
     unit: Floats
     offset: Floats | float = 0.0
-    values: Floats
-    upper: Floats
-    lower: Floats
 
     def total(self, weights: Weights) -> Floats:
-        out = np.zeros(max(len(self.invariants), len(weights.rows)))
-        if isinstance(weights, Lags):
-            self._sum_lags(weights, out)
-            return out
-        group_of = label_rows(*weights[:3])
-        running = np.empty((3, weights.n_groups.max() + 2))
-        sides = self.upper, self.lower, *self.order[:3], group_of
-        if isinstance(weights, Band):
-            sweeps.band_sums(*sides, *weights[2:], out)
-            return out
+        if isinstance(weights, Chain):
+            return chain_sums(self.sweep, weights, is_line=self.cap == np.inf)
         if isinstance(weights, Graph):
-            sweeps.graph_sums(*sides, *weights[2:6], running, out)
-            return out
-        is_untied = np.tile(self._is_untied_line(), len(out) // len(self.invariants))
-        if (tied := np.flatnonzero(~is_untied)).size:
-            sweeps.chain_sums(*sides, *weights[2:], tied, running, out)
-        if (untied := np.flatnonzero(is_untied)).size:
-            line = self.values, self.order.rows, group_of, *weights[1:]
-            sweeps.untied_chain_sums(*line, untied, running[0].view(np.int64), out)
+            return graph_sums(self.sweep, weights, weights.groups.labels())
+        out = np.zeros(max(len(self.invariants), len(weights.groups.rows)))
+        step = max(1, _STEPS_PER_CALL // self.values.shape[1])
+        for first in range(1, weights.n_neighbors + 1, step):
+            last = min(first + step - 1, weights.n_neighbors)
+            add_lags(self.values, self.cap, weights, first, last, out)
         return out
-
-    def _is_untied_line(self) -> Bools:
-        return (self.order.n_groups == self.order.size) & (self.cap == np.inf)
-
-    def _sum_lags(self, weights: Lags, out: Floats) -> None:
-        rows, size, n_lags = weights
-        line = np.empty(rows.shape[1])
-        step = max(1, _STEPS_PER_CALL // len(line))
-        for first in range(1, n_lags + 1, step):
-            last = min(first + step - 1, n_lags)
-            sweeps.lag_sums(self.values, self.cap, rows, size, first, last, line, out)

@@ -10,11 +10,11 @@ from typing import Self
 import numpy as np
 
 from ..centring import centre
-from ..compiled import Floats, Indices, Ints, kernel, summing_kernel
+from ..compiled import ONE, Floats, Ints, kernel, summing_kernel
 from ..null import moments as inv
 from ..null.linear import ORDERS
-from ..weights.band import Band
 from ..weights.chain import Chain
+from ..weights.graph import Graph
 from ..weights.lags import Lags
 from ..weights.levels import Levels
 from ..weights.scales import Weights
@@ -44,19 +44,17 @@ class SquaredBatch(Squared):
     @classmethod
     def of_levels(cls, levels: Levels, n: Ints) -> Self:
         """Give each row the score of its tie group."""
-        shape, has_gaps = levels.rows.shape, n.min() != levels.rows.shape[1]
-        values, squares = (np.zeros if has_gaps else np.empty)((2, *shape))
-        _write_rows(*levels[:4], np.empty((2, shape[1] + 1)), values, squares)
+        shape = levels.groups.rows.shape
+        values, squares = (np.zeros if n.min() < shape[1] else np.empty)((2, *shape))
+        _write_rows(levels, values, squares)
         return cls(values, squares, levels.powers, levels.unit, n)
 
     @classmethod
     def of_values(cls, values: Floats) -> Self:
         """Take complete columns as they are."""
-        batch, n = values.shape
-        y, powers, unit = centre(values, np.array([0, n]))
-        return cls(
-            on_grid(y), on_grid(y * y), powers[..., 0], unit[:, 0], np.full(batch, n)
-        )
+        n = np.array([values.shape[1]])
+        y, powers, unit = centre(values, np.append(0, n))
+        return cls(on_grid(y), on_grid(y * y), powers[..., 0], unit[:, 0], n)
 
     def __init__(
         self, values: Floats, squares: Floats, powers: Floats, unit: Floats, n: Ints
@@ -68,7 +66,7 @@ class SquaredBatch(Squared):
         self.offset = s = p2 / n
         # The row effects are (y^2 - s) / (n - 2).
         excess2 = np.where(p4 - s * p2 > 1e-13 * p4, p4 - s * p2, 0)
-        excess3 = (p6 - 3 * s * p4 + 2 * s * s * p2) * (excess2 > 0)
+        excess3 = np.where(excess2 > 0, p6 - 3 * s * p4 + 2 * s * s * p2, 0)
         per_row = 1 / (n - 2)
         sums = [
             n,
@@ -81,7 +79,7 @@ class SquaredBatch(Squared):
             (p2 * excess2 - p6 + s * p4) * per_row,
             3 * p4 * p2 - 2 * p6 - p2 * p2 * p2,
         ]
-        self.invariants = inv.u_centre(np.column_stack(sums))
+        self.invariants = inv.u_centre(np.column_stack(np.broadcast_arrays(*sums)))
         self.invariants[:, inv.MEAN] += s
 
 
@@ -135,147 +133,105 @@ def on_grid(values: Floats) -> Floats:
 
 def level_sums(layers: Floats, levels: Levels) -> Floats:
     """Return sum a[i] y[i], with one row for each layer."""
-    out = np.empty((len(layers), max(len(levels.rows), layers.shape[1])))
-    for y, result in zip(layers, out, strict=True):
-        _level_sums(y, *levels[:4], np.empty(levels.rows.shape[1] + 1), result)
-    return out
+    return np.array([_level_sums(y, levels) for y in layers])
 
 
 def pair_sums(values: Floats, squares: Floats, weights: Weights) -> Floats:
     """Return the sum of W[i, k] y[i] y[k] over all unordered pairs."""
-    out = np.empty(max(len(values), len(weights.rows)))
-    scratch = np.empty((2, weights.rows.shape[1] + 1))
     if isinstance(weights, Lags):
-        _lag_sums(values, *weights, scratch[0], out)
-    elif isinstance(weights, Chain):
-        _chain_sums(values, squares, *weights, scratch, out)
-    else:
-        graph = weights.as_graph() if isinstance(weights, Band) else weights
-        _graph_sums(values, squares, *graph, scratch, out)
-    return out
+        return _lag_sums(values, weights)
+    if isinstance(weights, Chain):
+        return _chain_sums(values, squares, weights)
+    return _graph_sums(values, squares, weights)
 
 
 @kernel
-def _write_rows(
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    scores: Floats,
-    rounded: Floats,
-    values: Floats,
-    squares: Floats,
-) -> None:
-    for j in range(len(rows)):
-        k = j % len(n_groups)
-        cuts, order, y, y2 = starts[k], rows[j], values[j], squares[j]
-        if j == k:  # Otherwise the batch shares its scores.
+def _write_rows(levels: Levels, values: Floats, squares: Floats) -> None:
+    (rows, starts, n_groups, pattern), scores, _, _ = levels
+    rounded = np.empty((2, scores.shape[1]))
+    for j, k in enumerate(pattern):
+        ends, order, y, y2 = starts[k], rows[j], values[j], squares[j]
+        if j == 0 or k != pattern[j - 1]:
             for g in range(n_groups[k]):
                 rounded[0, g] = np.rint(scores[k, g] * _GRID) / _GRID
                 rounded[1, g] = np.rint(scores[k, g] * scores[k, g] * _GRID) / _GRID
         for g in range(n_groups[k]):
-            first = order[cuts[g]]  # Most groups have no other row.
+            first = order[ends[g]]  # Most groups have no other row.
             y[first], y2[first] = rounded[0, g], rounded[1, g]
-            for p in range(cuts[g] + np.uint64(1), np.uint64(cuts[g + 1])):
+            for p in range(ends[g] + ONE, np.uint64(ends[g + 1])):
                 y[order[p]], y2[order[p]] = rounded[0, g], rounded[1, g]
 
 
-@summing_kernel
-def _level_sums(
-    values: Floats,
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    scores: Floats,
-    before: Floats,
-    out: Floats,
-) -> None:
+@kernel
+def _level_sums(values: Floats, levels: Levels) -> Floats:
+    (rows, starts, n_groups, pattern), scores, _, _ = levels
+    out, before = np.empty(max(len(values), len(rows))), np.empty(rows.shape[1] + 1)
     for j in range(len(out)):
-        k, y, order = j % len(n_groups), values[j % len(values)], rows[j % len(rows)]
-        cuts, a, total = starts[k], scores[k], 0.0
-        n = np.int64(cuts[n_groups[k]])
-        if n_groups[k] == n:
-            for p in range(n):
-                total += a[p] * y[order[p]]
-        else:
-            before[0] = running = 0.0
-            for p in range(n):
-                before[p + 1] = running = running + y[order[p]]
-            for g in range(n_groups[k]):
-                total += a[g] * (before[cuts[g + 1]] - before[cuts[g]])
+        k, jy, order = pattern[j % len(pattern)], j % len(values), rows[j % len(rows)]
+        y, ends, a = values[jy], starts[k], scores[k]
+        before[0] = running = total = 0.0
+        for p in range(ends[n_groups[k]]):
+            before[p + 1] = running = running + y[order[p]]
+        for g in range(n_groups[k]):
+            total += a[g] * (before[ends[g + 1]] - before[ends[g]])
         out[j] = total
+    return out
 
 
 @summing_kernel
-def _lag_sums(
-    values: Floats, rows: Indices, size: Ints, n_lags: int, line: Floats, out: Floats
-) -> None:
+def _lag_sums(values: Floats, lags: Lags) -> Floats:
+    rows, _, sizes, pattern = lags.groups
+    out, line = np.empty(max(len(values), len(rows))), np.empty(rows.shape[1])
     for j in range(len(out)):
-        y, order, n = values[j % len(values)], rows[j % len(rows)], size[j % len(size)]
+        y, order = values[j % len(values)], rows[j % len(rows)]
+        n, total = sizes[pattern[j % len(pattern)]], 0.0
         for p in range(n):
             line[p] = y[order[p]]
-        total = 0.0
-        for lag in range(1, n_lags + 1):
+        for lag in range(1, lags.n_neighbors + 1):
             ahead = line[lag:]
             for p in range(n - lag):
                 total += ahead[p] * line[p]
         out[j] = total
+    return out
 
 
 @kernel
-def _chain_sums(
-    values: Floats,
-    squares: Floats,
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    within: Floats,
-    between: Floats,
-    scratch: Floats,
-    out: Floats,
-) -> None:
-    """Running sums give each group's sum without a branch on where groups end."""
-    before, before2 = scratch[0], scratch[1]
+def _chain_sums(values: Floats, squares: Floats, chain: Chain) -> Floats:
+    """Take each group's sum from running sums, without a branch on where it ends."""
+    (rows, starts, n_groups, pattern), within, between = chain
+    out = np.empty(max(len(values), len(rows)))
+    before, before2 = np.empty((2, rows.shape[1] + 1))
     for j in range(len(out)):
-        k, member, order = j % len(n_groups), j % len(values), rows[j % len(rows)]
-        cuts, own_weight, link = starts[k], within[k], between[k]
-        y, y2, running, running2 = values[member], squares[member], 0.0, 0.0
-        for p in range(cuts[n_groups[k]]):
+        k, jy, order = pattern[j % len(pattern)], j % len(values), rows[j % len(rows)]
+        ends, own_weight, link = starts[k], within[k], between[k]
+        y, y2, running, running2 = values[jy], squares[jy], 0.0, 0.0
+        for p in range(ends[n_groups[k]]):
             running, running2 = running + y[order[p]], running2 + y2[order[p]]
             before[p + 1], before2[p + 1] = running, running2
         running = running2 = previous = total = 0.0
         for g in range(n_groups[k]):
-            end = cuts[g + 1]
+            end = ends[g + 1]
             own, own2 = before[end] - running, before2[end] - running2
             total += own_weight[g] * (own * own - own2) / 2 + link[g] * own * previous
             running, running2, previous = before[end], before2[end], own
         out[j] = total
+    return out
 
 
 @kernel
-def _graph_sums(
-    values: Floats,
-    squares: Floats,
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    first: Ints,
-    linked: Indices,
-    weights: Floats,
-    sums: Floats,
-    out: Floats,
-) -> None:
+def _graph_sums(values: Floats, squares: Floats, graph: Graph) -> Floats:
+    (rows, starts, n_groups, pattern), first, linked, weights, _ = graph
+    out = np.empty(max(len(values), len(rows)))
     for j in range(len(out)):
-        k, member, order = j % len(n_groups), j % len(values), rows[j % len(rows)]
+        k, jy, order = pattern[j % len(pattern)], j % len(values), rows[j % len(rows)]
+        (sums, sums2), total = np.zeros((2, n_groups[k])), 0.0
         for g in range(n_groups[k]):
-            sums[0, g] = sums[1, g] = 0.0
             for p in range(starts[k, g], starts[k, g + 1]):
-                sums[0, g] += values[member, order[p]]
-                sums[1, g] += squares[member, order[p]]
-        total = 0.0
+                sums[g] += values[jy, order[p]]
+                sums2[g] += squares[jy, order[p]]
         for g in range(n_groups[k]):
             for link in range(first[k, g], first[k, g + 1]):
                 h = linked[k, link]
-                total += weights[k, link] * (
-                    sums[0, g] * sums[0, h] - sums[1, g] * (h == g)
-                )
+                total += weights[k, link] * (sums[g] * sums[h] - sums2[g] * (h == g))
         out[j] = total / 2
+    return out

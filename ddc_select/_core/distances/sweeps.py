@@ -1,97 +1,152 @@
 """``sum(W * D)`` over pairs of rows, for a response of one column or of classes.
 
-For both, the distance from a row i down to a row k of an earlier tie group is
-``upper[i] - lower[k]``: the value and the value for one column, 1 and 0 for classes.
+For both, the distance from a row i down to a row of an earlier tie group is its
+``upper`` less the other's ``lower``: the values for one column, 1 and 0 for classes.
 So one pass up the response, with a running count and sum of ``lower`` for each group
 of the predictor, meets every pair. Rows tied in the response join the running sums
 together, which makes the result independent of their order to the last bit.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..compiled import ONE, Floats, Indices, Ints, kernel, summing_kernel
+from ..weights.chain import Chain
+from ..weights.graph import Graph
+from ..weights.lags import Lags
+
+
+class Sweep(NamedTuple):
+    """A batch of responses, to be taken in ascending order."""
+
+    upper: Floats
+    lower: Floats
+    rows: Indices  # and the rest as in an `Order`
+    starts: Indices
+    n_groups: Ints
+    size: Ints
 
 
 @summing_kernel
-def lag_sums(
-    values: Floats,
-    cap: float,
-    rows: Indices,
-    size: Ints,
-    first_lag: int,
-    last_lag: int,
-    line: Floats,
-    out: Floats,
+def add_lags(
+    values: Floats, cap: float, lags: Lags, first: int, last: int, out: Floats
 ) -> None:
-    """Add min(|y[i] - y[k]|, cap) for all rows that are so many places apart."""
+    """Add the distances, up to ``cap``, of rows that are so many places apart."""
+    rows, _, sizes, pattern = lags.groups
+    line = np.empty(rows.shape[1])
     for j in range(len(out)):
-        y, order, n = values[j % len(values)], rows[j % len(rows)], size[j % len(size)]
+        y, order = values[j % len(values)], rows[j % len(rows)]
+        n, total = sizes[pattern[j % len(pattern)]], 0.0
         for p in range(n):
             line[p] = y[order[p]]
-        total = 0.0
-        for lag in range(first_lag, last_lag + 1):
+        for lag in range(first, last + 1):
             ahead = line[lag:]
             for p in range(n - lag):
                 total += min(abs(ahead[p] - line[p]), cap)
         out[j] += total
 
 
-def chain_sums(
-    upper: Floats,
-    lower: Floats,
-    y_rows: Indices,
-    y_starts: Indices,
-    y_groups: Ints,
-    group_of: Indices,
-    n_groups: Ints,
-    within: Floats,
-    between: Floats,
-    members: Ints,
-    running: Floats,
-    out: Floats,
-) -> None:
-    """Sweep for a `Chain`, with three rows of scratch in ``running``.
+def chain_sums(y: Sweep, chain: Chain, *, is_line: bool) -> Floats:
+    """Sweep for a `Chain`. ``is_line`` says that the responses are numbers.
 
-    Each member takes the quicker of two ways, and only a way in use is compiled.
+    Each member takes the quickest of three ways, and only a way in use is compiled.
+    The first two save a quarter to a half of the time of a test of tied features.
     """
-    jy, jw = members % len(y_groups), members % len(n_groups)
-    n_ties = y_groups[jy]
-    has_few_ties = n_ties * (n_groups[jw] + 32) < 8 * y_starts[jy, n_ties]
-    sides = upper, lower, y_rows, y_starts, y_groups, group_of
-    given = *sides, n_groups, within, between, running[0], running[1]
-    if has_few_ties.any():
-        _chain_by_ties(*given, running[2].view(np.int64), members[has_few_ties], out)
-    if not has_few_ties.all():
-        _chain_by_rows(*given, running[2], members[~has_few_ties], out)
+    groups, labels = chain.groups, chain.groups.labels()
+    out = np.empty(max(len(y.upper), len(labels)))
+    n_values, n, width = (
+        np.tile(each, len(out) // len(each))
+        for each in (y.n_groups, y.size, groups.n_groups[groups.pattern])
+    )
+    has_few_values = n_values * (width + 32) < 8 * n
+    ways = np.select([is_line & (n_values == n), has_few_values], [1, 2])
+    for way, sweep in enumerate([_chain_by_rows, _chain_untied, _chain_by_ties]):
+        if (members := np.flatnonzero(ways == way)).size:
+            sweep(y, chain, labels, members, out)
+    return out
+
+
+@kernel
+def _chain_by_rows(
+    y: Sweep, chain: Chain, labels: Indices, members: Ints, out: Floats
+) -> None:
+    """Take row after row. Group g has place g + 1 in the running arrays."""
+    (_, _, n_groups, pattern), within, between = chain
+    count, lowers, result = np.empty((3, within.shape[1] + 1))
+    for j in members:
+        jy, k = j % len(y.upper), pattern[j % len(pattern)]
+        rows, ends, group = y.rows[jy], y.starts[jy], labels[j % len(labels)]
+        tops, bottoms, own, side = y.upper[jy], y.lower[jy], within[k], between[k]
+        for g in range(n_groups[k] + 2):
+            count[g] = lowers[g] = result[g] = 0.0
+        joined = tie = np.uint64(0)
+        for p in range(np.uint32(y.size[jy])):
+            row = rows[p]
+            g, top = group[row], tops[row]
+            result[g + 1] += (
+                side[g] * (count[g] * top - lowers[g])
+                + own[g] * (count[g + 1] * top - lowers[g + 1])
+                + side[g + 1] * (count[g + 2] * top - lowers[g + 2])
+            )
+            if p + 1 == ends[tie + ONE]:
+                count[g + 1] += 1.0
+                lowers[g + 1] += bottoms[row]
+                while joined < p:
+                    g = group[rows[joined]]
+                    count[g + 1] += 1.0
+                    lowers[g + 1] += bottoms[row]
+                    joined += ONE
+                joined, tie = joined + ONE, tie + ONE
+        total = 0.0
+        for g in range(n_groups[k]):
+            total += result[g + 1]
+        out[j] = total
+
+
+@summing_kernel
+def _chain_untied(
+    y: Sweep, chain: Chain, labels: Indices, members: Ints, out: Floats
+) -> None:
+    """Count each value with the weight of the rows below it, less that of those above.
+
+    ``lead[g + 1]`` is how many more of group g are below than are not.
+    """
+    (_, starts, n_groups, pattern), within, between = chain
+    lead = np.empty(within.shape[1] + 1, np.int64)
+    for j in members:
+        jy, k = j % len(y.upper), pattern[j % len(pattern)]
+        values, rows, group = y.upper[jy], y.rows[jy], labels[j % len(labels)]
+        width, ends, own, side = n_groups[k], starts[k], within[k], between[k]
+        lead[0], lead[width + 1], total = 0, 0, 0.0
+        for g in range(np.uint64(width)):
+            lead[g + ONE] = np.int64(ends[g]) - np.int64(ends[g + ONE])
+        for p in range(ends[width]):
+            g = group[rows[p]]
+            others = lead[g + 1] + 1
+            weight = side[g] * lead[g] + own[g] * others + side[g + 1] * lead[g + 2]
+            total += weight * values[rows[p]]
+            lead[g + 1] = others + 1
+        out[j] = total
 
 
 @summing_kernel
 def _chain_by_ties(
-    upper: Floats,
-    lower: Floats,
-    y_rows: Indices,
-    y_starts: Indices,
-    y_groups: Ints,
-    group_of: Indices,
-    n_groups: Ints,
-    within: Floats,
-    between: Floats,
-    count: Floats,
-    lowers: Floats,
-    fresh: Ints,
-    members: Ints,
-    out: Floats,
+    y: Sweep, chain: Chain, labels: Indices, members: Ints, out: Floats
 ) -> None:
     """Count each tie of the response, such as a class, and weigh it group by group."""
+    (_, _, n_groups, pattern), within, between = chain
+    count, lowers = np.empty((2, within.shape[1] + 1))
+    fresh = np.empty(len(count), np.int64)
     for j in members:
-        jy, jw = j % len(y_groups), j % len(n_groups)
-        rows, starts, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
-        width, own, side, total = n_groups[jw], within[jw], between[jw], 0.0
+        jy, k = j % len(y.upper), pattern[j % len(pattern)]
+        rows, ends, group = y.rows[jy], y.starts[jy], labels[j % len(labels)]
+        width, own, side, total = n_groups[k], within[k], between[k], 0.0
         for g in range(width + 2):
             count[g] = lowers[g] = fresh[g] = 0
-        for tie in range(y_groups[jy]):
-            top, bottom = upper[jy, rows[starts[tie]]], lower[jy, rows[starts[tie]]]
-            for p in range(starts[tie], starts[tie + 1]):
+        for tie in range(y.n_groups[jy]):
+            top, bottom = y.upper[jy, rows[ends[tie]]], y.lower[jy, rows[ends[tie]]]
+            for p in range(ends[tie], ends[tie + 1]):
                 fresh[group[rows[p]]] += 1
             for g in range(width if tie else 0):
                 total += fresh[g] * (
@@ -107,201 +162,35 @@ def _chain_by_ties(
 
 
 @kernel
-def _chain_by_rows(
-    upper: Floats,
-    lower: Floats,
-    y_rows: Indices,
-    y_starts: Indices,
-    y_groups: Ints,
-    group_of: Indices,
-    n_groups: Ints,
-    within: Floats,
-    between: Floats,
-    count: Floats,
-    lowers: Floats,
-    result: Floats,
-    members: Ints,
-    out: Floats,
-) -> None:
-    """Group g has place g + 1 in the running arrays; their ends are spares."""
-    for j in members:
-        jy, jw = j % len(y_groups), j % len(n_groups)
-        rows, starts, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
-        tops, bottoms, own, side = upper[jy], lower[jy], within[jw], between[jw]
-        for g in range(n_groups[jw] + 2):
-            count[g] = lowers[g] = result[g] = 0.0
-        joined = tie = np.uint64(0)
-        for p in range(starts[y_groups[jy]]):
-            row = rows[p]
-            g, top = group[row], tops[row]
-            result[g + 1] += (
-                side[g] * (count[g] * top - lowers[g])
-                + own[g] * (count[g + 1] * top - lowers[g + 1])
-                + side[g + 1] * (count[g + 2] * top - lowers[g + 2])
-            )
-            if p + 1 == starts[tie + ONE]:
-                count[g + 1] += 1.0
-                lowers[g + 1] += bottoms[row]
-                while joined < p:
-                    g = group[rows[joined]]
-                    count[g + 1] += 1.0
-                    lowers[g + 1] += bottoms[row]
-                    joined += ONE
-                joined, tie = joined + ONE, tie + ONE
-        total = 0.0
-        for g in range(n_groups[jw]):
-            total += result[g + 1]
-        out[j] = total
-
-
-@summing_kernel
-def untied_chain_sums(
-    values: Floats,
-    y_rows: Indices,
-    group_of: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    within: Floats,
-    between: Floats,
-    members: Ints,
-    lead: Ints,
-    out: Floats,
-) -> None:
-    """`chain_sums` at twice the speed, for one column without ties.
-
-    Each y counts with the weight of the rows below it, less that of the rows above.
-    ``lead[g + 1]`` is how many more of group g are below than are not.
-    """
-    for j in members:
-        jw = j % len(n_groups)
-        y, rows = values[j % len(values)], y_rows[j % len(y_rows)]
-        group, own, side = group_of[j % len(group_of)], within[jw], between[jw]
-        width, cuts, total = n_groups[jw], starts[jw], 0.0
-        lead[0] = lead[width + 1] = 0
-        for g in range(np.uint64(width)):
-            lead[g + ONE] = np.int64(cuts[g]) - np.int64(cuts[g + ONE])
-        for p in range(cuts[width]):
-            g = group[rows[p]]
-            others = lead[g + 1] + 1
-            weight = side[g] * lead[g] + own[g] * others + side[g + 1] * lead[g + 2]
-            total += weight * y[rows[p]]
-            lead[g + 1] = others + 1
-        out[j] = total
-
-
-@kernel
-def band_sums(
-    upper: Floats,
-    lower: Floats,
-    y_rows: Indices,
-    y_starts: Indices,
-    y_groups: Ints,
-    group_of: Indices,
-    n_groups: Ints,
-    depth: Ints,
-    weights: Floats,
-    out: Floats,
-) -> None:
-    """Sweep for a `Band`. The running counts and sums have its margin at both ends."""
-    size = weights.shape[1] + weights.shape[2]
-    count, lowers, result = np.empty(size), np.empty(size), np.empty(size)
-    extent = np.empty(size, np.uint64)  # how many groups a group reaches, either way
+def graph_sums(y: Sweep, graph: Graph, labels: Indices) -> Floats:
+    """Sweep for a `Graph`, whose rows are in the groups that ``labels`` name."""
+    (_, _, _, pattern), first, linked, weights, _ = graph
+    out = np.empty(max(len(y.upper), len(labels)))
     for j in range(len(out)):
-        jy, jw = j % len(y_groups), j % len(n_groups)
-        rows, starts, group = y_rows[jy], y_starts[jy], group_of[j % len(group_of)]
-        tops, bottoms, band = upper[jy], lower[jy], weights[jw]
-        width, margin = n_groups[jw], depth[jw]
-        if j == 0 or len(n_groups) > 1:
-            for g in range(width):
-                extent[g] = 0
-            for d in range(1, margin + 1):
-                to_right, to_left = band[d, margin:], band[d, margin - d :]
-                for g in range(width):
-                    extent[g] += np.uint64(to_right[g] + to_left[g] > 0)
-            for g in range(width):  # A few idle steps cost less than an unforeseen end.
-                if extent[g] + 5 >= margin:
-                    extent[g] = margin
-
-        for g in range(size):
-            count[g] = lowers[g] = result[g] = 0.0
-        joined, tie, offset = np.uint64(0), np.uint64(0), np.uint64(margin)
-        for p in range(starts[y_groups[jy]]):
-            row = rows[p]
-            g = group[row]
-            at = g + offset
-            mass, below = band[0, at] * count[at], band[0, at] * lowers[at]
-            for step in range(extent[g]):
-                far = np.uint64(step) + ONE
-                right, left = band[far, at], band[far, at - far]
-                mass += right * count[at + far] + left * count[at - far]
-                below += right * lowers[at + far] + left * lowers[at - far]
-            result[g] += mass * tops[row] - below
-            if p + 1 == starts[tie + ONE]:
-                while joined <= p:
-                    at = group[rows[joined]] + offset
-                    count[at] += 1.0
-                    lowers[at] += bottoms[row]
-                    joined += ONE
-                tie += ONE
-        total = 0.0
-        for g in range(width):
-            total += result[g]
-        out[j] = total
+        jy, k = j % len(y.upper), pattern[j % len(pattern)]
+        rows, ends, group = y.rows[jy], y.starts[jy], labels[j % len(labels)]
+        count, lowers, result = np.zeros((3, graph.groups.n_groups[k]))
+        for tie in range(y.n_groups[jy]):
+            top, bottom = y.upper[jy, rows[ends[tie]]], y.lower[jy, rows[ends[tie]]]
+            for p in range(ends[tie], ends[tie + 1]):
+                g, below = group[rows[p]], 0.0
+                for link in range(first[k, g], first[k, g + 1]):
+                    h = linked[k, link]
+                    below += weights[k, link] * (count[h] * top - lowers[h])
+                result[g] += below
+            for p in range(ends[tie], ends[tie + 1]):
+                count[group[rows[p]]] += 1.0
+                lowers[group[rows[p]]] += bottom
+        out[j] = result.sum()
+    return out
 
 
 @kernel
-def graph_sums(
-    upper: Floats,
-    lower: Floats,
-    y_rows: Indices,
-    y_starts: Indices,
-    y_groups: Ints,
-    group_of: Indices,
-    n_groups: Ints,
-    first: Ints,
-    linked: Indices,
-    weights: Floats,
-    running: Floats,
-    out: Floats,
-) -> None:
-    """Sweep for a `Graph`. ``running[:, g]`` is the count, the sum and the result."""
-    for j in range(len(out)):
-        jy, jw = j % len(y_groups), j % len(n_groups)
-        group = group_of[j % len(group_of)]
-        for g in range(n_groups[jw]):
-            running[0, g] = running[1, g] = running[2, g] = 0.0
-        for tie in range(y_groups[jy]):
-            start, stop = y_starts[jy, tie], y_starts[jy, tie + 1]
-            top, bottom = upper[jy, y_rows[jy, start]], lower[jy, y_rows[jy, start]]
-            for p in range(start, stop):
-                g = group[y_rows[jy, p]]
-                below = 0.0
-                for link in range(first[jw, g], first[jw, g + 1]):
-                    h = linked[jw, link]
-                    below += weights[jw, link] * (running[0, h] * top - running[1, h])
-                running[2, g] += below
-            for p in range(start, stop):
-                g = group[y_rows[jy, p]]
-                running[0, g] += 1.0
-                running[1, g] += bottom
-        total = 0.0
-        for g in range(n_groups[jw]):
-            total += running[2, g]
-        out[j] = total
-
-
-@kernel
-def row_sums(
-    upper: Floats,
-    lower: Floats,
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    out: Floats,
-) -> None:
+def row_sums(y: Sweep) -> Floats:
     """Sum each row's distances to all others: those below it, then those above."""
-    for j in range(len(n_groups)):
-        n = starts[j, n_groups[j]]
+    upper, lower, rows, starts, n_groups, size = y
+    out = np.zeros(upper.shape)
+    for j, n in enumerate(size):
         lower_below = upper_above = 0.0
         for p in range(n):
             upper_above += upper[j, rows[j, p]]
@@ -313,3 +202,4 @@ def row_sums(
             lower_below += (stop - start) * bottom
             for p in range(start, stop):
                 out[j, rows[j, p]] = total
+    return out

@@ -1,19 +1,23 @@
 """The coefficient at one scale: 1 - sum(W * D) over its null mean."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
 from ..compiled import Floats
 from ..distances.response import Response
 from ..distances.squared import Squared
-from ..null.moments import MEAN, SIZE, asymptotic_deviation, lumpiness, null_moments
+from ..null.moments import MEAN, asymptotic_deviation, null_cumulants
 from ..null.tails import guarded, narrowed
 from ..options import Options
 from ..weights.scales import Scale
 from .rearrangement import Rearrangement
-from .statistic import Statistic, over, pool
+from .statistic import Statistic, common_gains, over
 from .unequal_spread import UnequalSpread
+
+# Of each of the cumulants, in the standard deviation.
+_DEGREES = np.reshape([0, 2, 3, 3, 4], (-1, 1, 1, 1))
 
 
 class NeighbourMeasure:
@@ -26,53 +30,50 @@ class NeighbourMeasure:
         sorts_features: bool,
         options: Options,
     ) -> None:
-        self._blocks, self._spread = blocks, spread
-        self._sorts_features, self._moments = sorts_features, []
-        for _, scale, response in blocks:
-            deviation, skewness = null_moments(scale.invariants, response.invariants)
-            shape = [skewness]
+        self._spread, self._sorts_features = spread, sorts_features
+        self._is_guarded, self._blocks = options.criterion == "adaptive", []
+        gains = common_gains([response.unit for _, _, response in blocks])
+        for (span, scale, response), gain in zip(blocks, gains, strict=True):
+            null = _cumulants(scale, response, gain)
             if options.method == "asymptotic":
-                deviation = asymptotic_deviation(response.invariants) * (deviation > 0)
-                shape = [np.zeros_like(skewness)]
-            elif options.criterion == "adaptive":
-                shape += lumpiness(scale.invariants, response.invariants)
-            self._moments.append((deviation, shape))
+                deviation = asymptotic_deviation(response.invariants) * null[0]
+                null[1], null[2:] = np.where(null[1] > 0, deviation**2, 0), 0
+            self._blocks.append((span, scale, response, gain, null[:, None, None]))
 
     def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
         axes = (1, 1, -1) if rearrangement is None else (1, -1, rearrangement.batch)
-        sums, units = [], []
-        for block, (deviation, shape) in zip(self._blocks, self._moments, strict=True):
-            span, scale, response = block
+        excesses, nulls = [], []
+        for span, scale, response, gain, null in self._blocks:
             if rearrangement is not None:
-                rows = rearrangement.rows(
-                    scale.weights.rows, span, self._sorts_features
-                )
-                scale = scale._replace(weights=scale.weights._replace(rows=rows))
-            n = scale.invariants[:, SIZE]
-            weight = n * (n - 1) / 2 * scale.invariants[:, MEAN]
-            expected = weight * response.invariants[:, MEAN]
-            total = response.total(scale.weights).reshape(axes)
-            excess = (expected - weight * response.offset - total) * (deviation > 0)
-            sigma = deviation * expected
+                weights = rearrangement.of(scale.weights, span, self._sorts_features)
+                scale = scale._replace(weights=weights)
+            in_total = 1 - over(response.offset, response.invariants[:, MEAN])
+            total = gain * response.total(scale.weights).reshape(axes)
+            excesses.append(np.where(null[1] > 0, null[0] * in_total - total, 0))
             if self._spread is not None and isinstance(response, Squared):
                 factor = self._spread.of_neighbours(scale, response, span)
-                sigma = sigma * np.sqrt(factor).reshape(axes)
-            cumulants = map(np.multiply, shape, _powers(sigma))
-            sums.append((excess, expected, sigma * sigma, *cumulants))
-            units.append(response.unit)
+                null = null * np.sqrt(factor).reshape(axes) ** _DEGREES
+            nulls.append(null)
+        # Blocks are permuted independently, so their cumulants add.
+        return self._pooled(reduce(np.add, excesses), *reduce(np.add, nulls))
 
-        degrees = (1, 1, 2, 3, 3, 4)[: len(sums[0])]
-        excess, expected, variance, *higher = pool(sums, units, degrees)
-        sigma = np.sqrt(variance)
-        deviation = over(sigma, expected)
-        skewness, *lumps = map(over, higher, _powers(sigma))
+    def _pooled(
+        self, excess: Floats, mean: Floats, variance: Floats, *higher: Floats
+    ) -> Statistic:
+        (third, pair_third, pair_fourth), sigma = higher, np.sqrt(variance)
+        deviation, skewness = over(sigma, mean), over(third, sigma * variance)
         if self._blocks[0][1].has_hubs:
             deviation = narrowed(deviation, skewness)
-        skewness = guarded(skewness, *lumps) if lumps else skewness
-        return Statistic(over(excess, expected), deviation, skewness)
+        if self._is_guarded:
+            lumps = over(pair_third, sigma * variance), over(pair_fourth, variance**2)
+            skewness = guarded(skewness, *lumps)
+        return Statistic(over(excess, mean), deviation, skewness)
 
 
-def _powers(sigma: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return what turns the skewness and the `lumpiness` into cumulants."""
-    cube = sigma * sigma * sigma
-    return cube, cube, cube * sigma
+def _cumulants(scale: Scale, response: Response, gain: Floats) -> Floats:
+    """Return each member's `null_cumulants`. Against one response, patterns decide."""
+    per_member = scale.weights.groups.per_member
+    if len(response.invariants) == len(gain) == 1:
+        of_patterns = null_cumulants(scale.invariants, response.invariants, gain)
+        return per_member(of_patterns, axis=1)
+    return null_cumulants(per_member(scale.invariants), response.invariants, gain)

@@ -1,9 +1,15 @@
 """Apply permutations of sorted places to the rows of a batch."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from ..compiled import Floats, Indices, Ints
 from ..null.permutations import invert
+from ..weights.levels import Levels
+from ..weights.scales import Weights
+
+W = TypeVar("W", Weights, Levels)
 
 
 class Rearrangement:
@@ -24,20 +30,20 @@ class Rearrangement:
         self._met = self._target_rows.take(permutations)  # by each place of a feature
         return self
 
-    def rows(self, rows: Indices, span: slice, are_features: bool) -> Indices:
-        """Return the rows of the other side that ``rows`` meet, within one block.
+    def of(self, weights: W, span: slice, are_features: bool) -> W:
+        """Return one block's weights, on the rows of the other side that they meet.
 
-        The result runs over the batch first, and then over the arrangements.
+        Those run over the batch first, and then over the arrangements.
         """
+        groups, rows = weights.groups, weights.groups.rows
         if are_features:
             places = np.take_along_axis(self._feature_places[:, span], rows, axis=1)
             met = self._met.take(places, axis=1)
         else:
             permuted = invert(self._met)[:, span][:, rows[0]]
             met = self._feature_rows.take(permuted, axis=1).swapaxes(0, 1)
-        if span.start:
-            met = met - np.uint32(span.start)
-        return np.ascontiguousarray(met).reshape(-1, rows.shape[1])
+        met = np.subtract(met, span.start, order="C").reshape(-1, rows.shape[1])
+        return weights._replace(groups=groups._replace(rows=met))
 
     def values(self, features: Floats, target: Floats) -> tuple[Floats, Floats]:
         """Return the features in order, and each arrangement of the target."""

@@ -1,7 +1,7 @@
 """What a measure yields, and how blocks add up."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from functools import reduce
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -44,26 +44,12 @@ def stack(statistics: Sequence[Statistic]) -> Statistic:
     return Statistic(*out)
 
 
-def pool(
-    sums: Sequence[Sequence[Floats]], units: list[Floats], degrees: Sequence[int]
-) -> Sequence[Floats]:
-    """Add the blocks' sums, which are of these degrees in each block's own unit.
-
-    Blocks are permuted independently, so their numerators and their cumulants add.
-    """
-    if len(sums) == 1:
-        return sums[0]
-    common = np.minimum.reduce(np.broadcast_arrays(*units))
-    totals = [np.zeros(1)] * len(degrees)
-    for block, unit in zip(sums, units, strict=True):
-        powers = list(accumulate([common / unit] * max(degrees), np.multiply))
-        totals = [
-            t + s * powers[d - 1]
-            for t, s, d in zip(totals, block, degrees, strict=True)
-        ]
-    return totals
+def common_gains(units: list[Floats]) -> list[Floats]:
+    """Return what takes each block's sums from its own unit to one for all."""
+    common = reduce(np.minimum, units)
+    return [common / unit for unit in units]
 
 
-def over(top: Floats, bottom: Floats) -> Floats:
+def over(top: Floats | float, bottom: Floats) -> Floats:
     """Divide, with zero where ``bottom`` is not positive."""
     return top / np.where(bottom > 0, bottom, np.inf)

@@ -7,12 +7,12 @@ import numpy as np
 from ..centring import centre
 from ..compiled import Floats, Ints
 from ..distances.squared import Squared, level_sums
-from ..null.linear import ORDERS, moments_of_square, trend_cumulants
+from ..null.linear import moments_of_square, trend_cumulants
 from ..null.moments import SIZE
 from ..variables.variable import Variable
 from ..weights.levels import Levels
 from .rearrangement import Rearrangement
-from .statistic import Statistic, over, pool
+from .statistic import Statistic, common_gains, over
 from .unequal_spread import UnequalSpread
 
 
@@ -25,26 +25,26 @@ class TrendMeasure:
         spread: UnequalSpread | None,
         is_joint: bool,
     ) -> None:
-        self._blocks, self._spread, self._is_joint = blocks, spread, is_joint
-        self._cumulants = [
-            np.array(trend_cumulants(y.invariants[:, SIZE], a.powers, y.powers))[
-                :, :, None
-            ]
-            for _, a, y in blocks
-        ]
+        self._spread, self._is_joint, self._blocks = spread, is_joint, []
+        gains = common_gains([a.unit * np.sqrt(y.unit) for _, a, y in blocks])
+        for (span, a, y), gain in zip(blocks, gains, strict=True):
+            cumulants = trend_cumulants(y.invariants[:, SIZE], a.powers, y.powers)
+            cumulants = cumulants * _powers(gain)
+            self._blocks.append((span, a, y, gain, cumulants[:, :, None]))
 
     def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
-        sums, units = [], []
-        for (span, a, y), cumulants in zip(self._blocks, self._cumulants, strict=True):
-            shape, variance = (len(y.values), -1, len(a.rows)), cumulants[0]
+        sums = []
+        for span, a, y, gain, cumulants in self._blocks:
+            shape, variance = (len(y.values), -1, len(a.groups.rows)), cumulants[0]
             if rearrangement is not None:
-                a = a._replace(rows=rearrangement.rows(a.rows, span, are_features=True))
+                a = rearrangement.of(a, span, are_features=True)
             if self._spread is not None:
                 variance = variance * self._spread.of_trend(a, y, span).reshape(shape)
-            sums.append((level_sums(y.values, a).reshape(shape), variance, *cumulants))
-            units.append(a.unit * np.sqrt(y.unit))
-        trend, variance, *pooled = pool(sums, units, degrees=(1, 2, *ORDERS))
-        return _square(trend, variance, pooled, self._is_joint)
+            trend = level_sums(y.values, a).reshape(shape) * gain
+            sums.append((trend, variance, cumulants))
+        # Blocks are permuted independently, so their cumulants add.
+        trend, variance, cumulants = map(np.asarray, map(sum, zip(*sums, strict=True)))
+        return _square(trend, variance, cumulants, self._is_joint)
 
 
 class ShiftMeasure:
@@ -57,48 +57,47 @@ class ShiftMeasure:
         block_starts: Ints,
     ) -> None:
         [(features, target)], n = pairs, np.diff(block_starts)
-        self._is_joint, self._spread, self._starts = (
-            features.is_joint,
-            spread,
-            block_starts,
-        )
+        self._is_joint, self._spread = features.is_joint, spread
+        self._starts, self._sizes = block_starts[:-1], n
         self._x, x_powers, _ = centre(features.columns, block_starts)
         self._y, y_powers, _ = centre(target.columns, block_starts)
         self._x_squares = x_powers[0]
         by_column = [
-            [k.sum(axis=-1) for k in trend_cumulants(n, x_powers, powers)]
+            trend_cumulants(n, x_powers, powers).sum(axis=-1)
             for powers in y_powers.swapaxes(0, 1)
         ]
-        self._cumulants = list(np.swapaxes(by_column, 0, 1)[:, :, None])
+        self._cumulants = np.swapaxes(by_column, 0, 1)[:, :, None]
 
     def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
         def trend(x: Floats, y: Floats) -> Floats:
-            x, y = (
-                (x, y[:, None]) if rearrangement is None else rearrangement.values(x, y)
-            )
-            return np.einsum("ji,lai->laj", x, y)
+            if rearrangement is None:
+                return np.einsum("ji,li->lj", x, y)[:, None]
+            return np.einsum("ji,lai->laj", *rearrangement.values(x, y))
 
         variance = self._cumulants[0]
         if self._spread is not None:
             inflation, modelled = self._spread
             v = self._y**2 if modelled is None else modelled
-            means = np.add.reduceat(v, self._starts[:-1], axis=1) / np.diff(
-                self._starts
-            )
+            means = np.add.reduceat(v, self._starts, axis=1) / self._sizes
             expected = np.einsum("jb,lb->lj", self._x_squares, means)[:, None]
             variance = variance * inflation * over(trend(self._x**2, v), expected)
-        return _square(
-            trend(self._x, self._y), variance, self._cumulants, self._is_joint
-        )
+        observed = trend(self._x, self._y)
+        return _square(observed, variance, self._cumulants, self._is_joint)
+
+
+def _powers(gain: Floats) -> Floats:
+    """Return the gain to each of the orders of the cumulants: 2, 3, 4 and 6."""
+    cube = gain * gain * gain
+    return np.array([gain * gain, cube, cube * gain, cube * cube])[:, None]
 
 
 def _square(
-    trend: Floats, variance: Floats, cumulants: list[Floats], is_joint: bool
+    trend: Floats, variance: Floats, cumulants: Floats, is_joint: bool
 ) -> Statistic:
     """Return T^2 over the variance of T, less one."""
     mean, second, third = moments_of_square(cumulants)
     sigma = np.sqrt(second)
-    value = (over(trend * trend, variance) - 1) * (sigma > 0)
+    value = np.where(sigma > 0, over(trend * trend, variance) - 1, 0)
     statistic = Statistic(value, over(sigma, mean), over(third, second * sigma))
     if not is_joint:
         return statistic

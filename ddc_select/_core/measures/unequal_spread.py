@@ -11,11 +11,11 @@ import numpy as np
 from ..compiled import Floats
 from ..distances.squared import Squared, level_sums, on_grid, pair_sums
 from ..null.moments import SIZE, sum_of_squares
-from ..weights.band import Band
 from ..weights.chain import Chain
 from ..weights.lags import Lags
 from ..weights.levels import Levels
 from ..weights.scales import Scale, Weights
+from .statistic import over
 
 
 class UnequalSpread(NamedTuple):
@@ -26,19 +26,19 @@ class UnequalSpread(NamedTuple):
 
     def of_neighbours(self, scale: Scale, response: Squared, span: slice) -> Floats:
         """Return sum(W^2 v[i] v[k]) over its mean across permutations."""
-        v = self._variances(response, span)
+        weights, v = scale.weights, self._variances(response, span)
         v = v[0] if len(v) == 1 else v.sum(axis=0)
         if len(v) == 1 and not np.ptp(v):
-            return np.full(len(scale.weights.rows), self.inflation)
-        v2, n = on_grid(v * v), scale.invariants[:, SIZE]
+            return np.full(len(weights.groups.rows), self.inflation)
+        invariants = weights.groups.per_member(scale.invariants)
+        v2, n = on_grid(v * v), invariants[:, SIZE]
         mean_product = (v.sum(axis=1) ** 2 - v2.sum(axis=1)) / (n * (n - 1))
-        expected = mean_product * sum_of_squares(scale.invariants) / 2
-        factor = self._factor(pair_sums(v, v2, _squared(scale.weights)), expected)
+        expected = mean_product * sum_of_squares(invariants) / 2
+        factor = self._factor(pair_sums(v, v2, _squared(weights)), expected)
         # When a few rows hold all the spread and are not neighbours, the sum is near
         # zero, though the statistic is not. So it may hardly lower the variance.
-        return np.maximum(
-            factor, self.inflation * (1 if self.modelled is None else 0.5)
-        )
+        least = 1 if self.modelled is None else 0.5
+        return np.maximum(factor, least * self.inflation)
 
     def of_trend(self, levels: Levels, response: Squared, span: slice) -> Floats:
         """Return sum(a^2 v) over its mean across permutations, for each layer."""
@@ -54,9 +54,7 @@ class UnequalSpread(NamedTuple):
     def _factor(self, observed: Floats, expected: Floats) -> Floats:
         """``observed`` may hold several arrangements of the same batch."""
         expected = np.tile(expected, observed.shape[-1] // expected.shape[-1])
-        ratio = np.divide(
-            observed, expected, np.ones_like(observed), where=expected > 0
-        )
+        ratio = np.where(expected > 0, over(observed, expected), 1)
         return ratio.clip(min=0) * self.inflation
 
 
@@ -65,6 +63,5 @@ def _squared(weights: Weights) -> Weights:
         return weights
     with np.errstate(all="ignore"):  # Entries past the last group mean nothing.
         if isinstance(weights, Chain):
-            return Chain(*weights[:3], weights.within**2, weights.between**2)
-        graph = weights.as_graph() if isinstance(weights, Band) else weights
-        return graph._replace(weights=graph.weights**2)
+            return Chain(weights.groups, weights.within**2, weights.between**2)
+        return weights._replace(weights=weights.weights**2)

@@ -41,7 +41,7 @@ _PARTITIONS = {
 _TABLES = [tuple(map(np.array, zip(*_PARTITIONS[r], strict=True))) for r in ORDERS]
 
 
-def trend_cumulants(n: Floats, a_powers: Floats, b_powers: Floats) -> list[Floats]:
+def trend_cumulants(n: Floats, a_powers: Floats, b_powers: Floats) -> Floats:
     """Return T's cumulants of the `ORDERS`. It is cheapest if b is the smaller batch.
 
     ``n`` broadcasts with one of b's power sums, and those with a's.
@@ -53,16 +53,15 @@ def trend_cumulants(n: Floats, a_powers: Floats, b_powers: Floats) -> list[Float
         _TABLES, _monomials(a_powers), _monomials(b_powers), strict=True
     ):
         b_sums = np.einsum("...m,pm->...p", np.stack(b, axis=-1), sums)
-        factors = np.einsum(
-            "...p,pm->m...", terms * chance[..., rows - 1] * b_sums, sums
-        )
+        expected = terms * chance[..., rows - 1] * b_sums
+        factors = np.einsum("...p,pm->m...", expected, sums)
         moments.append(sum(map(np.multiply, factors, a)))
     m2, m3, m4, m6 = map(np.asarray, moments)
     k4 = m4 - 3 * m2 * m2
-    return [m2, m3, k4, m6 - 15 * (k4 + m2 * m2) * m2 - 10 * m3 * m3]
+    return np.array([m2, m3, k4, m6 - 15 * (k4 + m2 * m2) * m2 - 10 * m3 * m3])
 
 
-def moments_of_square(cumulants: list[Floats]) -> tuple[Floats, Floats, Floats]:
+def moments_of_square(cumulants: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the mean, the variance and the third central moment of T^2."""
     k2, k3, k4, k6 = cumulants
     variance = k4 + 2 * k2 * k2

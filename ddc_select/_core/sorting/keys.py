@@ -5,17 +5,13 @@ floats. So a key is a coarse copy of a value above the number of its row. Sorted
 give the order of the rows, except among values too close for the copy to tell apart.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ..compiled import Floats, Ints, Keys, kernel
-from .integer_sort import sort_keys
 
 _MAGNITUDE = 2**63 - 1  # the bits of a float64 other than its sign
 _INFINITY = 0x7FF0000000000000  # Larger magnitudes are NaN.
 _MOST_ROWS_IN_32_BITS = 2**12
-_LONG_VALUE_BITS = 36  # Few values then tie by accident, even among millions.
 
 
 def sorted_keys(values: Floats, size: Ints) -> tuple[Keys, int]:
@@ -23,13 +19,12 @@ def sorted_keys(values: Floats, size: Ints) -> tuple[Keys, int]:
 
     The number of values that are not NaN is written to ``size``.
     """
-    batch, n = values.shape
-    row_bits, is_short = (n - 1).bit_length(), n <= _MOST_ROWS_IN_32_BITS
-    value_bits = 31 - row_bits if is_short else min(63 - row_bits, _LONG_VALUE_BITS)
-    # A little room at the end lets a row be halved a few times.
-    keys: Any = np.empty((batch, n + -n % 8), np.int32 if is_short else np.int64)
-    _pack(values.view(np.int64), row_bits, value_bits, keys, size)
-    return sort_keys(keys, row_bits, value_bits), (1 << row_bits) - 1
+    row_bits = (values.shape[1] - 1).bit_length()
+    width = 32 if values.shape[1] <= _MOST_ROWS_IN_32_BITS else 64
+    keys = np.empty(values.shape, f"int{width}")
+    _pack(values.view(np.int64), row_bits, width - 1 - row_bits, keys, size)
+    keys.sort(axis=1)
+    return keys, (1 << row_bits) - 1
 
 
 @kernel
@@ -55,5 +50,3 @@ def _pack(bits: Ints, row_bits: int, value_bits: int, keys: Keys, size: Ints) ->
             key = ((magnitude - least) >> shift) + 1 if magnitude else 0
             key = zero_key - key if bits[j, i] < 0 else zero_key + key
             keys[j, i] = (missing_key if magnitude > _INFINITY else key) << row_bits | i
-        for i in range(bits.shape[1], keys.shape[1]):
-            keys[j, i] = ((missing_key + 1) << row_bits) - 1

@@ -36,52 +36,36 @@ class Order(NamedTuple):
     def restrict(self, present: Bools) -> "Order":
         """Return one variable's order on each subset of rows in ``present``."""
         out = Order.empty(*present.shape)
-        _restrict(self.rows[0], self.starts[0, : self.n_groups[0] + 1], present, *out)
+        _restrict(self, present, out)
         return out
 
 
 def take(batch: np.ndarray, members: Ints) -> np.ndarray:
     """Return ``batch[members]``; a batch of one is shared and stays as it is."""
-    return batch if len(batch) == 1 else batch[members]
-
-
-def label_rows(rows: Indices, starts: Indices, n_groups: Ints) -> Indices:
-    """Return the group of each row. ``rows`` may hold many orders for one grouping."""
-    group_of = np.empty_like(rows)
-    _label_rows(rows, starts, n_groups, np.empty(rows.shape[1], np.uint32), group_of)
-    return group_of
+    return batch if len(batch) == 1 else batch.take(members, axis=0)
 
 
 def sort_batch(values: Floats) -> Order:
     """Sort each row of ``values``. Tied values keep their order; NaN is missing."""
+    values = np.require(values, float, ["C_CONTIGUOUS", "WRITEABLE"])
     order = Order.empty(*values.shape)
-    keys, row_mask = sorted_keys(values, order.size)
-    _unpack(keys, row_mask, values, np.empty(values.shape[1]), *order)
+    _unpack(*sorted_keys(values, order.size), values, order)
     for j in np.flatnonzero(order.n_groups < 0):
         rows = np.argsort(values[j], kind="stable")[: order.size[j]]
-        ends = np.append(
-            np.flatnonzero(values[j, rows[1:]] != values[j, rows[:-1]]) + 1, len(rows)
-        )
+        ends = np.unique(values[j, rows], return_counts=True)[1].cumsum()
         order.rows[j, : len(rows)], order.starts[j, 1 : len(ends) + 1] = rows, ends
         order.n_groups[j] = len(ends)
     return order
 
 
 @kernel
-def _unpack(
-    keys: Keys,
-    row_mask: int,
-    values: Floats,
-    line: Floats,
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    size: Ints,
-) -> None:
+def _unpack(keys: Keys, row_mask: int, values: Floats, out: Order) -> None:
     """Read the rows off the sorted keys; where keys tie, let the exact values decide.
 
     That is an insertion sort. If it has much to do, it gives up with n_groups = -1.
     """
+    rows, starts, n_groups, size = out
+    line = np.empty(rows.shape[1])
     for j in range(len(size)):
         n = n_groups[j] = size[j]
         for p in range(rows.shape[1]):
@@ -130,41 +114,15 @@ def _unpack(
 
 
 @kernel
-def _restrict(
-    all_rows: Indices,
-    all_starts: Indices,
-    present: Bools,
-    rows: Indices,
-    starts: Indices,
-    n_groups: Ints,
-    size: Ints,
-) -> None:
+def _restrict(whole: Order, present: Bools, out: Order) -> None:
+    rows, starts, n_groups, size = out
     for j in range(present.shape[0]):
-        n = g = 0
-        starts[j, 0] = 0
-        for h in range(len(all_starts) - 1):
+        n = g = starts[j, 0] = 0
+        for tie in range(whole.n_groups[0]):
             before = n
-            for p in range(all_starts[h], all_starts[h + 1]):
-                rows[j, n] = all_rows[p]
-                n += present[j, all_rows[p]]
+            for p in range(whole.starts[0, tie], whole.starts[0, tie + 1]):
+                rows[j, n] = whole.rows[0, p]
+                n += present[j, whole.rows[0, p]]
             starts[j, g + 1] = n
             g += n > before
-        n_groups[j] = g
-        size[j] = n
-
-
-@kernel
-def _label_rows(
-    rows: Indices, starts: Indices, n_groups: Ints, is_start: Indices, group_of: Indices
-) -> None:
-    for j in range(len(rows)):
-        k = j % len(n_groups)
-        n = starts[k, n_groups[k]]
-        for p in range(n):
-            is_start[p] = 0
-        for g in range(1, n_groups[k]):
-            is_start[starts[k, g]] = 1
-        group = 0
-        for p in range(n):
-            group += is_start[p]
-            group_of[j, rows[j, p]] = group
+        n_groups[j], size[j] = g, n

@@ -70,8 +70,7 @@ class JointColumns:
 
     @cached
     def _graph(self, n_neighbors: int) -> Scale:
-        graph = neighbour_graph(self._columns, n_neighbors)
-        return Scale(graph, graph.invariants(), has_hubs=True)
+        return Scale.of(neighbour_graph(self._columns, n_neighbors), has_hubs=True)
 
     @cached
     def _each(self) -> SortedColumns:

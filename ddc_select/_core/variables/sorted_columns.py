@@ -1,5 +1,6 @@
 """A batch of single columns, each sorted once for all that is asked of it."""
 
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -11,16 +12,11 @@ from ..distances.one_column import OneColumn
 from ..distances.response import Response
 from ..distances.squared import Squared, SquaredBatch
 from ..options import Options
+from ..sorting.groups import Groups
 from ..sorting.order import Order, sort_batch, take
-from ..weights.chain import slice_chain
-from ..weights.levels import Levels, centred_ranks, make_levels, normal_scores
-from ..weights.scales import (
-    Scale,
-    Weights,
-    count_slices,
-    right_neighbours,
-    within_classes,
-)
+from ..weights.chain import class_chain, slice_chain
+from ..weights.levels import Levels, centred_ranks, normal_scores
+from ..weights.scales import Scale, count_slices, right_neighbours
 from .caching import cached
 from .limits import Budget, all_pairs
 from .variable import Distance
@@ -45,22 +41,13 @@ class SortedColumns:
         self._values, self._is_labels = values, is_labels
         self._options, self._budget = options, budget
         self.order = order = sort_batch(values) if order is None else order
-        self._counted = self._count_rows(order)
-        self.is_constant = order.n_groups == 1
-        self.n_rows, self.n_values = self._counted.size, self._counted.n_groups
+        self.n_rows, self.n_values = order.size, order.n_groups
+        self.is_constant = self.n_values == 1
         self.is_untied = self.n_values == self.n_rows
-        if (
-            self.is_untied.all() and np.ptp(order.size) == 0
-        ):  # All have the same weights.
-            self._counted = order.take(np.arange(1))._replace(rows=order.rows)
 
-    def _count_rows(self, order: Order) -> Order:
-        """Return the order with tie groups as long as the rows that they stand for."""
-        return order
-
-    def _entry_starts(self, starts: Indices) -> Indices:
-        """Undo `_count_rows`, for the starts of any groups."""
-        return starts
+    @cached
+    def _ties(self) -> Groups:
+        return Groups.shared(self.order)
 
     def take(self, members: Ints) -> Self:
         if len(self.order.size) == 1:
@@ -79,54 +66,45 @@ class SortedColumns:
 
     @cached
     def scale(self, power: float | None, for_all_pairs: bool) -> Scale:
-        order, n_neighbors = self._counted, self._options.n_neighbors
-        weights: Weights
+        ties, n_neighbors = self._ties(), self._options.n_neighbors
         if power is None:
-            weights = within_classes(order)
-        elif power == 0:
-            weights = right_neighbours(order, n_neighbors, bool(self.is_untied.all()))
-        else:
-            longest = _LONGEST_PAIRWISE_SLICE if for_all_pairs else np.inf
-            weights = slice_chain(
-                order, count_slices(order.size, power, n_neighbors, longest)
-            )
-        return Scale(weights, weights.invariants())
+            return Scale.of(class_chain(ties))
+        if power == 0:
+            return Scale.of(right_neighbours(ties, n_neighbors))
+        longest = _LONGEST_PAIRWISE_SLICE if for_all_pairs else np.inf
+        n_slices = count_slices(ties.n_rows, power, n_neighbors, longest)
+        return Scale.of(slice_chain(ties, n_slices))
 
     @cached
     def ranks(self, degree: int) -> Levels:
-        return self._levels(self._centred_ranks() ** degree)
+        return self._levels(self._scores(centred_ranks) ** degree)
 
     @cached
     def distances(self, kind: Distance) -> Response:
         if self._is_labels:
-            return self._labels()
-        if kind not in (Distance.CHOSEN, Distance.UNIT_FREE, Distance.NORMAL):
-            return self.squared(kind)
-        values, order = self._values, self.order
+            return self._classes()
         if kind is Distance.NORMAL:
-            values = self.squared(Distance.NORMAL_SQUARED).values[0]
-            response = OneColumn(values, order, self._all_bounds, self._middle)
-            response.unit = response.unit * np.sqrt(
-                self.squared(Distance.NORMAL_SQUARED).unit
-            )
+            scores = self.squared(Distance.NORMAL_SQUARED)
+            response = self._one_column(scores.values[0], self.order)
+            response.unit = response.unit * np.sqrt(scores.unit)
             return response
+        if kind not in (Distance.CHOSEN, Distance.UNIT_FREE):
+            return self.squared(kind)
         if self.needs_all_pairs(kind):
-            return all_pairs(values, self._options, self._budget)
-        if self._options.response_transform is not None:
-            values = transforms.apply(
-                self._options.response_transform, self._present_values()
-            )
-            order = sort_batch(values)
-            return OneColumn(values, order, order.starts, self._middle)
-        return OneColumn(values, order, self._all_bounds, self._middle)
+            return all_pairs(self._values, self._options, self._budget)
+        if self._options.response_transform is None:
+            return self._one_column(self._values, self.order)
+        values = transforms.apply(self._options.response_transform, self._own_values())
+        return self._one_column(values, sort_batch(values))
 
     @cached
     def squared(self, kind: Distance) -> Squared:
-        if kind in (Distance.NORMAL_SQUARED, Distance.SPREAD):
-            scores = normal_scores(self._bounds, self._counted.size)
-            levels = self._levels(abs(scores) if kind is Distance.SPREAD else scores)
-            return SquaredBatch.of_levels(levels, self._counted.size)
-        return SquaredBatch.of_values(self._values)
+        if kind not in (Distance.NORMAL_SQUARED, Distance.SPREAD):
+            return SquaredBatch.of_values(self._values)
+        scores = self._scores(normal_scores)
+        levels = self._levels(abs(scores) if kind is Distance.SPREAD else scores.copy())
+        ties = self._ties()
+        return SquaredBatch.of_levels(levels, ties.per_member(ties.n_rows))
 
     def needs_all_pairs(self, kind: Distance) -> bool:
         return self._options.kernel is not None
@@ -135,30 +113,20 @@ class SortedColumns:
         return response
 
     @cached
-    def _centred_ranks(self) -> Floats:
-        return centred_ranks(self._bounds, self._counted.size)
+    def _scores(self, score: Callable[[Indices, Ints], Floats]) -> Floats:
+        return score(self._ties().bounds, self._ties().n_rows)
 
     @cached
-    def _labels(self) -> Classes:
-        return Classes(self._values, self.order, self._all_bounds)
+    def _classes(self) -> Classes:
+        return Classes(self._values, self.order)
 
-    @property
-    def _bounds(self) -> Indices:
-        return self._counted.starts[:, : self._counted.n_groups.max() + 1]
-
-    @property
-    def _all_bounds(self) -> Indices:
-        return self.order.starts
-
-    @property
-    def _middle(self) -> Ints:
-        return self.order.size // 2
+    def _one_column(self, values: Floats, order: Order) -> OneColumn:
+        return OneColumn(values, order, order.starts, order.size // 2)
 
     def _levels(self, scores: Floats) -> Levels:
-        rows, bounds, n_groups, _ = self._counted
-        return make_levels(rows, self._entry_starts(bounds), n_groups, scores, bounds)
+        return Levels.of(self._ties(), scores)
 
-    def _present_values(self) -> Floats:
+    def _own_values(self) -> Floats:
         """Return each member's values: ranks and scales belong to its own rows."""
         rows, size = self.order.rows, self.order.size
         if len(self._values) == len(size) and (size == rows.shape[1]).all():

@@ -5,7 +5,8 @@ from typing import cast
 import numpy as np
 from scipy import sparse
 
-from ..compiled import Indices, Ints
+from ..compiled import Floats, Indices
+from ..distances.one_column import OneColumn
 from ..distances.response import Response, SweptResponse
 from ..distances.squared import Squared
 from ..distances.zeros import (
@@ -15,8 +16,9 @@ from ..distances.zeros import (
     squared_on_entries,
 )
 from ..options import Options
+from ..sorting.groups import Groups
 from ..sorting.order import Order
-from ..weights.chain import Chain
+from ..weights.levels import Levels
 from ..weights.scales import Scale
 from .caching import cached
 from .limits import EACH
@@ -40,29 +42,31 @@ class SparseColumns(SortedColumns):
         self._n_hidden = (n - n_stored - 1).astype(np.uint32)[:, None]
         super().__init__(values, is_labels=False, options=options, budget=EACH)
         self._entries = Entries(rows, n_stored, self.order)
+        self.n_rows = np.full(len(values), n)
+        self.is_untied = np.zeros(len(values), bool)
 
-    def _count_rows(self, order: Order) -> Order:
-        starts = order.starts + self._n_hidden * (order.starts > self._n_negative)
-        return order._replace(starts=starts, size=order.size + self._n_hidden[:, 0])
+    @cached
+    def _ties(self) -> Groups:
+        """Return the tie groups, as long as the rows that they stand for."""
+        starts = self.order.starts
+        in_rows = starts + self._hidden_before(starts)
+        return Groups.of(self.order)._replace(starts=in_rows)
 
-    def _entry_starts(self, starts: Indices) -> Indices:
-        return starts - self._n_hidden * (starts > self._n_negative)
+    def _hidden_before(self, starts: Indices) -> Indices:
+        return np.where(starts > self._n_negative, self._n_hidden, 0)
 
-    @property
-    def _all_bounds(self) -> Indices:
-        return self._counted.starts
+    def _one_column(self, values: Floats, order: Order) -> OneColumn:
+        return OneColumn(values, order, self._ties().starts, self._n_negative[:, 0])
 
-    @property
-    def _middle(self) -> Ints:
-        return self._n_negative[:, 0].astype(np.int64)
+    def _levels(self, scores: Floats) -> Levels:
+        return super()._levels(scores)._replace(groups=Groups.of(self.order))
 
     @cached
     def scale(self, power: float | None, for_all_pairs: bool) -> Scale:
         weights, invariants, _ = super().scale(power, for_all_pairs)
-        chain = Chain._make(weights)
-        return Scale(
-            chain._replace(starts=self._entry_starts(chain.starts)), invariants
-        )
+        starts = weights.groups.starts
+        groups = weights.groups._replace(starts=starts - self._hidden_before(starts))
+        return Scale(weights._replace(groups=groups), invariants)
 
     @cached
     def distances(self, kind: Distance) -> Response:

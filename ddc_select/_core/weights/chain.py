@@ -4,178 +4,132 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import ONE, Floats, Indices, Ints, kernel, summing_kernel
+from ..compiled import ONE, Floats, Ints, kernel, summing_kernel
 from ..null import moments as inv
-from ..sorting.order import Order
+from ..sorting.groups import Groups
 from .graph import Graph
 
 
 class Chain(NamedTuple):
     """The weight of a pair ``within`` group g, and ``between`` groups g - 1 and g.
 
-    Groups are those of an `Order`. ``between`` is zero at both ends of the chain.
+    Each has a row for each pattern. ``between`` is zero at both ends of the chain.
     """
 
-    rows: Indices
-    starts: Indices
-    n_groups: Ints
+    groups: Groups
     within: Floats
     between: Floats
 
+    @classmethod
+    def blank(cls, groups: Groups) -> "Chain":
+        return cls(groups, *np.zeros((2, *groups.bounds.shape)))
+
     def invariants(self) -> Floats:
-        sums = np.empty((len(self.n_groups), inv.N_INVARIANTS))
-        count, row_sum = np.empty((2, self.within.shape[1] + 1))
-        _uncentred_sums(*self[1:], count, row_sum, sums)
-        return inv.u_centre(sums)
+        return inv.u_centre(_uncentred_sums(self))
 
     def as_graph(self) -> Graph:
         """Return the same weights as a graph with three links from each group."""
-        batch, width = len(self.n_groups), int(self.n_groups.max())
-        weights = np.stack(
-            [
-                self.between[:, :width],
-                self.within[:, :width],
-                self.between[:, 1 : width + 1],
-            ],
-            axis=2,
-        ).reshape(batch, -1)
-        around = (np.arange(width)[:, None] + [-1, 0, 1]).ravel()
-        linked = np.clip(around, 0, self.n_groups[:, None] - 1).astype(np.uint32)
-        first = np.tile(3 * np.arange(width + 1), (batch, 1))
-        return Graph(self.rows, self.starts, self.n_groups, first, linked, weights)
+        (n_patterns, n_bounds), last = self.within.shape, self.groups.n_groups - 1
+        sides = self.between[:, :-1], self.within[:, :-1], self.between[:, 1:]
+        weights = np.stack(sides, axis=2).reshape(n_patterns, -1)
+        around = (np.arange(n_bounds - 1)[:, None] + [-1, 0, 1]).ravel()
+        linked = np.clip(around, 0, last[:, None]).astype(np.uint32)
+        first = np.tile(3 * np.arange(n_bounds), (n_patterns, 1))
+        return Graph(self.groups, first, linked, weights, np.zeros(n_patterns))
 
 
-class _TieChain(Chain):
-    """The default weights, whose invariants take a third of the general work."""
-
-    __slots__ = ()
-
-    def invariants(self) -> Floats:
-        sums = np.empty((len(self.n_groups), inv.N_INVARIANTS))
-        _uncentred_tie_sums(*self[1:], sums)
-        return inv.u_centre(sums)
-
-
-def tie_chain(order: Order) -> Chain:
+def tie_chain(groups: Groups) -> Chain:
     """Return Definition 1's right-neighbour weights, averaged over all tie orders."""
-    chain = _empty(order.rows, order.starts, order.n_groups)
-    _tie_weights(*chain[1:])
-    return _TieChain(*chain)
+    _weigh_ties(chain := Chain.blank(groups))
+    return chain
 
 
-def same_group(order: Order) -> Chain:
-    """Return weight one for two rows of one group and zero for any other pair."""
-    shape = len(order.rows), int(order.n_groups.max()) + 1
-    return Chain(*order[:3], np.ones(shape), np.zeros(shape))
-
-
-def slice_chain(order: Order, n_slices: Ints) -> Chain:
+def slice_chain(ties: Groups, n_slices: Ints) -> Chain:
     """Return smooth weights on an odd number of slices of the sorted rows.
 
     This is a wide neighbourhood at the cost of a narrow one. Every row gets the same
     total weight, so the response's outlying rows add no noise of their own.
     """
-    batch = len(order.n_groups)
-    starts = np.empty((batch, min(n_slices.max(), order.n_groups.max()) + 1), np.uint32)
-    n_groups = np.empty(batch, np.int64)
-    scratch = np.empty(order.starts.shape[1])
-    _merge_into_slices(
-        order.starts, order.n_groups, n_slices, scratch, starts, n_groups
-    )
-    chain = _empty(order.rows, starts, n_groups)
-    _slice_weights(*chain[1:])
+    starts = np.empty_like(ties.bounds[:, : n_slices.max() + 1])
+    slices = ties._replace(starts=starts, n_groups=np.empty_like(ties.n_groups))
+    _merge_into_slices(ties, n_slices, slices)
+    _weigh_slices(chain := Chain.blank(slices))
     return chain
 
 
-def _empty(rows: Indices, starts: Indices, n_groups: Ints) -> Chain:
-    within, between = np.empty((2, len(n_groups), int(n_groups.max()) + 1))
-    return Chain(rows, starts, n_groups, within, between)
+def class_chain(classes: Groups) -> Chain:
+    """Share each row's weight among the rest of its class, whatever the class order."""
+    chain, n_others = Chain.blank(classes), np.diff(classes.bounds) - 1.0
+    np.divide(1, n_others, out=chain.within[:, :-1], where=n_others > 0)
+    return chain
 
 
 @kernel
-def _tie_weights(
-    starts: Indices, n_groups: Ints, within: Floats, between: Floats
-) -> None:
+def _weigh_ties(chain: Chain) -> None:
     """Write the weights within and between groups of ties.
 
     A group of m holds m - 1 steps among m (m - 1) / 2 pairs; one step leaves it.
     """
-    for j in range(len(n_groups)):
-        width, cuts, inner, outer = n_groups[j], starts[j], within[j], between[j]
+    for k, width in enumerate(chain.groups.n_groups):
+        ends, inner, outer = chain.groups.starts[k], chain.within[k], chain.between[k]
         for g in range(np.uint64(width)):
-            inner[g] = 2.0 / (cuts[g + ONE] - cuts[g])
+            inner[g] = 2.0 / (ends[g + ONE] - ends[g])
         for g in range(np.uint64(max(width - 1, 0))):
             outer[g + ONE] = 0.25 * inner[g] * inner[g + ONE]
-        outer[0] = outer[width] = 0.0
 
 
 @kernel
-def _merge_into_slices(
-    starts: Indices,
-    n_groups: Ints,
-    n_slices: Ints,
-    place: Floats,
-    cuts: Indices,
-    n_merged: Ints,
-) -> None:
+def _merge_into_slices(ties: Groups, n_slices: Ints, slices: Groups) -> None:
     """Put each tie group, whole, into the slice that holds its middle.
 
     Slices are counted outward from the centre, so reversing the order mirrors them.
     """
-    for j in range(len(n_groups)):
-        bounds, k = starts[j], float(n_slices[j])
-        n = float(bounds[n_groups[j]])
-        for g in range(n_groups[j]):
-            middle = (float(bounds[g]) + float(bounds[g + 1]) - n) * k
+    place = np.empty(ties.starts.shape[1])
+    for k, width in enumerate(ties.n_groups):
+        ends, cuts, total = ties.starts[k], slices.starts[k], float(n_slices[k])
+        n = float(ends[width])
+        for g in range(width):
+            middle = (float(ends[g]) + float(ends[g + 1]) - n) * total
             middle -= middle < 0  # A middle on an edge goes outward.
-            place[g] = np.floor((middle + n * k) / (2 * n))
-        count, cuts[j, 0] = np.uint64(1), 0
-        for g in range(n_groups[j] - 1):  # Ties are unpredictable, so do not branch.
-            cuts[j, count] = bounds[g + 1]
+            place[g] = np.floor((middle + n * total) / (2 * n))
+        count, cuts[0] = ONE, 0
+        for g in range(width - 1):  # Ties are unpredictable, so do not branch.
+            cuts[count] = ends[g + 1]
             count += np.uint64(place[g] != place[g + 1])
-        cuts[j, count] = bounds[n_groups[j]]
-        n_merged[j] = count
+        cuts[count], slices.n_groups[k] = ends[width], count
 
 
 @kernel
-def _slice_weights(
-    starts: Indices, n_groups: Ints, within: Floats, between: Floats
-) -> None:
+def _weigh_slices(chain: Chain) -> None:
     """Write the weights within and between slices.
 
     Each row gives up to a quarter to each adjacent slice and the rest to its own.
     """
-    for j in range(len(n_groups)):
-        between[j, 0] = given_left = 0.0
-        for g in range(n_groups[j]):
-            m = float(starts[j, g + 1] - starts[j, g])
-            given_right = between[j, g + 1] = 0.0
-            if g + 1 < n_groups[j]:
-                m_next = float(starts[j, g + 2] - starts[j, g + 1])
+    for k, width in enumerate(chain.groups.n_groups):
+        ends, given_left = chain.groups.starts[k], 0.0
+        for g in range(width):
+            m, given_right = float(ends[g + 1] - ends[g]), 0.0
+            if g + 1 < width:
+                m_next = float(ends[g + 2] - ends[g + 1])
                 given_right = min(m, m_next) / 4
-                between[j, g + 1] = given_right / (m * m_next)
+                chain.between[k, g + 1] = given_right / (m * m_next)
             kept = m - given_left - given_right
-            within[j, g] = kept / (m * (m - 1)) if m > 1 else 0.0
+            chain.within[k, g] = kept / (m * (m - 1)) if m > 1 else 0.0
             given_left = given_right
 
 
 @summing_kernel
-def _uncentred_sums(
-    starts: Indices,
-    n_groups: Ints,
-    within: Floats,
-    between: Floats,
-    count: Floats,
-    row_sum: Floats,
-    sums: Floats,
-) -> None:
-    """Write the sums that `u_centre` takes. Group g has scratch place g + 1."""
-    for j in range(len(n_groups)):
-        width, cuts, inner, outer = n_groups[j], starts[j], within[j], between[j]
-        n = float(cuts[width])
+def _uncentred_sums(chain: Chain) -> Floats:
+    """Return the sums that `u_centre` takes. Group g has place g + 1 in ``count``."""
+    groups, within, between = chain
+    sums = np.empty((len(within), inv.N_INVARIANTS))
+    count, row_sum = np.empty(within.shape[1] + 1), np.empty(within.shape[1] + 1)
+    for k, width in enumerate(groups.n_groups):
+        ends, inner, outer = groups.starts[k], within[k], between[k]
+        n = float(ends[width])
         count[0] = row_sum[0] = count[width + 1] = total = 0.0
         for g in range(np.uint64(width)):
-            count[g + ONE] = cuts[g + ONE] - cuts[g]
+            count[g + ONE] = ends[g + ONE] - ends[g]
         for g in range(np.uint64(width)):
             m = count[g + ONE]
             row = (m - 1) * inner[g] + count[g] * outer[g]
@@ -200,47 +154,8 @@ def _uncentred_sums(
             mixed += m * a * row2
             trace += m * own * ((m - 2) * w * w + 3 * outside2)
 
-        sums[j, inv.SIZE], sums[j, inv.MEAN] = n, mean_row / (n - 1)
-        sums[j, inv.EFFECT2], sums[j, inv.EFFECT3] = a2, a3
-        sums[j, inv.SQUARES], sums[j, inv.CUBES] = squares, cubes
-        sums[j, inv.FORM], sums[j, inv.MIXED], sums[j, inv.TRACE] = form, mixed, trace
-
-
-@summing_kernel
-def _uncentred_tie_sums(
-    starts: Indices, n_groups: Ints, within: Floats, between: Floats, sums: Floats
-) -> None:
-    """`_uncentred_sums` for `_tie_weights`, under which a row has two neighbours.
-
-    Only a row of the first or the last group lacks some weight: 1 / m, for m rows. So
-    there are just three row effects: of the head, of the tail, and of the rest.
-    """
-    for j in range(len(n_groups)):
-        width, inner, outer = n_groups[j], within[j], between[j]
-        squares = cubes = trace = 0.0
-        for g in range(np.uint64(width)):
-            w, w_left, w_right = inner[g], outer[g], outer[g + ONE]
-            own = 2 - w  # (m - 1) w
-            squares += 2 * (own + w_left)
-            cubes += 2 * (own * w + w_left * w_left)
-            trace += own * (4 * (1 - w) + 3 * (w_left + w_right))
-
-        n, last = float(starts[j, width]), width - 1
-        m_head, m_tail = float(starts[j, 1]), n - starts[j, last]
-        m_rest, per_row = n - m_head - m_tail, (width > 1) / (n - 2)
-        head, tail = (2 / n - 1 / m_head) * per_row, (2 / n - 1 / m_tail) * per_row
-        rest = 2 / n * per_row * (width > 2)
-        head2, tail2 = m_head * head * head, m_tail * tail * tail
-        rest2 = m_rest * rest * rest
-        # Each step along the order joins two effects.
-        steps = head2 + tail2 + rest2 - head * head - tail * tail - rest * rest
-        steps += (head + tail) * rest if width > 2 else head * tail
-        mixed = rest * squares + (head - rest) * (4 - 2 * inner[0] + outer[1])
-        mixed += (tail - rest) * (4 - 2 * inner[last] + outer[last])
-
-        sums[j, inv.SIZE], sums[j, inv.MEAN] = n, 2 / n
-        sums[j, inv.EFFECT2] = head2 + tail2 + rest2
-        sums[j, inv.EFFECT3] = head2 * head + tail2 * tail + rest2 * rest
-        sums[j, inv.SQUARES], sums[j, inv.CUBES] = squares, cubes
-        sums[j, inv.FORM], sums[j, inv.MIXED] = 2 * steps, mixed
-        sums[j, inv.TRACE] = trace
+        sums[k, inv.SIZE], sums[k, inv.MEAN] = n, mean_row / (n - 1)
+        sums[k, inv.EFFECT2], sums[k, inv.EFFECT3] = a2, a3
+        sums[k, inv.SQUARES], sums[k, inv.CUBES] = squares, cubes
+        sums[k, inv.FORM], sums[k, inv.MIXED], sums[k, inv.TRACE] = form, mixed, trace
+    return sums

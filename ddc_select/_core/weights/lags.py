@@ -5,24 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Floats, Indices, Ints
+from ..compiled import Floats
 from ..null.moments import u_centre
+from ..sorting.groups import Groups
 
 
 class Lags(NamedTuple):
-    """Weight one on each row's ``n_neighbors`` right neighbours in ``rows``."""
+    """Weight one on each row's ``n_neighbors`` right neighbours."""
 
-    rows: Indices
-    size: Ints
+    groups: Groups  # of one row each
     n_neighbors: int
 
     def invariants(self) -> Floats:
-        """Return the invariants, which all predictors of one length share."""
-        shortest, longest = int(self.size.min()), int(self.size.max())
-        if shortest == longest:
-            return _invariants(shortest, self.n_neighbors).copy()
-        sizes, which = np.unique(self.size, return_inverse=True)
-        return np.vstack([_invariants(int(n), self.n_neighbors) for n in sizes])[which]
+        sizes = self.groups.n_groups.tolist()
+        return np.vstack([_invariants(n, self.n_neighbors) for n in sizes])
 
 
 @lru_cache(maxsize=4096)

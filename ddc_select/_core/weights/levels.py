@@ -8,36 +8,30 @@ from scipy import special
 
 from ..compiled import Floats, Indices, Ints, summing_kernel
 from ..null.linear import ORDERS
+from ..sorting.groups import Groups
 
 
 class Levels(NamedTuple):
-    """A centred score a for each group of an `Order`, at most 1 in size.
+    """A centred score a for each group of each pattern, at most 1 in size.
 
     As weights they are the rank-one matrix ``a[i] * a[k]``, which sees a trend.
     """
 
-    rows: Indices
-    starts: Indices
-    n_groups: Ints
+    groups: Groups
     scores: Floats
-    powers: Floats  # sums over the rows of a^2, a^3, a^4 and a^6
-    unit: Floats  # what the scores were multiplied by
+    powers: Floats  # each member's sums over the rows of a^2, a^3, a^4 and a^6
+    unit: Floats  # what its scores were multiplied by
 
-
-def make_levels(
-    rows: Indices, starts: Indices, n_groups: Ints, scores: Floats, bounds: Indices
-) -> Levels:
-    """Centre and scale ``scores`` in place. Group g spans ``bounds[g:g + 2]``."""
-    powers, unit = np.empty((len(ORDERS), len(scores))), np.empty(len(scores))
-    _centre(bounds, n_groups, scores, powers, unit)
-    return Levels(rows, starts, n_groups, scores, powers, unit)
+    @classmethod
+    def of(cls, groups: Groups, scores: Floats) -> "Levels":
+        """Centre and scale the scores, in place."""
+        powers, unit = map(groups.per_member, _centre(groups, scores))
+        return cls(groups, scores, powers.T.copy(), unit)
 
 
 def centred_ranks(bounds: Indices, n: Ints) -> Floats:
     """Return each group's mid-rank, on a scale from -1 to 1."""
-    ranks = (bounds[:, :-1] + bounds[:, 1:]).astype(float)
-    ranks -= n[:, None] * 1.0
-    return np.multiply(ranks, 1 / n[:, None], out=ranks)
+    return (bounds[:, :-1] + bounds[:, 1:] - n[:, None]) * (1 / n[:, None])
 
 
 def normal_scores(bounds: Indices, n: Ints) -> Floats:
@@ -46,8 +40,8 @@ def normal_scores(bounds: Indices, n: Ints) -> Floats:
     out = np.empty(twice_middle.shape)
     sizes = np.unique(n)
     for size in sizes:
-        members = slice(None) if len(sizes) == 1 else n == size
-        out[members] = _quantiles(int(size)).take(twice_middle[members], mode="clip")
+        alike = slice(None) if len(sizes) == 1 else n == size
+        out[alike] = _quantiles(int(size)).take(twice_middle[alike], mode="clip")
     return out
 
 
@@ -59,23 +53,23 @@ def _quantiles(n: int) -> Floats:
 
 
 @summing_kernel
-def _centre(
-    bounds: Indices, n_groups: Ints, scores: Floats, powers: Floats, unit: Floats
-) -> None:
-    for j in range(len(n_groups)):
-        a, ends = scores[j], bounds[j]
+def _centre(groups: Groups, scores: Floats) -> tuple[Floats, Floats]:
+    powers, unit = np.empty((len(scores), len(ORDERS))), np.empty(len(scores))
+    for k, width in enumerate(groups.n_groups):
+        a, ends = scores[k], groups.starts[k]
         first, total = a[0], 0.0
-        for g in range(n_groups[j]):
+        for g in range(width):
             a[g] -= first  # so that a constant becomes exactly zero
             total += (ends[g + 1] - ends[g]) * a[g]
-        mean, largest = total / ends[n_groups[j]], 0.0
-        for g in range(n_groups[j]):
+        mean, largest = total / ends[width], 0.0
+        for g in range(width):
             largest = max(largest, abs(a[g] - mean))
-        factor = unit[j] = 1 / largest if largest > 1e-300 else 1.0
+        factor = unit[k] = 1 / largest if largest > 1e-300 else 1.0
         p2 = p3 = p4 = p6 = 0.0
-        for g in range(n_groups[j]):
+        for g in range(width):
             v = a[g] = (a[g] - mean) * factor
             v2 = (ends[g + 1] - ends[g]) * v * v
             p2, p3, p4 = p2 + v2, p3 + v2 * v, p4 + v2 * v * v
             p6 += v2 * v * v * v * v
-        powers[0, j], powers[1, j], powers[2, j], powers[3, j] = p2, p3, p4, p6
+        powers[k, 0], powers[k, 1], powers[k, 2], powers[k, 3] = p2, p3, p4, p6
+    return powers, unit

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..compiled import Bools, Floats, Ints
+from ..compiled import Bools, Floats, Indices, Ints, kernel
 from ..sorting.crossing import cross
+from ..sorting.groups import Groups
 from ..transforms import standardize
 from .graph import Graph, check_links
 
@@ -21,19 +22,15 @@ def neighbour_graph(columns: Floats, n_neighbors: int) -> Graph:
     Duplicate rows form one group. The rows at the distance where the ``n_neighbors``
     places run out share those that are left.
     """
-    first, groups, sizes = cross(columns[::-1])
-    rows, starts = np.argsort(groups, kind="stable"), np.append(0, sizes.cumsum())
-    points = standardize(columns)[:, first].T
-    directed = _nearest_groups(points, sizes, n_neighbors)
-    links = (directed + directed.T).tocsr()
-    return Graph(
-        rows.astype(np.uint32)[None],
-        starts.astype(np.uint32)[None],
-        np.array([len(points)], np.int64),
-        links.indptr.astype(np.int64)[None],
-        links.indices.astype(np.uint32)[None],
-        links.data[None],
-    )
+    first, codes, sizes = cross(columns[::-1])
+    rows = np.argsort(codes, kind="stable").astype(np.uint32)
+    starts = np.append(0, sizes.cumsum()).astype(np.uint32)
+    groups = Groups(rows[None], starts[None], np.array([len(sizes)]), np.array([0]))
+    directed = _nearest_groups(standardize(columns)[:, first].T, sizes, n_neighbors)
+    matrix = (directed + directed.T).tocsr()
+    links = matrix.indptr.astype(int), matrix.indices.astype(np.uint32), matrix.data
+    triangles = np.array([_triangles(sizes, *links)])
+    return Graph(groups, links[0][None], links[1][None], links[2][None], triangles)
 
 
 def _nearest_groups(points: Floats, counts: Ints, n_neighbors: int) -> sparse.csr_array:
@@ -68,3 +65,21 @@ def _share(distance: Floats, others: Ints, places: int) -> tuple[Floats, Bools]:
     places_left = places - (others * inside).sum(axis=1, keepdims=True)
     claimants = (others * on_edge).sum(axis=1, keepdims=True)
     return inside + on_edge * places_left / claimants, on_edge
+
+
+@kernel
+def _triangles(sizes: Ints, first: Ints, linked: Indices, weights: Floats) -> float:
+    """Sum the weights' products over all triangles of rows from three groups."""
+    mass, total = np.zeros(len(sizes)), 0.0
+    for g in range(len(sizes)):
+        for link in range(first[g], first[g + 1]):
+            mass[linked[link]] = sizes[linked[link]] * weights[link]
+        for link in range(first[g], first[g + 1]):
+            h, closing = linked[link], 0.0
+            if h > g:
+                for far in range(first[h], first[h + 1]):
+                    closing += weights[far] * mass[linked[far]] * (linked[far] > h)
+                total += sizes[g] * mass[h] * closing
+        for link in range(first[g], first[g + 1]):
+            mass[linked[link]] = 0.0
+    return total

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Ints
-from ..sorting.order import Order
-from .band import Band, tie_band
-from .chain import Chain, same_group, tie_chain
+from ..sorting.groups import Groups
+from .band import tie_band
+from .chain import Chain, tie_chain
 from .graph import Graph
 from .lags import Lags
 
-Weights = Lags | Chain | Band | Graph
+Weights = Lags | Chain | Graph
 
 _WIDEST_GRAPH = 64
 
@@ -28,23 +28,19 @@ class Scale(NamedTuple):
     """
 
     weights: Weights
-    invariants: Floats
+    invariants: Floats  # of each pattern
     has_hubs: bool = False
 
+    @classmethod
+    def of(cls, weights: Weights, *, has_hubs: bool = False) -> "Scale":
+        return cls(weights, weights.invariants(), has_hubs)
 
-def right_neighbours(order: Order, n_neighbors: int, is_untied: bool) -> Weights:
+
+def right_neighbours(ties: Groups, n_neighbors: int) -> Weights:
     """Return the weights of Definition 1, or of its form with M neighbours."""
-    if is_untied:
-        return Lags(order.rows, order.size, n_neighbors)
-    return tie_chain(order) if n_neighbors == 1 else tie_band(order, n_neighbors)
-
-
-def within_classes(order: Order) -> Chain:
-    """Share each row's weight among the rest of its class, whatever the class order."""
-    chain = same_group(order)
-    others = np.diff(order.starts[:, : chain.within.shape[1]]) - 1.0
-    chain.within[:, :-1] = (others > 0) / np.maximum(others, 1)
-    return chain
+    if np.array_equal(ties.n_groups, ties.n_rows):
+        return Lags(ties, n_neighbors)
+    return tie_chain(ties) if n_neighbors == 1 else tie_band(ties, n_neighbors)
 
 
 def count_slices(n: Ints, power: float, n_neighbors: int, longest: float) -> Ints:

@@ -13,8 +13,8 @@ from ddc_select import (
     multiscale_ddc_score,
 )
 from ddc_select._core.design.survival import martingale_residuals
-from ddc_select._core.null.moments import null_moments
 from tests import oracle
+from tests.core.moments import null_moments
 from tests.samples import mixed_features
 
 
@@ -82,9 +82,7 @@ def test_the_variance_allows_for_each_rows_own_spread(rng, n_neighbors):
     D, products = oracle.squared(m), np.outer(m, m) ** 2 * (1 - np.eye(60))
     for x, *actual in zip(X.T, *ddc_score(X, y, n_neighbors=n_neighbors), strict=True):
         W = oracle.weights(x, n_neighbors)
-        [deviation], [skewness] = null_moments(
-            oracle.invariants(W)[None], oracle.invariants(D)[None]
-        )
+        deviation, skewness = null_moments(W, D)
         ratio = np.average(products, weights=W**2) * 60 * 59 / products.sum()
         deviation *= np.sqrt(max(ratio, 1))
         coefficient = oracle.coefficient(W, D)

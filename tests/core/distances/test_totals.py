@@ -9,11 +9,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from ddc_select._core.distances import all_pairs
 from ddc_select._core.distances.all_pairs import Pairwise
 from ddc_select._core.options import Options
+from ddc_select._core.sorting.groups import Groups
 from ddc_select._core.sorting.order import sort_batch
 from ddc_select._core.variables.limits import ONCE
 from ddc_select._core.variables.sorted_columns import SortedColumns
 from ddc_select._core.variables.variable import Distance
-from ddc_select._core.weights.scales import right_neighbours
+from ddc_select._core.weights.band import tie_band
+from ddc_select._core.weights.chain import tie_chain
 from tests import oracle
 from tests.samples import generators, mixed_features
 
@@ -35,7 +37,12 @@ def response(kind, y):
 
 
 def weights(X, n_neighbors):
-    return right_neighbours(sort_batch(np.ascontiguousarray(X.T)), n_neighbors, False)
+    ties = Groups.shared(sort_batch(X.T))
+    return tie_chain(ties) if n_neighbors == 1 else tie_band(ties, n_neighbors)
+
+
+def on_rows(weights, rows):
+    return weights._replace(groups=weights.groups._replace(rows=rows))
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -59,7 +66,7 @@ def test_totals_are_right_whatever_the_row_order_and_the_batch(kind, rng, n, rea
         W, alone = oracle.weights(x, reach), weights(x[:, None], reach)
         assert_allclose(totals[j], made.unit * (W * D).sum() / 2, atol=1e-9)
         assert_array_equal(made.total(alone), totals[j])
-        assert_array_equal(alone.invariants()[0], invariants[j])
+        assert_array_equal(alone.invariants()[0], invariants[batch.groups.pattern[j]])
     rows = rng.permutation(n)
     assert_array_equal(
         response(kind, y[rows])[0].total(weights(X[rows], reach)), totals
@@ -73,10 +80,10 @@ def test_one_set_of_weights_serves_several_orders_of_the_rows(rng, kind, reach):
         response(kind, rng.normal(size=(50, 2))),
         weights(mixed_features(rng, 50), reach),
     )
-    orders = [rng.permuted(batch.rows, axis=1) for _ in range(3)]
+    orders = [rng.permuted(batch.groups.rows, axis=1) for _ in range(3)]
     assert_array_equal(
-        made.total(batch._replace(rows=np.vstack(orders))),
-        np.concatenate([made.total(batch._replace(rows=rows)) for rows in orders]),
+        made.total(on_rows(batch, np.vstack(orders))),
+        np.concatenate([made.total(on_rows(batch, rows)) for rows in orders]),
     )
 
 

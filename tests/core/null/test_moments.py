@@ -10,6 +10,7 @@ from scipy import stats
 from ddc_select._core.distances.all_pairs import EXACT_ROWS, Pairwise
 from ddc_select._core.null import moments
 from ddc_select._core.options import Options
+from ddc_select._core.sorting.groups import Groups
 from ddc_select._core.sorting.order import sort_batch
 from ddc_select._core.variables.joint_columns import JointColumns
 from ddc_select._core.variables.limits import ONCE
@@ -17,6 +18,7 @@ from ddc_select._core.variables.sorted_columns import SortedColumns
 from ddc_select._core.variables.variable import Distance
 from ddc_select._core.weights.chain import slice_chain
 from tests import oracle
+from tests.core.moments import null_moments, standardised
 from tests.samples import FEATURES, generators
 
 sizes = st.integers(3, 40)
@@ -35,26 +37,19 @@ def column(x, is_labels=False, **options):
     return SortedColumns(np.array([x], float), is_labels, Options(**options), ONCE)
 
 
-def moments_of(W, D):
-    invariants = oracle.invariants(W)[None], oracle.invariants(D)[None]
-    return np.ravel(moments.null_moments(*invariants))
-
-
 @pytest.mark.parametrize("n", [3, 4, 5, 6, 7])
 def test_moments_match_enumeration_for_arbitrary_matrices(rng, n):
     W, D = (np.triu(m, 1) + np.triu(m, 1).T for m in rng.lognormal(size=(2, n, n)))
     null = oracle.all_permutations(W, D)
     assert null.mean() == pytest.approx(0, abs=1e-12)
-    assert_allclose(moments_of(W, D), [null.std(), stats.skew(null)])
+    assert_allclose(null_moments(W, D), [null.std(), stats.skew(null)])
 
 
 def test_the_worked_case_has_the_stated_moments():
     scale = column([1, 1, 2, 3, 3, 3, 5]).scale(0, False)
     response = column([2, 7, 1, 8, 2.5, 8, 4]).distances(Distance.CHOSEN)
-    deviation, skewness = moments.null_moments(scale.invariants, response.invariants)
-    assert_allclose(
-        [deviation[0] ** 2, skewness[0]], [0.024543333, 1.338792834], atol=1e-9
-    )
+    deviation, skewness = standardised(scale.invariants, response.invariants)
+    assert_allclose([deviation**2, skewness], [0.024543333, 1.338792834], atol=1e-9)
 
 
 @given(generators, sizes, features, st.integers(1, 39))
@@ -67,7 +62,7 @@ def test_right_neighbour_weights(rng, n, make, n_neighbors):
 @given(generators, sizes, features, st.integers(1, 12))
 def test_slice_weights(rng, n, make, half):
     x, y = make(rng, n), rng.normal(size=n)
-    chain = slice_chain(sort_batch(x[None]), np.array([2 * half + 1]))
+    chain = slice_chain(Groups.of(sort_batch(x[None])), np.array([2 * half + 1]))
     W = oracle.slice_weights(x, 2 * half + 1)
     assert_same_invariants(chain.invariants(), W)
     for response in (

@@ -14,9 +14,9 @@ from scipy import sparse, stats
 
 from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
 from ddc_select._core import tuning
-from ddc_select._core.null.moments import null_moments
 from ddc_select._core.scoring import comparison
 from tests import oracle
+from tests.core.moments import null_moments
 from tests.samples import FEATURES, TARGETS, generators, is_labels, mixed_features
 
 POWERS = 1 / 4, 1 / 2, 3 / 4
@@ -31,8 +31,7 @@ def with_exact_tails():
 
 def tail(W, D, joint=False, is_trend=False, trust=0):
     """None if no permutation changes the statistic."""
-    invariants = oracle.invariants(W)[None], oracle.invariants(D)[None]
-    [deviation], [skewness] = null_moments(*invariants)
+    deviation, skewness = null_moments(W, D)
     if deviation < 1e-9:
         return None
     deviation *= oracle.narrowing(skewness) if joint else 1

@@ -4,16 +4,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from ddc_select import ddc_score, multiscale_ddc_score
-from ddc_select._core.null.moments import null_moments
 from tests import oracle
+from tests.core.moments import null_moments
 from tests.samples import TARGETS, is_labels, mixed_features
 
 
 def combined_pvalue(scales, D, joint=False):
     pvalues = []
     for W in scales:
-        invariants = oracle.invariants(W)[None], oracle.invariants(D)[None]
-        [deviation], [skewness] = null_moments(*invariants)
+        deviation, skewness = null_moments(W, D)
         pvalues.append(
             oracle.tail(oracle.coefficient(W, D), deviation, skewness, joint)
         )

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from ddc_select._core.sorting import integer_sort
+from ddc_select._core.sorting.groups import Groups
 from ddc_select._core.sorting.order import sort_batch
-from tests.samples import mixed_features
+from tests.samples import generators, mixed_features
 
 near_one = st.integers(-40, 40).map(lambda ulps: 1 + ulps * 2.0**-52)
 awkward = st.sampled_from([0.0, -0.0, 5e-324, -5e-324, np.nan, 1.7e308, -1.7e308])
@@ -43,12 +43,22 @@ def test_a_long_column_that_differs_only_in_its_low_bits_is_sorted(rng):
     assert_is_order_of(sort_batch(values), values)
 
 
-@pytest.mark.parametrize("works_around_numpy", [False, True])
-@pytest.mark.parametrize("n", [512, 513, 1001, 2049, 4096, 4097, 70_001, 270_001])
-def test_every_route_through_the_sort(rng, monkeypatch, n, works_around_numpy):
-    monkeypatch.setattr(integer_sort, "_partitions_slowly", lambda: works_around_numpy)
+@pytest.mark.parametrize("n", [512, 1001, 4096, 4097, 70_001])
+def test_every_route_through_the_sort(rng, n):
     values = np.vstack([mixed_features(rng, n).T, rng.normal(size=(4, n))])
     values[4, ::7] = np.nan
     values[5, 1:40:2] = np.nextafter(values[5, 0:40:2], -9)  # lone close pairs
     values[6] = np.where(values[6] > 0, 1 + 1e-13 * values[6], -1e300)  # one crowd
     assert_is_order_of(sort_batch(values), values)
+
+
+@given(generators, st.integers(3, 9) | st.integers(60, 67))
+def test_members_share_a_pattern_only_if_their_ties_are_the_same(rng, n):
+    values = mixed_features(rng, n, copies=8).T
+    values[rng.random(values.shape) < 1 / n] = np.nan
+    order = sort_batch(values)
+    groups = Groups.shared(order)
+    own = [tuple(s[: g + 1]) for s, g in zip(order.starts, order.n_groups, strict=True)]
+    shared = [tuple(groups.starts[k, : groups.n_groups[k] + 1]) for k in groups.pattern]
+    assert shared == own
+    assert n > 62 or len(groups.n_groups) == len(set(own))
