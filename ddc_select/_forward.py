@@ -22,15 +22,16 @@ from ._inputs.alignment import warn_if_misaligned
 from ._inputs.batches import read_batches
 from ._inputs.survival import is_survival
 from ._inputs.tables import Table, as_table
-from ._options import check_execution, check_options, check_parameter, is_count, is_word
+from ._options import check_options, check_parameter, is_count, is_word
 from ._screening.pieces import PieceScorer
 from ._screening.prepare import prepare
 from ._screening.screen import score_all
 from ._screening.study import Study
-from ._screening.workers import Advance, in_threads, progress, run
+from ._screening.workers import Advance, Workers
 from ._types import Data, Transform
 
 _LEVEL = 0.05  # the chance that "auto" selects anything when y is independent of X
+_OPTIONS = "n_neighbors", "target_type", "response_transform", "kernel", "bandwidth"
 
 
 class DDCForwardSelector(BaseSelector):
@@ -97,15 +98,9 @@ class DDCForwardSelector(BaseSelector):
 
     def fit(self, X: Data, y: Data, **design: Data) -> Self:
         """Select features of X that together explain y."""
-        _refuse_designs(is_survival(y) or self.target_type == "survival", design)
-        check_execution(self.n_jobs, self.verbose)
-        options = check_options(
-            n_neighbors=self.n_neighbors,
-            target_type=self.target_type,
-            response_transform=self.response_transform,
-            kernel=self.kernel,
-            bandwidth=self.bandwidth,
-        )
+        _refuse_designs(design, is_survival(y) or self.target_type == "survival")
+        workers = Workers(self.n_jobs, self.verbose)
+        options = check_options(**{name: getattr(self, name) for name in _OPTIONS})
         warn_if_misaligned(X=X, y=y)
         table = as_table(X, "X")
         n_features, wanted = table.shape[1], self._wanted(table.shape[1])
@@ -114,11 +109,9 @@ class DDCForwardSelector(BaseSelector):
             check_links(n_links, options.n_neighbors)
         if wanted is not None:  # Only the rule for stopping needs p-values.
             options = replace(options, method="none")
-        samples = Study(X, y, options).samples
-        score = prepare(samples, options, np.arange(n_features), self.n_jobs)
-        alone = score_all(
-            score, table, np.arange(n_features), self.n_jobs, self.verbose
-        )
+        columns = np.arange(n_features)
+        score = prepare(Study(X, y, options).samples, options, columns, workers)
+        alone = score_all(score, table, columns, workers)
 
         selected: list[int] = []
         path: list[float] = []
@@ -129,7 +122,8 @@ class DDCForwardSelector(BaseSelector):
                 stacklevel=2,
             )
         else:
-            for column, value, is_new in self._steps(score, table, alone):
+            search = _ForwardSearch(score, table, workers)
+            for column, value, is_new in search.steps(alone):
                 if wanted is None and path and not (is_new and value > path[-1]):
                     break
                 selected.append(column)
@@ -152,70 +146,59 @@ class DDCForwardSelector(BaseSelector):
         check_parameter(valid, "n_features_to_select", expected, wanted)
         return int(wanted)
 
-    def _steps(
-        self, score: PieceScorer, table: Table, alone: Scores
-    ) -> Iterator[tuple[int, float, bool]]:
-        """Yield each step's column, the joint score, and whether the column is new."""
-        candidates: Ints = np.arange(table.shape[1])
-        values, is_old = alone["ddc"], alone["constant"]
-        search = _ForwardSearch(score, table, self.n_jobs)
-        while True:
-            best = np.lexsort([-values, is_old])[0]
-            yield int(candidates[best]), float(values[best]), not is_old[best]
-            search.add(candidates[best])
-            candidates = np.delete(candidates, best)
-            if not candidates.size:
-                return
-            with progress(len(candidates), self.verbose) as advance:
-                values, is_old = search.score(candidates, advance)
-
 
 class _ForwardSearch:
     """The chosen columns, and what each candidate would make of the coefficient."""
 
-    def __init__(self, score: PieceScorer, table: Table, n_jobs: int | None) -> None:
-        self._scorer, self._table, self._n_jobs = score.scorer, table, n_jobs
+    def __init__(self, score: PieceScorer, table: Table, workers: Workers) -> None:
+        self._scorer, self._table, self._workers = score.scorer, table, workers
         self._rows = np.ones(table.shape[0], bool) if score.rows is None else score.rows
         self._chosen = np.empty((0, self._rows.sum()))
         self._stepwise: Stepwise | None = None
 
-    def add(self, column: int) -> None:
+    def steps(self, alone: Scores) -> Iterator[tuple[int, float, bool]]:
+        """Yield each step's column, the joint score, and whether the column is new."""
+        candidates: Ints = np.arange(len(alone))
+        values, is_old = alone["ddc"], alone["constant"]
+        while True:
+            best = np.lexsort([-values, is_old])[0]
+            yield int(candidates[best]), float(values[best]), not is_old[best]
+            self._add(candidates[best])
+            candidates = np.delete(candidates, best)
+            if not candidates.size:
+                return
+            with self._workers.progress(len(candidates)) as advance:
+                scored = [self._score(some, advance) for some in self._read(candidates)]
+            values, is_old = map(np.concatenate, zip(*scored, strict=True))
+
+    def _add(self, column: int) -> None:
         [batch] = self._read(np.array([column]))
         self._chosen = np.vstack([self._chosen, batch])
         if len(self._chosen) == 1 and batch.shape[1] <= MOST_ROWS:
-            options = self._scorer.options
+            options, in_threads = self._scorer.options, self._workers.map_in_threads
             distances = _distances(self._scorer.target, options)
-            self._stepwise = Stepwise(
-                distances, options.n_neighbors, in_threads(self._n_jobs)
-            )
+            self._stepwise = Stepwise(distances, options.n_neighbors, in_threads)
         if self._stepwise is not None:
             self._stepwise.add(standardize(batch))
 
-    def score(self, candidates: Ints, advance: Advance) -> tuple[Floats, Bools]:
-        """Also tell which are constant, or are linear copies of a chosen column.
+    def _score(self, columns: Floats, advance: Advance) -> tuple[Floats, Bools]:
+        """Return the joint scores, and which columns are constants or linear copies.
 
         Those tell nothing new, though they may move the score by stretching an axis.
         """
-        values, is_old, chosen = [], [], standardize(self._chosen)
-        for columns in self._read(candidates):
-            unit = standardize(columns)
-            correlation = np.einsum("ji,ki->jk", unit, chosen) / unit.shape[1]
-            is_old.append(
-                ~unit.any(axis=1) | (abs(correlation) > 1 - 1e-12).any(axis=1)
-            )
-            if self._stepwise is not None:
-                values.append(self._stepwise.coefficients(unit[:, None]))
-                advance(len(unit))
-            else:  # Among so many rows, a tree finds the neighbours sooner.
-                joined = (np.vstack([self._chosen, column]) for column in columns)
-                tasks = (partial(self._scorer.score_joint, each) for each in joined)
-                values += [each["ddc"] for each in run(tasks, self._n_jobs, advance)]
-        return np.concatenate(values), np.concatenate(is_old)
+        unit, chosen = standardize(columns), standardize(self._chosen)
+        correlations = np.einsum("ji,ki->jk", unit, chosen) / unit.shape[1]
+        is_old = ~unit.any(axis=1) | (abs(correlations) > 1 - 1e-12).any(axis=1)
+        if self._stepwise is not None:
+            advance(len(unit))
+            return self._stepwise.coefficients(unit[:, None]), is_old
+        # Among so many rows, a tree finds the neighbours sooner.
+        joined = (np.vstack([self._chosen, column]) for column in columns)
+        tasks = (partial(self._scorer.score_joint, each) for each in joined)
+        return np.concatenate(list(self._workers.run(tasks, advance)))["ddc"], is_old
 
     def _read(self, columns: Ints) -> Iterator[Floats]:
-        batches = read_batches(
-            self._table, columns, self._rows, "differences", may_be_sparse=False
-        )
+        batches = read_batches(self._table, columns, self._rows, "differences")
         return (batch.values for batch in batches)
 
 
@@ -226,11 +209,11 @@ def _distances(target: Variable, options: Options) -> Floats:
     return Metric(columns, options.kernel, options.bandwidth).matrix()
 
 
-def _refuse_designs(is_censored: bool, design: dict[str, Data]) -> None:
+def _refuse_designs(design: dict[str, Data], is_censored: bool) -> None:
     if unknown := design.keys() - {"blocks", "covariates", "subjects"}:
         raise TypeError(f"fit() got an unexpected keyword argument {min(unknown)!r}")
     given = [name for name, value in design.items() if value is not None]
-    if given := given + ["a survival target"] * is_censored:
+    if given := [*given, "a survival target"] if is_censored else given:
         raise ValueError(
             f"DDCForwardSelector does not take {' or '.join(given)}. Use DDCSelector, "
             "with redundancy='joint'."

@@ -9,8 +9,6 @@ from sklearn.utils import check_random_state
 
 from ._core.options import CHOICES, Options
 
-_TESTS = {"significance": "ddc", "moderated": "adaptive"}
-
 
 def check_options(**chosen: Any) -> Options:
     """Return the options as one object, or say which of them is wrong and why."""
@@ -30,9 +28,9 @@ def check_options(**chosen: Any) -> Options:
 
     options = replace(
         options,
-        criterion=_TESTS.get(options.criterion, options.criterion),
+        criterion="ddc" if options.criterion == "significance" else options.criterion,
         n_permutations=int(options.n_permutations),
-        random_state=_seed(options.random_state, options.method == "permutation"),
+        random_state=_seed(options.random_state, options.method),
         n_neighbors=int(options.n_neighbors),
         bandwidth=_bandwidth(options.bandwidth, options.kernel),
     )
@@ -40,23 +38,15 @@ def check_options(**chosen: Any) -> Options:
         refuse_asymptotic(options, f"n_neighbors={options.n_neighbors}")
     if options.criterion != "ddc":
         refuse_asymptotic(options, f"the {options.criterion} test")
-    if options.criterion == "adaptive":
+    if options.is_adaptive:
         _refuse_overridden(options)
     return options
 
 
-def check_execution(n_jobs: Any, verbose: Any) -> None:
-    """Check the options that say how to run, and that change no result."""
-    valid = n_jobs is None or (is_count(n_jobs, least=-np.inf) and n_jobs != 0)
-    check_parameter(valid, "n_jobs", "None or a non-zero integer", n_jobs)
-    check_parameter(
-        isinstance(verbose, Integral | np.bool_), "verbose", "True or False", verbose
-    )
-
-
 def check_enough_rows(n: int, options: Options) -> None:
     if n < options.min_samples:
-        reason = f" for n_neighbors={options.n_neighbors}" * (options.n_neighbors > 1)
+        reach = options.n_neighbors
+        reason = f" for n_neighbors={reach}" if reach > 1 else ""
         raise ValueError(
             f"Too few rows: found {n} sample(s) without missing values, while a "
             f"minimum of {options.min_samples} is required{reason}."
@@ -85,8 +75,8 @@ def refuse_reshaped_labels(options: Options, name: str, remedy: str) -> None:
 def refuse_for_survival(options: Options) -> None:
     """Refuse what would also respond to a feature that only drives the censoring."""
     refuse_asymptotic(options, "a survival target")
-    names = ["response_transform", "kernel"] + ["given"] * (
-        options.criterion != "adaptive"
+    names = ["response_transform", "kernel"] + (
+        [] if options.is_adaptive else ["given"]
     )
     if name := _first_changed(options, names):
         raise ValueError(
@@ -110,9 +100,8 @@ def _first_changed(options: Options, names: list[str]) -> str | None:
 
 def check_choice(name: str, value: Any, others: str = "") -> None:
     choices = ", ".join(map(repr, CHOICES[name]))
-    check_parameter(
-        is_word(value, *CHOICES[name]), name, f"{others}one of {choices}", value
-    )
+    valid = is_word(value, *CHOICES[name])
+    check_parameter(valid, name, f"{others}one of {choices}", value)
 
 
 def check_parameter(valid: bool, name: str, expected: str, value: Any) -> None:
@@ -144,17 +133,16 @@ def _bandwidth(bandwidth: Any, kernel: str | None) -> str | float:
     return float(bandwidth)
 
 
-def _seed(random_state: Any, draw: bool) -> int:
+def _seed(random_state: Any, method: str) -> int:
     """Return the permutations' seed. Other methods leave a generator untouched."""
-    if is_count(random_state, least=0):
-        return int(random_state) if draw else 0
+    generators = np.random.RandomState, np.random.Generator, type(None)
+    valid = is_count(random_state, least=0) or isinstance(random_state, generators)
+    expected = "None, an integer >= 0 or a NumPy generator"
+    check_parameter(valid, "random_state", expected, random_state)
+    if method != "permutation":
+        return 0
     if isinstance(random_state, np.random.Generator):
-        return int(random_state.integers(2**31)) if draw else 0
-    valid = random_state is None or isinstance(random_state, np.random.RandomState)
-    check_parameter(
-        valid,
-        "random_state",
-        "None, an integer >= 0 or a NumPy generator",
-        random_state,
-    )
-    return int(check_random_state(random_state).randint(2**31 - 1)) if draw else 0
+        return int(random_state.integers(2**31))
+    if isinstance(random_state, Integral):
+        return int(random_state)
+    return int(check_random_state(random_state).randint(2**31 - 1))

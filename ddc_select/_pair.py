@@ -1,18 +1,17 @@
 """The coefficient and the test for one pair of variables."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._core.options import Options
 from ._core.variables.variable import complete_rows
 from ._inputs.alignment import warn_if_misaligned
 from ._inputs.tables import as_table
 from ._options import check_enough_rows, check_options, refuse_asymptotic
 from ._samples.samples import read_samples
 from ._screening.pieces import what_to_keep
-from ._screening.prepare import prepare
+from ._screening.prepare import prepare, warn_of_unused
 from ._types import Data, RandomState, Transform
 
 
@@ -76,15 +75,7 @@ def ddc(
     >>> round(ddc(np.cos(10 * x), given=x), 2)
     0.93
     """
-    options = check_options(
-        target_type=target_type,
-        n_neighbors=n_neighbors,
-        response_transform=response_transform,
-        kernel=kernel,
-        bandwidth=bandwidth,
-        nan_policy=nan_policy,
-    )
-    return _test(response, given, replace(options, method="none")).statistic
+    return _test(**locals(), needs_pvalue=False).statistic
 
 
 def ddc_test(
@@ -132,41 +123,32 @@ def ddc_test(
     >>> round(result.statistic, 2), round(result.pvalue, 3)
     (-0.54, 0.985)
     """
-    options = check_options(
-        target_type=target_type,
-        method=method,
-        n_permutations=n_permutations,
-        random_state=random_state,
-        n_neighbors=n_neighbors,
-        response_transform=response_transform,
-        kernel=kernel,
-        bandwidth=bandwidth,
-        nan_policy=nan_policy,
-    )
-    return _test(response, given, options, blocks, covariates)
+    return _test(**locals())
 
 
 def _test(
     response: Data,
     given: Data,
-    options: Options,
     blocks: Data = None,
     covariates: Data = None,
+    needs_pvalue: bool = True,
+    **parameters: Any,
 ) -> DDCTestResult:
-    warn_if_misaligned(
-        response=response, given=given, blocks=blocks, covariates=covariates
-    )
+    options = check_options(**parameters)
+    options = options if needs_pvalue else replace(options, method="none")
+    design = {"blocks": blocks, "covariates": covariates}
+    warn_if_misaligned(response=response, given=given, **design)
     table = as_table(given, "given", allow_1d=True)
     n_columns = table.shape[1]
     if n_columns > 1:
         refuse_asymptotic(options, "a predictor of several columns")
     keep = what_to_keep(options, is_response=True, is_combined=covariates is not None)
-    design = {"blocks": blocks, "covariates": covariates}
     samples = read_samples(table, response, options, keep, name="response", **design)
     if options.nan_policy == "omit":
         complete = complete_rows(table.read("values", allow_missing=True).values)
         samples = samples.take(complete[samples.rows])
     check_enough_rows(len(samples.origin), options)
     score = prepare(samples, options, np.zeros(n_columns, np.int64), name="response")
+    warn_of_unused(score.scorer.spec.n_unused, samples)
     [result] = score(table, np.array([n_columns]))
     return DDCTestResult(float(result["ddc"]), float(np.exp(result["log_p"])))

@@ -10,22 +10,13 @@ from ._inputs.notes import keeping_notes, warn_caller
 from ._options import check_parameter, is_count
 from ._result import Result
 from ._selection.choice import Selection
-from ._selection.stability import stability as repeat_on_halves
 from ._selector import DDCSelector, run_selector
 from ._types import Data
 
 if TYPE_CHECKING:
     import pandas
 
-_MAIN_SETTINGS = (
-    "k",
-    "fdr",
-    "criterion",
-    "redundancy",
-    "normalize",
-    "target_type",
-    "method",
-)
+_ALWAYS_SHOWN = "k fdr criterion redundancy normalize target_type method"
 
 
 def rank_features(
@@ -126,20 +117,14 @@ def rank_features(
     check_same_samples(X=X, y=y, **design)
     with keeping_notes() as notes:
         selection = run_selector(selector, X, y, **design)
-        result = Result.of(selection, X)
+        result = Result.of(selection, X, stability)
         for message in result.cautions(selection, is_described=describe):
             warn_caller(message)
-    if stability:
-        shares = repeat_on_halves(
-            selection, stability, selector.n_jobs, selector.verbose
-        )
-        result.table["stability"] = shares[result.table.index]
     table = result.described() if describe else result.table
     if describe or stability:
         given = [f"{name}={name}" for name in design if design[name] is not None]
-        options |= {"describe": describe} | (
-            {"stability": stability} if stability else {}
-        )
+        options["describe"] = describe
+        options |= {"stability": stability} if stability else {}
         given += [f"{name}={_as_code(name, value)}" for name, value in options.items()]
         table.attrs["call"] = f"rank_features(X, y, {', '.join(given)})"
         table.attrs["settings"] = settings_of(selector, selection)
@@ -152,13 +137,14 @@ def settings_of(selector: DDCSelector, selection: Selection) -> dict[str, str]:
     """Return the parameters that decided the table, with "auto" resolved."""
     chosen = selector.get_params() | {
         "k": selection.k,
-        "target_type": selection.screening.target_type,
+        "target_type": selection.study.samples.kind,
     }
     defaults = DDCSelector().get_params()
     return {
         name: _as_code(name, value)
         for name, value in chosen.items()
-        if name in _MAIN_SETTINGS or _as_code(name, value) != repr(defaults[name])
+        if name in _ALWAYS_SHOWN.split()
+        or _as_code(name, value) != repr(defaults[name])
     }
 
 

@@ -23,6 +23,7 @@ from ._selection.best_first import benjamini_hochberg
 from ._selection.cautions import cut_in_tie, moderation, too_small
 from ._selection.choice import Selection
 from ._selection.dependent_rows import dependent_rows
+from ._selection.stability import stability
 from ._types import Data
 
 _RATE = 0.05  # of false discoveries, unless the user has set one
@@ -37,30 +38,27 @@ class Result:
     row_names: Any  # of X, or None
 
     @classmethod
-    def of(cls, selection: Selection, X: Data) -> Self:
+    def of(cls, selection: Selection, X: Data, n_halves: int | None) -> Self:
         """Return the result of a selection. X names the features and the rows."""
-        names = feature_names(X, len(selection.screening.group_of))
-        return cls(selection.study, _ranking_table(selection, names), row_labels(X))
+        table = _ranking_table(selection, X)
+        if n_halves:
+            table["stability"] = stability(selection, n_halves)[table.index]
+        return cls(selection.study, table, row_labels(X))
 
     @classmethod
     def behind(cls, table: Any, X: Data, y: Data, **design: Data) -> Self:
         """Return the result of which a user has kept the table, or some of its rows."""
         for name, given in {"y": y, **design}.items():
             check_same_samples(X=X, **{name: given})
-        attrs = table.attrs
         if "subjects" in design_of(table) and design["subjects"] is None:
             raise ValueError(
                 "table was ranked with subjects, whose rows were merged. Pass the same "
                 "subjects here."
             )
-        study = Study(
-            X,
-            y,
-            Options(target_type=attrs.get("target_type", "auto"), nan_policy="omit"),
-            normalize=attrs.get("normalize"),
-            is_moderated=attrs.get("criterion") == "moderated",
-            **design,
-        )
+        attrs = table.attrs
+        known = {n: attrs[n] for n in ("criterion", "target_type") if n in attrs}
+        options = Options(**known, nan_policy="omit")
+        study = Study(X, y, options, normalize=attrs.get("normalize"), **design)
         names = feature_names(X, study.table.shape[1])
         for position, name in table["feature"].items():
             if position not in range(len(names)) or str(names[position]) != str(name):
@@ -83,8 +81,8 @@ class Result:
     @property
     def are_responses(self) -> bool:
         """Whether the features were tested as functions of the target, as genes are."""
-        is_given = self.table.attrs.get("given") == "target"
-        return is_given or self.study.is_moderated or bool(self.study.normalize)
+        study, is_given = self.study, self.table.attrs.get("given") == "target"
+        return is_given or study.options.is_moderated or bool(study.normalize)
 
     @property
     @cached
@@ -99,9 +97,7 @@ class Result:
         columns = np.unique(table.index[is_clear | table["selected"]])
         is_significant = np.zeros(samples.table.shape[1], bool)
         is_significant[table.index] = is_clear | (table["qvalue"] <= _RATE)
-        return name_patterns(
-            samples, columns, is_significant, are_responses=self.are_responses
-        )
+        return name_patterns(samples, columns, is_significant, self.are_responses)
 
     @property
     @cached
@@ -154,7 +150,7 @@ class Result:
             yield from check(selection)
         yield from dependent_rows(selection, names)
         yield from artefacts(selection, names, self.sample_names)
-        if (is_described or self.study.is_moderated) and self.interaction:
+        if (is_described or self.study.options.is_moderated) and self.interaction:
             rate = selection.rule.fdr or _RATE
             pvalues, qvalues = self.interaction.values()
             found = np.argsort(pvalues)[: np.count_nonzero(qvalues <= rate)]
@@ -184,10 +180,10 @@ def design_of(table: Any) -> list[str]:
     return list(table.attrs.get("design", in_call))
 
 
-def _ranking_table(selection: Selection, names: list[Any]) -> Any:
+def _ranking_table(selection: Selection, X: Data) -> Any:
     pd = require("pandas", extra="tables")
     study, screening = selection.study, selection.screening
-    group_of = screening.group_of
+    group_of, names = study.group_of, feature_names(X, len(study.group_of))
     columns = {
         "feature": names,
         "rank": selection.ranking[group_of],
@@ -206,7 +202,7 @@ def _ranking_table(selection: Selection, names: list[Any]) -> Any:
         columns["likeness"] = picks.likeness[group_of]
     table = pd.DataFrame(columns).sort_values("rank", kind="stable")
     table.attrs.update(
-        target_type=screening.target_type,
+        target_type=study.samples.kind,
         criterion=selection.rule.criterion,
         given=study.options.given,
     )

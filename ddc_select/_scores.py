@@ -6,8 +6,10 @@ from ._core.compiled import Floats
 from ._core.options import PValuesOnly
 from ._inputs.alignment import warn_if_misaligned
 from ._options import check_options
-from ._screening.screen import Screening, screen
+from ._screening.prepare import warn_of_unused
+from ._screening.screen import screen
 from ._screening.study import Study
+from ._screening.workers import Workers
 from ._types import Data, RandomState, Transform
 
 
@@ -116,26 +118,7 @@ def ddc_score(
     >>> SelectKBest(ddc_score, k=1).fit(X, y).get_support(indices=True)
     array([7])
     """
-    result = _screen(
-        X,
-        y,
-        blocks=blocks,
-        covariates=covariates,
-        target_type=target_type,
-        given=given,
-        method=method,
-        n_permutations=n_permutations,
-        random_state=random_state,
-        n_neighbors=n_neighbors,
-        response_transform=response_transform,
-        kernel=kernel,
-        bandwidth=bandwidth,
-        nan_policy=nan_policy,
-        feature_groups=feature_groups,
-        n_jobs=n_jobs,
-        verbose=verbose,
-    )
-    return result.ddc, result.pvalues
+    return _screen(**locals())
 
 
 def ddc_classif(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
@@ -201,8 +184,7 @@ def multiscale_ddc_score(X: Data, y: Data, **options: Any) -> tuple[Floats, Floa
     >>> np.flatnonzero(pvalues < 1e-6)
     array([0, 1])
     """
-    result = _screen(X, y, criterion="multiscale", **options)
-    return result.significance, result.pvalues
+    return _screen(X, y, criterion="multiscale", **options)
 
 
 def adaptive_ddc_score(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
@@ -241,8 +223,7 @@ def adaptive_ddc_score(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats
     >>> np.flatnonzero(pvalues < 1e-6)
     array([0, 1])
     """
-    result = _screen(X, y, criterion="adaptive", **options)
-    return result.significance, result.pvalues
+    return _screen(X, y, criterion="adaptive", **options)
 
 
 def _screen(
@@ -254,10 +235,14 @@ def _screen(
     blocks: Data = None,
     covariates: Data = None,
     **parameters: Any,
-) -> Screening:
+) -> tuple[Floats, Floats]:
     warn_if_misaligned(X=X, y=y, blocks=blocks, covariates=covariates)
     options = check_options(**parameters)
     if options.criterion != "ddc":
         options = PValuesOnly(**vars(options))
-    study = Study(X, y, options, blocks, covariates, feature_groups=feature_groups)
-    return screen(study, n_jobs, verbose)
+    how = {"feature_groups": feature_groups, "workers": Workers(n_jobs, verbose)}
+    result = screen(study := Study(X, y, options, blocks, covariates, **how))
+    warn_of_unused(result.n_unused, study.samples)
+    if options.criterion == "ddc":
+        return result.ddc, result.pvalues
+    return result.significance[result.group_of], result.pvalues

@@ -8,7 +8,9 @@ from ._base import BaseSelector
 from ._inputs.alignment import feature_names, warn_if_misaligned
 from ._inputs.notes import warn_caller
 from ._options import check_choice, check_options
+from ._screening.prepare import warn_of_unused
 from ._screening.study import Study
+from ._screening.workers import Workers
 from ._selection.cache import cached_screen
 from ._selection.cautions import cap_by_k
 from ._selection.choice import Rule, Selection, choose
@@ -173,7 +175,7 @@ class DDCSelector(BaseSelector):
         self.pvalues_ = screening.pvalues
         self.ranking_ = selection.ranking[group_of]
         self.k_ = selection.k
-        self.target_type_ = screening.target_type
+        self.target_type_ = selection.study.samples.kind
         self._support = selection.support[group_of]
         return self
 
@@ -189,16 +191,15 @@ def run_selector(selector: DDCSelector, X: Data, y: Data, **design: Data) -> Sel
     parameters = {name: getattr(selector, name) for name in DDCSelector().get_params()}
     take = parameters.pop
     rule = Rule(take("k"), take("fdr"), selector.criterion, take("redundancy"))
-    memory, execution = take("memory"), (take("n_jobs"), take("verbose"))
+    memory, workers = take("memory"), Workers(take("n_jobs"), take("verbose"))
     of_features = {name: take(name) for name in ("feature_groups", "normalize")}
     if selector.normalize is not None:
         check_choice("normalize", selector.normalize, "None or ")
     options = check_options(**parameters)
-    is_moderated = selector.criterion == "moderated"
-    study = Study(X, y, options, is_moderated=is_moderated, **design, **of_features)
-    selection = choose(
-        study, cached_screen(study, memory, *execution), rule, *execution
-    )
+    study = Study(X, y, options, workers=workers, **design, **of_features)
+    screening = cached_screen(study, memory)
+    warn_of_unused(screening.n_unused, study.samples)
+    selection = choose(study, screening, rule)
     for message in cap_by_k(selection):
         warn_caller(message)
     return selection

@@ -10,7 +10,6 @@ from ddc_select._extras import require
 from ddc_select._inputs.notes import keeping_notes
 from ddc_select._ranking import settings_of
 from ddc_select._result import Result
-from ddc_select._selection.stability import stability
 from ddc_select._selector import DDCSelector, run_selector
 from ddc_select.io import Dataset, read_dataset
 from ddc_select.io._options import UNSCALED_COUNTS
@@ -18,6 +17,7 @@ from ddc_select.plot._overview import overview
 from ddc_select.plot._report.page import Record, render
 
 _PLOTTED_FEATURES = 6
+_DESIGN = "blocks", "covariates", "subjects"
 
 
 def rank_file(flags: dict[str, Any], command: str) -> None:
@@ -32,17 +32,10 @@ def rank_file(flags: dict[str, Any], command: str) -> None:
 
     data = _read(flags)
     selector = _selector(data, flags)
-    design = {
-        name: getattr(data, name) for name in ("blocks", "covariates", "subjects")
-    }
+    design = {name: getattr(data, name) for name in _DESIGN}
     with keeping_notes() as warned:
         selection = run_selector(selector, _matrix(data), data.y, **design)
-    result = Result.of(selection, data.X)
-    if "stability" in flags:
-        shares = stability(
-            selection, flags["stability"], selector.n_jobs, selector.verbose
-        )
-        result.table["stability"] = shares[result.table.index]
+    result = Result.of(selection, data.X, flags.get("stability"))
     is_described = "describe" in flags or "report" in flags
     described = result.described(data.annotation) if is_described else result.table
     table = described if "describe" in flags else result.table
@@ -86,9 +79,8 @@ def _selector(data: Dataset, flags: dict[str, Any]) -> DDCSelector:
     k: int | str = "all" if "fdr" in flags else "auto"
     if "top" in flags:
         k = min(flags["top"], data.X.shape[1])
-    options = {
-        name: flags[name] for name in [*SCORING, "fdr", "normalize"] if name in flags
-    }
+    names = [*SCORING, "fdr", "normalize"]
+    options = {name: flags[name] for name in names if name in flags}
     if "event" in flags:  # The reader has checked that the time is continuous.
         options.pop("target_type", None)
     return DDCSelector(k, nan_policy="omit", **options)

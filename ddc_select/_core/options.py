@@ -28,9 +28,9 @@ class Options:
     """Everything besides the data that decides a score.
 
     Once checked, ``random_state`` is the integer that seeds the permutations, and
-    ``criterion`` names the test of one feature: that of "significance" is "ddc", and
-    that of "moderated" is "adaptive". Once the target has been read, ``target_type`` is
-    what it turned out to be. The ``method`` "none" asks for the coefficient alone.
+    ``criterion`` names the test: that of "significance" is "ddc". Once the target has
+    been read, ``target_type`` is what it turned out to be. The ``method`` "none" asks
+    for the coefficient alone.
     """
 
     criterion: str = "ddc"
@@ -46,6 +46,15 @@ class Options:
     nan_policy: str = "raise"
 
     has_coefficient: ClassVar[bool] = True
+
+    @property
+    def is_moderated(self) -> bool:
+        return self.criterion == "moderated"
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Whether the adaptive test is made, alone or within the moderated one."""
+        return self.criterion in ("adaptive", "moderated")
 
     @property
     def min_samples(self) -> int:

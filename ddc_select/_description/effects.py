@@ -77,9 +77,8 @@ def _by_class(study: Study) -> Effects:
         sds = [fit_linear(own, values[:, rows]).null_sd for rows, own in within]
         return [*means.T, *sds, *(counts > 0).T, fit.pvalues]
 
-    figures = for_each_feature(
-        samples, summarise, may_be_sparse=samples.design.is_empty
-    )
+    is_plain = samples.design.is_empty
+    figures = for_each_feature(samples, summarise, may_be_sparse=is_plain)
     means, spreads, is_seen = np.split(figures[:-1], 3)
     directions = dict(zip(_headings("mean", labels), means, strict=True))
     ranges = np.fmax.reduce(means) - np.fmin.reduce(means)
@@ -93,7 +92,7 @@ def _by_class(study: Study) -> Effects:
         return effects
 
     over, under = (1, 0) if is_second_over_first(study.y, labels) else (0, 1)
-    if study.is_moderated or samples.depths is not None:
+    if study.options.is_moderated or samples.depths is not None:
         meaning = f"log2 fold change, {labels[over]} over {labels[under]}"
         size = Size(log2_fold_changes(samples, classes[over]), FOLD_CHANGE, meaning)
     else:
@@ -130,9 +129,8 @@ def _by_number(study: Study) -> Effects:
         correlate = partial(_spearman, rank(samples.adjusted(values)))
         return [*map(correlate, targets), fit_linear(model, values).pvalues]
 
-    figures = for_each_feature(
-        samples, summarise, may_be_sparse=samples.design.is_empty
-    )
+    is_plain = samples.design.is_empty
+    figures = for_each_feature(samples, summarise, may_be_sparse=is_plain)
     correlations, pvalues = figures[:-1], figures[-1]
     if len(targets) == 1:
         size = Size(correlations[0], "spearman", "Rank correlation with the target")
@@ -150,9 +148,7 @@ def _by_number(study: Study) -> Effects:
 def _by_risk(study: Study) -> Effects:
     event, time = study.samples.target
     model = CoxModel(event, time, *linear_design(study.samples))
-    pvalues, logs = for_each_feature(
-        study.samples, lambda values: list(model.test(values)), may_be_sparse=False
-    )
+    pvalues, logs = for_each_feature(study.samples, lambda x: list(model.test(x)))
     risk = np.full(len(logs), None)
     risk[logs > 0], risk[logs < 0] = "higher", "lower"
     meaning = "Approximate log hazard ratio, for one standard deviation"

@@ -30,7 +30,7 @@ def log2_fold_changes(samples: Samples, is_numerator: Floats) -> Floats:
         pools, model = _pseudobulks(model, samples.depths)
         counts = LogLinearCounts(samples.depths.of_expressed @ pools)
         change = partial(_of_counts, model, counts, pools)
-    return for_each_feature(samples, change, may_be_sparse=False, raw=True)[0]
+    return for_each_feature(samples, change, raw=True)[0]
 
 
 def _of_measurements(

@@ -68,9 +68,7 @@ def _pvalues(samples: Samples, design: LeastSquares, weights: Floats) -> Floats:
         scale = LogLinearCounts(samples.depths.of_expressed)
     tests = FTests(design, weights[:, 0], scale, np.arange(len(samples.origin)))
     fits = np.zeros(samples.table.shape[1], tests.dtype)
-    for batch in samples.read(
-        np.arange(len(fits)), "values", may_be_sparse=False, raw=True
-    ):
+    for batch in samples.read(keep="values", raw=True):
         numbers = batch.values[~batch.is_labels]
         fits[batch.columns[~batch.is_labels]] = tests.fit(numbers, with_sandwich=False)
     log_p = tests.log_p(fits)

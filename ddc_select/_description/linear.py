@@ -1,7 +1,7 @@
 """The ordinary linear model of each feature, in which a numeric covariate is a line."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -56,16 +56,11 @@ def fit_linear(model: LeastSquares, values: Values) -> LinearFit:
 
 
 def for_each_feature(
-    samples: Samples,
-    summarise: Callable[[Values], list[Floats]],
-    *,
-    may_be_sparse: bool,
-    raw: bool = False,
+    samples: Samples, summarise: Callable[[Values], list[Floats]], **reading: Any
 ) -> Floats:
     """Return some figures, one to a row, for each column of X. Text gets NaN."""
     columns, parts = [], []
-    every = np.arange(samples.table.shape[1])
-    for batch in samples.read(every, "values", may_be_sparse, raw=raw):
+    for batch in samples.read(keep="values", **reading):
         columns.append(batch.columns)
         parts.append(np.where(batch.is_labels, np.nan, summarise(batch.values)))
     return np.hstack(parts)[:, np.argsort(np.concatenate(columns))]

@@ -44,7 +44,7 @@ class Patterns(NamedTuple):
 
 
 def name_patterns(
-    samples: Samples, columns: Ints, is_significant: Bools, *, are_responses: bool
+    samples: Samples, columns: Ints, is_significant: Bools, are_responses: bool
 ) -> Patterns:
     """Return the pattern of these columns of X, and a cycle's or a curve's timing.
 
@@ -59,9 +59,7 @@ def name_patterns(
     of_numbers = (
         _of_replicated_levels if are_responses and is_replicated else _of_numbers
     )
-    for some, values, is_labels in samples.read(
-        columns, "differences", may_be_sparse=False
-    ):
+    for some, values, is_labels in samples.read(columns):
         if samples.kind == "categorical":
             found = _of_classes(values, samples)
         else:
@@ -78,9 +76,7 @@ def name_patterns(
         out.peak[some[has_shape]] = found.peak[has_shape]
     if samples.may_have_gaps and samples.kind == "categorical":
         # Small classes cannot make an on-off pattern significant, but it is plain.
-        for some, values, _ in samples.read(
-            np.arange(width), "order", may_be_sparse=True
-        ):
+        for some, values, _ in samples.read(keep="order", may_be_sparse=True):
             if isinstance(values, np.ndarray):
                 out.name[some[samples.are_on_or_off(values)]] = PRESENCE
     return out

@@ -1,6 +1,7 @@
 """Read some columns a batch at a time, so that memory stays bounded."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,18 +28,19 @@ def read_batches(
     columns: Ints,
     rows: Bools,
     keep: Keep,
-    may_be_sparse: bool,
+    *,
+    may_be_sparse: bool = False,
     allow_missing: bool = True,
 ) -> Iterator[Batch]:
     """Yield each of the columns once, on the given rows, in no particular order."""
     columns = np.sort(columns)
     if isinstance(table, RowSparseTable):
+        read = partial(
+            read_batches, may_be_sparse=may_be_sparse, allow_missing=allow_missing
+        )
         stripe_of = columns // table.stripe_width
         for some in (columns[stripe_of == stripe] for stripe in np.unique(stripe_of)):
-            stripe = table.select(some), np.arange(len(some))
-            for batch in read_batches(
-                *stripe, rows, keep, may_be_sparse, allow_missing
-            ):
+            for batch in read(table.select(some), np.arange(len(some)), rows, keep):
                 yield batch._replace(columns=some[batch.columns])
         return
     if may_be_sparse and isinstance(table, SparseTable):
@@ -62,9 +64,8 @@ def read_batches(
 def _is_plain(values: sparse.csr_array) -> Bools:
     counts = np.diff(values.indptr)
     is_plain = (2 * counts <= values.shape[1]) & fits_float(values.data)
-    is_plain[np.repeat(np.arange(len(counts)), counts)[~np.isfinite(values.data)]] = (
-        False
-    )
+    column_of = np.repeat(np.arange(len(counts)), counts)
+    is_plain[column_of[~np.isfinite(values.data)]] = False
     return is_plain
 
 

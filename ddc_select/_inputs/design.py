@@ -14,39 +14,36 @@ from .target import REMEDY, class_codes
 
 
 def read_design(
-    blocks: Any, covariates: Any, n_samples: int, nan_policy: str = "raise"
+    blocks: Any, covariates: Any, n_samples: int, omit: bool
 ) -> tuple[Design, Bools]:
     """Return the design of all rows, and the rows in which nothing of it is missing."""
     design, present = Design(), np.ones(n_samples, dtype=bool)
     if blocks is not None:
-        block_of, present = read_labels(blocks, "blocks", n_samples, nan_policy)
+        block_of, present = read_labels(blocks, "blocks", n_samples, omit)
         design = Design(block_of)
     if covariates is not None:
         table = _per_row(covariates, "covariates", n_samples)
-        values, is_labels = table.read("differences", nan_policy == "omit", REMEDY)
+        values, is_labels = table.read("differences", omit, REMEDY)
         present &= complete_rows(values)
         design = design._replace(covariates=values, is_labels=is_labels)
     return design, present
 
 
 def read_labels(
-    data: Any, name: str, n_samples: int, nan_policy: str
+    data: Any, name: str, n_samples: int, omit: bool = True
 ) -> tuple[Ints, Bools]:
     """Number each distinct row of labels, and tell which rows are complete."""
     table = _per_row(data, name, n_samples)
     labels = np.empty(table.shape[::-1])
     for j, codes in enumerate(labels):
         codes[:] = class_codes(table.cells(j), table.column_name(j))
-        check_finite(codes, table.column_name(j), nan_policy == "omit", REMEDY)
+        check_finite(codes, table.column_name(j), omit, REMEDY)
     return cross(np.nan_to_num(labels)).codes, complete_rows(labels)
 
 
 def _per_row(data: Any, name: str, n_samples: int) -> Table:
-    if isinstance(data, str) or (
-        isinstance(data, list)
-        and len(data) < n_samples
-        and set(map(type, data)) == {str}
-    ):
+    is_short_list = isinstance(data, list) and len(data) < n_samples
+    if isinstance(data, str) or (is_short_list and set(map(type, data)) == {str}):
         raise ValueError(
             f"{name} must hold a value for each of the {n_samples} samples, not the "
             f"name of a column. Pass the column itself, as in {name}=samples['batch']."

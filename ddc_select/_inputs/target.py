@@ -29,9 +29,9 @@ class Target(NamedTuple):
 
 def read_target(
     y: Any,
-    target_type: str = "auto",
-    nan_policy: str = "raise",
-    keep: Keep = "differences",
+    target_type: str,
+    omit: bool,
+    keep: Keep,
     name: str = "y",
     n_samples: int | None = None,
 ) -> Target:
@@ -55,20 +55,13 @@ def read_target(
         names = [table.column_name(j) for j in range(table.shape[1])]
         cells = [table.cells(j) for j in range(table.shape[1])]
         if target_type == "auto":
-            is_classes = len(cells) == 1 and _looks_categorical(
-                cells[0], name, n_samples
-            )
+            is_one = len(cells) == 1
+            is_classes = is_one and _looks_categorical(cells[0], name, n_samples)
             target_type = "categorical" if is_classes else "continuous"
-        if keep == "order" and len(cells) > 1:
-            keep = "differences"
-        read = (
-            class_codes
-            if target_type == "categorical"
-            else partial(_numbers, keep=keep)
-        )
+        read = class_codes if target_type == "categorical" else partial(_numbers, keep)
         columns = np.array(list(map(read, cells, names)))
     for column, column_name in zip(columns, names, strict=True):
-        check_finite(column, column_name, nan_policy == "omit", REMEDY)
+        check_finite(column, column_name, omit, REMEDY)
     present = complete_rows(columns)
     columns = columns if present.all() else columns.compress(present, axis=1)
     if target_type == "categorical":
@@ -101,7 +94,7 @@ def class_codes(cells: Cells, name: str) -> Floats:
     return encode(cells._replace(is_categorical=as_labels), name, "order").values
 
 
-def _numbers(cells: Cells, name: str, keep: Keep) -> Floats:
+def _numbers(keep: Keep, cells: Cells, name: str) -> Floats:
     column = encode(cells._replace(is_categorical=False), name, keep)
     if column.kind == "labels" or cells.is_categorical:
         raise ValueError(

@@ -5,6 +5,7 @@ values, and the tests see those. Thinning equalises them all, and assumes no mod
 gene. Depths need not become equal, only unrelated to the target, which costs few reads.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -20,8 +21,8 @@ _UNRELATED = 0.2
 _CAPS = (1, 0.9, 0.75, 0.5, 0.35, 0.25, 0.15, 0.1, 0.05, 0.02, 0.01, 0)  # quantiles
 
 
-def balanced(depths: Depths, samples: Samples) -> Depths:
-    """Lower the depths as little as makes them unrelated to the target.
+def balanced(samples: Samples, depths: Depths) -> Samples:
+    """Give the samples their depths, lowered until they are unrelated to the target.
 
     The first try gives every class, or every slice of a numeric target, the same
     distribution of depths. Further tries also cap the depths, at last at the least.
@@ -29,7 +30,7 @@ def balanced(depths: Depths, samples: Samples) -> Depths:
     factors = depths.factors
     level = max(_UNRELATED, 1.01 * samples.least_pvalue)  # Two against two give 1/3.
     if samples.pvalues(np.log(factors)[None])[0] > level:
-        return depths
+        return replace(samples, depths=depths)
     tries = np.empty((len(_CAPS), len(factors)))
     rows, starts = samples.design.by_block(len(factors))
     for block in (rows[a:b] for a, b in pairwise(starts)):
@@ -40,7 +41,8 @@ def balanced(depths: Depths, samples: Samples) -> Depths:
         caps = np.quantile(matched, _CAPS, method="lower")
         tries[:, block] = np.minimum(matched, caps[:, None])
     is_unrelated = np.append(samples.pvalues(np.log(tries[:-1])) > level, True)
-    return depths._replace(lowered=tries[np.argmax(is_unrelated)])
+    lowered = tries[np.argmax(is_unrelated)]
+    return replace(samples, depths=depths._replace(lowered=lowered))
 
 
 def _matched(depths: Floats, strata: Floats) -> Floats:

@@ -65,11 +65,18 @@ class Samples:
         )
 
     def read(
-        self, columns: Ints, keep: Keep, may_be_sparse: bool, *, raw: bool = False
+        self,
+        columns: Ints | None = None,
+        keep: Keep = "differences",
+        *,
+        may_be_sparse: bool = False,
+        raw: bool = False,
     ) -> Iterator[Batch]:
-        """Yield the features in batches. Counts are scaled, unless ``raw``."""
+        """Yield some features or all, in batches. Counts are scaled unless ``raw``."""
+        columns = np.arange(self.table.shape[1]) if columns is None else columns
         keep = keep if self.depths is None else "values"
-        for batch in read_batches(self.table, columns, self.rows, keep, may_be_sparse):
+        which = self.table, columns, self.rows, keep
+        for batch in read_batches(*which, may_be_sparse=may_be_sparse):
             if self.depths is not None and not raw:
                 batch = batch._replace(values=self.depths.scaled(batch.values))
             yield batch
@@ -91,7 +98,7 @@ class Samples:
         width = self.table.shape[1]
         count = min(count, 1 + _PROBED_CELLS // len(self.origin))
         columns = np.arange(0, width, -(-width // count))
-        batches = self.read(columns, "differences", may_be_sparse=False)
+        batches = self.read(columns)
         return np.vstack([batch.values[~batch.is_labels] for batch in batches])
 
     def strata(self, target: Floats) -> Floats:
@@ -139,47 +146,38 @@ def read_samples(
     name: str = "y",
 ) -> Samples:
     """Return a sample for each row that has a target, a block and all covariates."""
-    n, policy = table.shape[0], options.nan_policy
-    target = read_target(y, options.target_type, policy, keep, name)
+    n, omit = table.shape[0], options.nan_policy == "omit"
+    target = read_target(y, options.target_type, omit, keep, name)
     if len(target.present) != n:
         raise ValueError(
             f"{table.name} and {name} have inconsistent numbers of samples: their "
             f"lengths are {n} and {len(target.present)}."
         )
-    design, has_design = read_design(blocks, covariates, n, policy)
-    rows = target.present
-    samples = Samples(
-        table,
-        rows,
-        target.columns,
-        target.kind,
-        design.on_rows(rows),
-        rows.nonzero()[0],
-        policy == "omit",
-    )
+    design, has_design = read_design(blocks, covariates, n, omit)
+    columns, kind, rows = target
+    origin = np.flatnonzero(rows)
+    samples = Samples(table, rows, columns, kind, design.on_rows(rows), origin, omit)
     return samples if has_design.all() else samples.take(has_design[rows])
 
 
-def by_subject(
-    samples: Samples, subjects: Any, is_counts: bool, policy: str
-) -> Samples:
+def by_subject(samples: Samples, subjects: Any, *, is_counts: bool) -> Samples:
     """Return one sample for the rows that share a subject, a target and a block."""
-    codes, present = read_labels(subjects, "subjects", len(samples.rows), policy)
+    omit = samples.may_have_gaps
+    codes, present = read_labels(subjects, "subjects", len(samples.rows), omit)
     samples = samples.take(present[samples.rows])
     if not samples.rows.any():
         return samples
     codes = codes[samples.rows]
     merging = Merging.of(codes, samples.target, samples.design)
-    return Samples(
-        merging.table(samples.table, samples.rows, is_counts, policy == "omit"),
-        np.ones(len(merging.first), dtype=bool),
-        samples.target.take(merging.first, axis=1),
-        samples.kind,
-        merging.design(codes, samples.target, samples.design),
-        samples.origin[merging.first],
-        samples.may_have_gaps,
-        merging.sizes,
-        codes[merging.first],
+    return replace(
+        samples,
+        table=merging.table(samples.table, samples.rows, is_counts, omit),
+        rows=np.ones(len(merging.first), dtype=bool),
+        target=samples.target.take(merging.first, axis=1),
+        design=merging.design(codes, samples.target, samples.design),
+        origin=samples.origin[merging.first],
+        n_merged=merging.sizes,
+        subjects=codes[merging.first],
     )
 
 
@@ -197,9 +195,7 @@ def without_copies(samples: Samples) -> Samples:
     return samples.take(~is_copy)
 
 
-def with_target_type_reinferred(
-    samples: Samples, y: Any, policy: str, keep: Keep
-) -> Samples:
+def with_target_type_reinferred(samples: Samples, y: Any, keep: Keep) -> Samples:
     """Infer the target's type again, now that rows are merged.
 
     Whole numbers that were few among the rows may be many among the samples.
@@ -207,6 +203,6 @@ def with_target_type_reinferred(
     n = len(samples.origin)
     if samples.kind != "categorical" or are_few_classes(len(set(samples.target[0])), n):
         return samples
-    target = read_target(y, "auto", policy, keep, n_samples=n)
+    target = read_target(y, "auto", samples.may_have_gaps, keep, n_samples=n)
     columns = target.columns.take(target.present.cumsum()[samples.origin] - 1, axis=1)
     return replace(samples, target=columns, kind=target.kind)

@@ -23,7 +23,7 @@ def check_limits(
     if options.given == "target":
         if options.kernel is not None or sizes.max() > 1:
             EACH.check(n)
-        if options.criterion != "adaptive":
+        if not options.is_adaptive:
             return
     if not (is_joint_target or options.kernel is not None):
         return

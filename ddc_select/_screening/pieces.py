@@ -33,7 +33,7 @@ def what_to_keep(options: Options, is_response: bool, is_combined: bool) -> Keep
     """Tell what matters about one side's values, which may be combined with others."""
     if is_response and callable(options.response_transform):
         return "values"
-    needs_more = is_response or is_combined or options.criterion == "adaptive"
+    needs_more = is_response or is_combined or options.is_adaptive
     return "differences" if needs_more else "order"
 
 
@@ -63,10 +63,8 @@ class PieceScorer:
         scores = np.empty(width, self.scorer.dtype)
         for columns in slices(width, max(batch, min(READ_COLUMNS, _READ_CELLS // n))):
             values, is_labels = self._read(table.select(columns), is_joint=False)
-            for members in slices(len(values), batch):
-                scores[columns][members] = self._score_batch(
-                    values[members], is_labels[members]
-                )
+            for some in slices(len(values), batch):
+                scores[columns][some] = self._score_batch(values[some], is_labels[some])
         return scores
 
     def _score_batch(self, values: Floats, is_labels: Bools) -> Scores:
@@ -75,14 +73,12 @@ class PieceScorer:
             return self._with_fits(scores, values)
         scores = np.empty(len(values), self.scorer.dtype)
         scores[is_labels] = self.scorer.score_batch(values[is_labels], is_labels=True)
-        if (is_number := ~is_labels).any():
-            scores[is_number] = self._score_batch(
-                values[is_number], is_labels[is_number]
-            )
+        if (rest := ~is_labels).any():
+            scores[rest] = self._score_batch(values[rest], is_labels[rest])
         return scores
 
     def _score_group(self, table: Table) -> Scores:
-        values, is_labels = self._read(table, table.shape[1] > 1)
+        values, is_labels = self._read(table, is_joint=table.shape[1] > 1)
         return self.scorer.score_joint(self._thinned(values), is_labels)
 
     def _score_sparse(self, table: SparseTable) -> Scores:
@@ -103,9 +99,8 @@ class PieceScorer:
         pending = np.flatnonzero(~is_dense)
         pending = pending[np.argsort(-counts[pending], kind="stable")]
         while pending.size:
-            members, pending = np.split(
-                pending, [1 + _BATCH_CELLS // (counts[pending[0]] + _CELLS_PER_COLUMN)]
-            )
+            batch = 1 + _BATCH_CELLS // (counts[pending[0]] + _CELLS_PER_COLUMN)
+            members, pending = pending[:batch], pending[batch:]
             values = sparse.csr_array(columns[:, members].T)
             of_ranks = self.scorer.score_sparse(self._thinned(values).T)
             scores[members] = self._with_fits(of_ranks, values)
@@ -120,9 +115,8 @@ class PieceScorer:
         values, is_labels = table.read(keep, options.nan_policy == "omit")
         if is_response and is_labels.any():
             name = table.column_name(int(np.argmax(is_labels)))
-            refuse_reshaped_labels(
-                options, name[0].lower() + name[1:], "Score it separately."
-            )
+            name = name[0].lower() + name[1:]
+            refuse_reshaped_labels(options, name, "Score it separately.")
         values = values if self.rows is None else values.compress(self.rows, axis=1)
         return Encoded(values, is_labels)
 

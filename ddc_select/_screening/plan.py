@@ -22,7 +22,7 @@ class Piece(NamedTuple):
 
     groups: Ints
     columns: Ints
-    group_sizes: Ints | None
+    group_sizes: Ints | None = None
 
 
 def plan(table: Table, group_of: Ints, route: Route) -> list[Piece]:
@@ -35,12 +35,8 @@ def plan(table: Table, group_of: Ints, route: Route) -> list[Piece]:
     cells = np.full(len(alone), n)
     if isinstance(table, SparseTable) and route.skips_zeros:
         cells = np.diff(table.data.indptr)[alone] + 16
-    budget = (
-        max(_PIECE_CELLS, READ_COLUMNS * n) if route.is_quick else _SLOW_PIECE_CELLS
-    )
-    pieces = [
-        Piece(group_of[alone[run]], alone[run], None) for run in runs(cells, budget)
-    ]
+    most = max(_PIECE_CELLS, READ_COLUMNS * n) if route.is_quick else _SLOW_PIECE_CELLS
+    pieces = [Piece(group_of[alone[run]], alone[run]) for run in runs(cells, most)]
 
     joint = np.flatnonzero(sizes > 1)
     members = np.flatnonzero(~is_alone)

@@ -19,17 +19,15 @@ from .._samples.row_order import content_order
 from .._samples.samples import Samples
 from .limits import check_limits
 from .pieces import PieceScorer
-from .workers import in_threads
+from .workers import ALONE, Workers
 
 
 def prepare(
     samples: Samples,
     options: Options,
     group_of: Ints,
-    n_jobs: int | None = 1,
+    workers: Workers = ALONE,
     name: str = "y",
-    is_moderated: bool = False,
-    warns: bool = True,
 ) -> PieceScorer:
     """Return what scores pieces of the samples' table."""
     options, rows = replace(options, target_type=samples.kind), samples.rows
@@ -38,19 +36,22 @@ def prepare(
     _check_options_suit(options, is_joint, samples.design.covariates is not None, name)
     check_limits(samples.table, group_of, rows, is_joint, options)
 
-    budget = ONCE._replace(parallel_map=in_threads(n_jobs))
+    budget = ONCE._replace(parallel_map=workers.map_in_threads)
     scorer: Scorer | ModeratedScorer
-    if is_moderated and can_moderate(target, samples.kind):
+    if options.is_moderated and can_moderate(target, samples.kind):
         f_tests = _f_tests(samples, target)
         scorer = ModeratedScorer(target, samples.design, options, f_tests, budget)
     else:
         scorer = Scorer(target, samples.design, options, budget)
-    if warns and (n_unused := scorer.spec.n_unused):
+    return PieceScorer(scorer, None if rows.all() else rows, samples.depths)
+
+
+def warn_of_unused(n_unused: int, samples: Samples) -> None:
+    if n_unused:
         warn_caller(
-            f"{n_unused} of the {rows.sum()} samples are in blocks too small "
+            f"{n_unused} of the {len(samples.origin)} samples are in blocks too small "
             "to compare rows within, and play no part in the scores.",
         )
-    return PieceScorer(scorer, None if rows.all() else rows, samples.depths)
 
 
 def _f_tests(samples: Samples, target: Variable) -> FTests:
@@ -72,9 +73,7 @@ def _check_options_suit(
         refuse_for_survival(options)
     if options.given == "target":
         if is_joint:
-            refuse_asymptotic(
-                options, "given='target' with a target of several columns"
-            )
+            refuse_asymptotic(options, "given='target' with several target columns")
     elif options.target_type == "categorical":
         remedy = "If it holds measurements, pass target_type='continuous'."
         refuse_reshaped_labels(options, name, remedy)

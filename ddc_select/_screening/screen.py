@@ -9,13 +9,13 @@ from .._core.compiled import Floats, Ints
 from .._core.scoring.moderated import ModeratedScorer
 from .._core.scoring.scorer import Scores
 from .._inputs.tables import DaskTable, Table
-from .._options import check_execution, refuse_asymptotic
+from .._options import refuse_asymptotic
 from .chunks import score_chunks
 from .pieces import PieceScorer
-from .plan import Piece, plan
+from .plan import plan
 from .prepare import prepare
 from .study import Study
-from .workers import Advance, progress, run
+from .workers import Workers
 
 
 class Screening(NamedTuple):
@@ -23,8 +23,7 @@ class Screening(NamedTuple):
 
     scores: Scores
     group_of: Ints
-    target_type: str
-    n_samples: int  # independent ones, with a target and a design
+    n_unused: int  # samples, in blocks that are too small
     least_pvalue: float  # that the design allows; 0 unless p-values are counts
     floor: float  # about the same, also if p-values come from a tail
     is_moderated: bool
@@ -40,69 +39,44 @@ class Screening(NamedTuple):
 
     @property
     def significance(self) -> Floats:
-        """-log10 p, which goes on growing where p has underflowed to zero.
+        """Each group's -log10 p, which grows on where p has underflowed to zero.
 
         Equal adaptive p-values that are counts are set apart in the ninth digit.
         """
         tie_break = self.scores["tie_break"]
         nudge = 1 + 1e-8 * tie_break / (3 + abs(tie_break))
-        return (0.0 - self.scores["log_p"] / np.log(10) * nudge)[self.group_of]
+        return 0.0 - self.scores["log_p"] / np.log(10) * nudge
 
 
-def screen(study: Study, n_jobs: int | None = None, verbose: bool = False) -> Screening:
+def screen(study: Study) -> Screening:
     """Score each feature, or each group of features, against the target."""
-    check_execution(n_jobs, verbose)
     options, group_of = study.options, study.group_of
     has_groups = group_of.max() + 1 < len(group_of)
     if has_groups and options.given == "feature":
         refuse_asymptotic(options, "feature_groups")
-    score = prepare(
-        study.samples,
-        options,
-        group_of,
-        n_jobs,
-        is_moderated=study.is_moderated,
-        warns=study.half is None,
-    )
-    scores = score_all(score, study.samples.table, group_of, n_jobs, verbose)
+    score = prepare(study.samples, options, group_of, study.workers)
+    scores = score_all(score, study.samples.table, group_of, study.workers)
     scorer = score.scorer
-    kind, n = scorer.options.target_type, scorer.target.columns.shape[1]
-    is_moderated = isinstance(scorer, ModeratedScorer)
-    is_logged = isinstance(scorer, ModeratedScorer) and scorer.f_tests.scale.is_logged
-    return Screening(
-        scores,
-        group_of,
-        kind,
-        n,
-        scorer.least_pvalue,
-        scorer.floor,
-        is_moderated,
-        is_logged,
-    )
+    scale = scorer.f_tests.scale if isinstance(scorer, ModeratedScorer) else None
+    limits = scorer.spec.n_unused, scorer.least_pvalue, scorer.floor
+    is_logged = scale is not None and scale.is_logged
+    return Screening(scores, group_of, *limits, scale is not None, is_logged)
 
 
 def score_all(
-    score: PieceScorer, table: Table, group_of: Ints, n_jobs: int | None, verbose: bool
+    score: PieceScorer, table: Table, group_of: Ints, workers: Workers
 ) -> Scores:
     """Return the score of each group of the table's columns."""
     scores = np.empty(group_of.max() + 1, score.scorer.dtype)
-    with progress(len(scores), verbose) as advance:
+    with workers.progress(len(scores)) as advance:
         for columns, stripe in table.stripes():
             pieces = plan(stripe, group_of[columns], score.scorer.route)
-            results = _score_pieces(score, stripe, pieces, n_jobs, advance)
+            if isinstance(stripe, DaskTable):
+                results = score_chunks(score, stripe, pieces, advance)
+            else:
+                parts = ((stripe.select(p.columns), p.group_sizes) for p in pieces)
+                tasks = (partial(score, *part) for part in parts)
+                results = list(workers.run(tasks, advance))
             for piece, result in zip(pieces, results, strict=True):
                 scores[piece.groups] = result
     return score.scorer.finish(scores)
-
-
-def _score_pieces(
-    score: PieceScorer,
-    table: Table,
-    pieces: list[Piece],
-    n_jobs: int | None,
-    advance: Advance,
-) -> list[Scores]:
-    if isinstance(table, DaskTable):
-        return score_chunks(score, table, pieces, advance)
-    tasks = (partial(score, table.select(p.columns), p.group_sizes) for p in pieces)
-    return run(tasks, n_jobs, advance)

@@ -1,6 +1,6 @@
 """The data of one fit, as given and as read."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,11 +27,12 @@ from .._samples.samples import (
 )
 from .._types import Data
 from .pieces import what_to_keep
+from .workers import ALONE, Workers
 
 
 @dataclass(frozen=True)
 class Study:
-    """All that decides the scores. Each part is read once, when it is first needed."""
+    """The data and the options. Each part is read once, when it is first needed."""
 
     X: Data
     y: Data
@@ -41,7 +42,7 @@ class Study:
     subjects: Data = None
     feature_groups: Data = None
     normalize: str | None = None
-    is_moderated: bool = False
+    workers: Workers = ALONE
     half: Samples | None = None  # of the samples, which then stands for them all
 
     @property
@@ -65,7 +66,7 @@ class Study:
         """Each sample's block as the user gave it, whatever became of the subjects."""
         if self.blocks is None:
             return None
-        blocks, _ = read_labels(self.blocks, "blocks", self.table.shape[0], "omit")
+        blocks, _ = read_labels(self.blocks, "blocks", self.table.shape[0])
         return blocks[self.samples.origin]
 
     @property
@@ -74,16 +75,13 @@ class Study:
         """The independent samples among the rows."""
         if self.half is not None:
             return self.half
-        options, policy = self.options, self.options.nan_policy
-        is_counts = self.normalize == "counts"
-        keep = what_to_keep(
-            options, is_response=options.given == "feature", is_combined=True
-        )
+        options, is_counts = self.options, self.normalize == "counts"
+        is_inferred = options.target_type == "auto"
+        is_response = options.given == "feature"
+        keep = what_to_keep(options, is_response=is_response, is_combined=True)
         design = {"blocks": self.blocks, "covariates": self.covariates}
         samples = read_samples(self.table, self.y, options, keep, **design)
-        if options.target_type == "auto" and looks_like_survival(
-            samples.target, self.y
-        ):
+        if is_inferred and looks_like_survival(samples.target, self.y):
             warn_caller(
                 "The two columns of y look like an event and a time, but are read as "
                 "two numeric outputs, so a feature that only drives the censoring is "
@@ -92,19 +90,19 @@ class Study:
             )
         n_rows = len(samples.origin)
         if self.subjects is not None:
-            samples = by_subject(samples, self.subjects, is_counts, policy)
+            samples = by_subject(samples, self.subjects, is_counts=is_counts)
         check_enough_rows(len(samples.origin), options)
         samples = without_copies(samples)
-        if options.target_type == "auto" and len(samples.origin) < n_rows:
-            samples = with_target_type_reinferred(samples, self.y, policy, keep)
+        if is_inferred and len(samples.origin) < n_rows:
+            samples = with_target_type_reinferred(samples, self.y, keep)
         check_enough_rows(len(samples.origin), options)
         if not is_counts:
             return samples
-        has_f_tests = self.is_moderated and len(samples.target) == 1
+        has_f_tests = options.is_moderated and len(samples.target) == 1
         least_reads = LEAST_READS if has_f_tests else 0
         depths = measure_depths(
-            samples.table, samples.rows, policy == "omit", least_reads
+            samples.table, samples.rows, samples.may_have_gaps, least_reads
         )
         if depths.are_logarithms:
             warn_caller(LIKE_LOGARITHMS.format("The values of X"))
-        return replace(samples, depths=balanced(depths, samples))
+        return balanced(samples, depths)

@@ -81,7 +81,7 @@ def _gaps(selection: Selection, names: Sequence[object]) -> Iterator[str]:
         return
     pvalues, is_on_off = np.ones(len(names)), np.zeros(len(names), dtype=bool)
     highest = np.zeros(len(names))
-    for columns, values, _ in samples.read(gappy, "order", may_be_sparse=False):
+    for columns, values, _ in samples.read(gappy, "order"):
         highest[columns] = np.fmax.reduce(values, axis=1)
         pvalues[columns] = samples.pvalues(np.isfinite(values).astype(float))
         is_on_off[columns] = samples.are_on_or_off(values)

@@ -7,15 +7,6 @@ from .._core.compiled import Floats, Ints
 from .._screening.screen import Screening
 
 
-def group_scores(screening: Screening, criterion: str) -> Floats:
-    """Return what the criterion ranks each group by."""
-    scores = np.empty(len(screening.scores))
-    scores[screening.group_of] = (
-        screening.ddc if criterion == "ddc" else screening.significance
-    )
-    return scores
-
-
 def best_first(screening: Screening, scores: Floats) -> Ints:
     """Order the groups. Constants follow all others, and unscored ones come last.
 
@@ -23,9 +14,8 @@ def best_first(screening: Screening, scores: Floats) -> Ints:
     as in SelectKBest.
     """
     ddc, is_constant = screening.scores["ddc"], screening.scores["constant"]
-    return np.lexsort([np.nan_to_num(ddc), scores, ~is_constant, ~np.isnan(scores)])[
-        ::-1
-    ]
+    keys = np.nan_to_num(ddc), scores, ~is_constant, ~np.isnan(scores)
+    return np.lexsort(keys)[::-1]
 
 
 def benjamini_hochberg(pvalues: Floats) -> Floats:

@@ -6,7 +6,6 @@ knows a Dask array only by its graph, whatever the files behind it hold.
 
 import hashlib
 import os
-from collections.abc import Callable
 from typing import Any
 
 import joblib
@@ -15,11 +14,9 @@ from scipy import sparse, special
 from sklearn.utils.validation import check_memory
 
 from .._extras import require
-from .._inputs.libraries import is_arrow_table, is_from, is_lazy_array
+from .._inputs.libraries import is_lazy_array
 from .._inputs.survival import is_survival
 from .._inputs.tables import as_table
-from .._options import check_execution
-from .._screening.prepare import prepare
 from .._screening.screen import Screening, screen
 from .._screening.study import Study
 from .._version import __version__
@@ -31,38 +28,22 @@ class _NoKeyError(Exception):
     """What decides the scores cannot be known."""
 
 
-def cached_screen(
-    study: Study, memory: Any, n_jobs: int | None, verbose: bool
-) -> Screening:
+def cached_screen(study: Study, memory: Any) -> Screening:
     """Return the study's scores, from ``memory`` if they are certain to be there."""
-    memory = check_memory(
-        os.fspath(memory) if isinstance(memory, os.PathLike) else memory
-    )
+    is_path = isinstance(memory, os.PathLike)
+    memory = check_memory(os.fspath(memory) if is_path else memory)
     if isinstance(memory, joblib.Memory) and memory.location is None:
-        return screen(study, n_jobs, verbose)
-    check_execution(n_jobs, verbose)
+        return screen(study)
     try:
         key = _key(study)
     except _NoKeyError:
-        return screen(study, n_jobs, verbose)
-
-    samples, is_hit = study.samples, True
-
-    def score() -> Screening:
-        nonlocal is_hit
-        is_hit = False
-        return screen(study, n_jobs, verbose)
-
-    screening = memory.cache(_scores, ignore=["score"])(key, score)
-    # No way to catch warnings is safe among threads, so repeat the steps that warn.
-    # Only blocks need the target's share of the work, which may be most of a fit.
-    if is_hit and samples.design.blocks is not None:
-        prepare(samples, study.options, study.group_of)
-    return screening
+        return screen(study)
+    _ = study.samples  # Read outside joblib, so that warnings name the caller's line.
+    return memory.cache(_screen, ignore=["study"])(key, study)
 
 
-def _scores(key: str, score: Callable[[], Screening]) -> Screening:
-    return score()
+def _screen(key: str, study: Study) -> Screening:
+    return screen(study)
 
 
 def _key(study: Study) -> str:
@@ -70,39 +51,24 @@ def _key(study: Study) -> str:
 
     The version counts too: a release may correct a result.
     """
-    _check_transform(study.options.response_transform)
-    return joblib.hash(
-        [
-            __version__,
-            study.options,
-            _content(study.table.data),
-            _argument(study.y, "y"),
-            _argument(study.blocks, "blocks"),
-            _argument(study.covariates, "covariates"),
-            _argument(study.subjects, "subjects"),
-            study.normalize,
-            study.is_moderated,
-            _content(study.group_of),
-        ]
-    )
-
-
-def _check_transform(transform: Any) -> None:
-    """Give up on a callable that may read any state: all but known ufuncs."""
-    if callable(transform) and not (
-        isinstance(transform, np.ufunc)
-        and any(
-            getattr(m, transform.__name__, None) is transform for m in (np, special)
-        )
-    ):
+    transform = study.options.response_transform
+    if callable(transform) and not _is_known_ufunc(transform):  # It may read any state.
         raise _NoKeyError
+    given = study.y, study.blocks, study.covariates, study.subjects
+    data = _content(study.table.data), _content(study.group_of), *map(_argument, given)
+    return joblib.hash([__version__, study.options, study.normalize, data])
 
 
-def _argument(value: Any, name: str) -> Any:
+def _is_known_ufunc(function: Any) -> bool:
+    name = function.__name__ if isinstance(function, np.ufunc) else ""
+    return any(getattr(module, name, None) is function for module in (np, special))
+
+
+def _argument(value: Any) -> Any:
     if is_survival(value):  # Each field may have a mask of its own.
         return [_content(value[field]) for field in value.dtype.names]
     try:
-        return value is not None and _content(as_table(value, name, allow_1d=True).data)
+        return value is not None and _content(as_table(value, "", allow_1d=True).data)
     except (TypeError, ValueError) as error:  # The screen will say what is wrong.
         raise _NoKeyError from error
 
@@ -120,17 +86,10 @@ def _content(data: Any) -> Any:
         dask = require("dask", extra="dask")
         chunks = map(dask.delayed(_content, pure=False), data.to_delayed().ravel())
         return data.chunks, dask.compute(*chunks)
-    if (
-        isinstance(data, np.ndarray)
-        or is_from(data, "pandas", "DataFrame")
-        or is_from(data, "polars", "DataFrame")
-        or is_arrow_table(data)
-    ):  # Their pickles hold the values, the gaps and the order of categories.
-        try:
-            return joblib.hash(data)
-        except Exception as error:  # Cells may be any objects, with any excuse.
-            raise _NoKeyError from error
-    raise _NoKeyError
+    try:  # A frame's pickle holds the values, the gaps and the order of categories.
+        return joblib.hash(data)
+    except Exception as error:  # Cells may be any objects, with any excuse.
+        raise _NoKeyError from error
 
 
 def _digest(array: np.ndarray) -> str:

@@ -41,14 +41,9 @@ def cut_in_tie(selection: Selection) -> Iterator[str]:
     if is_on_top[is_tied].all():
         return
     score = selection.scores[is_tied][0]
-    is_varied = not (
-        np.isnan(score) or selection.screening.scores["constant"][is_tied][0]
-    )
-    advice = (
-        " To separate them, use criterion='adaptive'."
-        if is_varied and selection.study.options.criterion != "adaptive"
-        else ""
-    )
+    is_constant = selection.screening.scores["constant"][is_tied][0]
+    is_final = np.isnan(score) or is_constant or selection.study.options.is_adaptive
+    advice = "" if is_final else " To separate them, use criterion='adaptive'."
     yield (
         f"The cut after the best {selection.k:,} falls inside a tie: "
         f"{np.count_nonzero(is_tied):,} {_units(selection)} have "
@@ -72,14 +67,13 @@ def too_small(selection: Selection) -> Iterator[str]:
             f"{math.ceil(least * n_tests / fdr - 1e-9):,} of the {n_tests:,} reach it"
         )
     options = selection.study.options
-    if options.method == "permutation" and math.isclose(
-        least, 1 / (options.n_permutations + 1)
-    ):
+    is_one_draw = math.isclose(least, 1 / (options.n_permutations + 1))
+    if options.method == "permutation" and is_one_draw:
         cause = f"Too few permutations: n_permutations={options.n_permutations}"
         advice = "Ask for more, or use method='moments'."
     else:
         cause = f"The sample is too small: {_design(selection)}"
-        advice = _MODERATE * _could_moderate(selection)
+        advice = _MODERATE if _could_moderate(selection) else ""
     yield (
         f"{cause} cannot give less than {least:.2g} as a p-value, so {outcome}. "
         f"{advice}".strip()
@@ -115,13 +109,13 @@ def _is_too_small(selection: Selection) -> bool:
 def _could_moderate(selection: Selection) -> bool:
     samples, options = selection.study.samples, selection.study.options
     is_drawn = options.method == "permutation"
-    return len(samples.target) == 1 and not (selection.study.is_moderated or is_drawn)
+    return len(samples.target) == 1 and not (options.is_moderated or is_drawn)
 
 
 def _design(selection: Selection) -> str:
     known = selection.study.samples
     blocks = known.design.blocks
-    samples = f"{selection.screening.n_samples:,} samples"
+    samples = f"{len(known.origin):,} samples"
     if blocks is not None:
         return f"{samples} in {len(np.unique(blocks)):,} blocks"
     if known.kind != "categorical":

@@ -10,7 +10,7 @@ from .._inputs.notes import warn_caller
 from .._options import check_parameter, is_count, is_number, is_word
 from .._screening.screen import Screening
 from .._screening.study import Study
-from .best_first import benjamini_hochberg, best_first, group_scores
+from .best_first import benjamini_hochberg, best_first
 from .joint import pick_jointly
 from .likeness import ProfileReader
 from .redundancy import Picks, pick_unlike
@@ -28,18 +28,14 @@ class Rule:
     redundancy: Any
 
     def __post_init__(self) -> None:
-        valid = is_word(self.k, "auto", "all") or is_count(self.k, least=0)
-        check_parameter(valid, "k", "'auto', 'all' or an integer >= 0", self.k)
-        valid = self.fdr is None or (is_number(self.fdr) and 0 < self.fdr <= 1)
-        check_parameter(
-            valid, "fdr", "None or a number above 0 and at most 1", self.fdr
-        )
-        valid = self.is_joint or (
-            is_number(self.redundancy) and 0 <= self.redundancy < np.inf
-        )
-        check_parameter(
-            valid, "redundancy", "a finite number >= 0, or 'joint'", self.redundancy
-        )
+        k, fdr, redundancy = self.k, self.fdr, self.redundancy
+        valid = is_word(k, "auto", "all") or is_count(k, least=0)
+        check_parameter(valid, "k", "'auto', 'all' or an integer >= 0", k)
+        valid = fdr is None or (is_number(fdr) and 0 < fdr <= 1)
+        check_parameter(valid, "fdr", "None or a number above 0 and at most 1", fdr)
+        valid = self.is_joint or (is_number(redundancy) and 0 <= redundancy < np.inf)
+        expected = "a finite number >= 0, or 'joint'"
+        check_parameter(valid, "redundancy", expected, redundancy)
 
     @property
     def is_joint(self) -> bool:
@@ -73,13 +69,11 @@ class Selection(NamedTuple):
         return is_tied
 
 
-def choose(
-    study: Study, screening: Screening, rule: Rule, n_jobs: int | None, verbose: bool
-) -> Selection:
+def choose(study: Study, screening: Screening, rule: Rule) -> Selection:
     """Rank the groups of columns, and decide which to keep."""
     by_group = screening.scores
-    k = _number_to_keep(rule.k, screening.n_samples, len(by_group))
-    scores = group_scores(screening, rule.criterion)
+    k = _number_to_keep(rule.k, len(study.samples.origin), len(by_group))
+    scores = by_group["ddc"] if rule.criterion == "ddc" else screening.significance
     qvalues = benjamini_hochberg(np.exp(by_group["log_p"]))
     passes = np.ones(len(scores), bool) if rule.fdr is None else qvalues <= rule.fdr
 
@@ -88,8 +82,7 @@ def choose(
         is_candidate = passes & ~by_group["constant"] & ~np.isnan(scores)
         candidates = order[is_candidate[order]]
         if rule.is_joint:
-            features = study.samples, screening.group_of, candidates, scores
-            picks = pick_jointly(*features, k, n_jobs, verbose)
+            picks = pick_jointly(study, candidates, scores, k)
         else:
             read = ProfileReader(study.samples, screening.group_of)
             picks = pick_unlike(candidates, scores, k, float(rule.redundancy), read)

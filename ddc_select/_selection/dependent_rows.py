@@ -79,7 +79,7 @@ def _joined_columns(selection: Selection, names: Sequence[object]) -> Iterator[s
         return
     columns, step = _at_most(columns, _MOST_FEATURES), len(samples.origin) // _MOST_ROWS
     values = np.empty((len(columns), len(samples.origin[:: step + 1])))
-    for batch in samples.read(columns, "order", may_be_sparse=False):
+    for batch in samples.read(columns, "order"):
         values[np.searchsorted(columns, batch.columns)] = batch.values[:, :: step + 1]
     ordered = np.sort(values, axis=1)
     n_levels = 1 + np.sum(ordered[:, 1:] > ordered[:, :-1], axis=1)

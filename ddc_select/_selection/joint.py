@@ -19,8 +19,8 @@ from .._core.joint.additive import AdditiveModel, Term
 from .._core.joint.interactions import find_interactions
 from .._core.variables.caching import cached
 from .._samples.row_order import content_order
-from .._samples.samples import Samples
-from .._screening.workers import Advance, in_threads, progress
+from .._screening.study import Study
+from .._screening.workers import Advance, Workers
 from .likeness import ProfileReader
 from .midranks import centred
 from .neighbourhood import Neighbourhood
@@ -42,19 +42,11 @@ _PAIRED_CELLS, _HELD_CELLS = 2**20, 2**26
 Entry = tuple[int, ...]  # one feature, or a pair
 
 
-def pick_jointly(
-    samples: Samples,
-    group_of: Ints,
-    candidates: Ints,
-    scores: Floats,
-    k: int,
-    n_jobs: int | None,
-    verbose: bool,
-) -> Picks:
+def pick_jointly(study: Study, candidates: Ints, scores: Floats, k: int) -> Picks:
     """Pick k of the candidates, which come best first, or all if there are fewer."""
-    members = np.split(
-        np.argsort(group_of, kind="stable"), np.bincount(group_of).cumsum()
-    )
+    samples, group_of, workers = study.samples, study.group_of, study.workers
+    by_group = np.argsort(group_of, kind="stable")
+    members = np.split(by_group, np.bincount(group_of).cumsum())
     best = [members[feature] for feature in candidates[:MOST_PAIRED]]
     columns = np.concatenate([np.arange(0), *best])
     rows = Subsample(samples, content_order(samples, columns))
@@ -62,16 +54,14 @@ def pick_jointly(
     pairs = [tuple(group_of[lone[[*pair]]].tolist()) for pair in _pairs(rows, lone, k)]
 
     # The members of a pair may have no score to speak of, but must be on the shortlist.
-    is_early = np.isin(candidates, pairs) | (
-        np.arange(len(candidates)) < SHORTLIST // 2
-    )
+    is_early = np.isin(candidates, pairs)
+    is_early[: SHORTLIST // 2] = True
     candidates = candidates[np.argsort(~is_early, kind="stable")]
     n_near = int(np.clip(_ROWS_PER_COLUMN * len(columns), FEW_ROWS, MANY_ROWS))
     n_held = _HELD_CELLS // int(np.clip(len(columns), 1, 2 * _POOL))
-    with progress(min(k, len(candidates), MOST_STEPS), verbose) as advance:
-        search = _JointSearch(
-            rows.at_most(n_held), n_near, members, pairs, n_jobs, advance
-        )
+    held = rows.at_most(n_held)
+    with workers.progress(min(k, len(candidates), MOST_STEPS)) as advance:
+        search = _JointSearch(held, n_near, members, pairs, workers, advance)
         read = ProfileReader(rows.at_most(MANY_ROWS).samples, group_of)
         return pick_unlike(candidates, scores, k, 1.0, read, search.next_entry)
 
@@ -95,14 +85,14 @@ class _JointSearch:
         n_near: int,
         members: list[Ints],
         pairs: list[Entry],
-        n_jobs: int | None,
+        workers: Workers,
         advance: Advance,
     ) -> None:
         self._rows, self._members = rows, members
         self._pairs, self._advance = pairs, advance
         target, near = rows.target(), rows.spread_evenly(n_near)
         self._additive = AdditiveModel(target)
-        self._neighbourhood = Neighbourhood(target, near, in_threads(n_jobs))
+        self._neighbourhood = Neighbourhood(target, near, workers.map_in_threads)
         self._trust = (len(near) / len(rows.rows)) ** 2
         self._clear_share = stats.chi2.isf(_LEVEL / len(members), 1) / len(rows.rows)
         self._lead = 0.0  # of the coefficient over the additive R², when last asked
@@ -178,9 +168,8 @@ class _JointSearch:
         slices = np.array([term.slices for term in self._columns(entry)], float)
         product = centred(np.where(slices > 0, slices, np.nan)).prod(axis=0)
         line = (product - product.mean()) / (product.std() or 1)
-        return [
-            Term(line.astype(np.float32), np.ones(len(line), np.uint8), is_labels=False)
-        ]
+        one_slice = np.ones(len(line), np.uint8)
+        return [Term(line.astype(np.float32), one_slice, is_labels=False)]
 
     def _columns(self, features: Entry) -> list[Term]:
         return [term for feature in features for term in self._terms[feature]]

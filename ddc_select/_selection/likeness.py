@@ -94,7 +94,7 @@ class ProfileReader:
         columns = np.flatnonzero(place[self.group_of] >= 0)
         is_plain = self.samples.design.is_empty
         keep: Keep = "order" if is_plain else "differences"
-        batches = self.samples.read(columns, keep, is_plain)
+        batches = self.samples.read(columns, keep, may_be_sparse=is_plain)
         nothing = np.empty((0, self.fold.shape[0]))
         profiles = Profiles.join(
             [self._profiles(nothing, columns[:0])]

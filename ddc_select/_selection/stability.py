@@ -14,16 +14,14 @@ from .._samples.row_order import content_order
 from .._samples.samples import Samples
 from .._screening.screen import screen
 from .._screening.study import Study
-from .._screening.workers import progress, run
+from .._screening.workers import ALONE
 from .choice import Rule, Selection, choose
 
 _LEAST_ROWS = 4  # of a half
 _LEAST_ROWS_TO_SPLIT = 8  # A smaller block, such as a pair, stays whole.
 
 
-def stability(
-    selection: Selection, n_halves: int, n_jobs: int | None, verbose: bool
-) -> Floats:
+def stability(selection: Selection, n_halves: int) -> Floats:
     """Return the share of the halves that keep each feature."""
     study, rule = selection.study, replace(selection.rule, k=selection.k)
     halves = draw_halves(study.samples, n_halves)
@@ -34,9 +32,9 @@ def stability(
             f"of these {halves.shape[1]} can be {smallest}."
         )
     tasks = (partial(_select, study, rule, half) for half in halves)
-    with progress(n_halves, verbose, "halves") as advance:
-        kept = np.concatenate(run(tasks, n_jobs, advance))
-    return kept.mean(axis=0)[selection.screening.group_of]
+    with study.workers.progress(n_halves, "halves") as advance:
+        kept = np.vstack(list(study.workers.run(tasks, advance)))
+    return kept.mean(axis=0)[study.group_of]
 
 
 def draw_halves(samples: Samples, count: int) -> Bools:
@@ -86,14 +84,12 @@ def _select(study: Study, rule: Rule, half: Bools) -> Floats:
     samples = study.samples.take(half)
     try:
         if samples.depths is not None:
-            samples = replace(samples, depths=balanced(samples.depths, samples))
-        study = replace(study, half=samples)
-        selection = choose(study, screen(study, 1), rule, n_jobs=1, verbose=False)
+            samples = balanced(samples, samples.depths)
+        study = replace(study, half=samples, workers=ALONE)
+        return _shared_places(choose(study, screen(study), rule))[None]
     except Untestable as error:
-        raise ValueError(
-            f"For stability, half of the samples is too few. {error}"
-        ) from None
-    return _shared_places(selection)[None]
+        message = f"For stability, half of the samples is too few. {error}"
+        raise ValueError(message) from None
 
 
 def _shared_places(selection: Selection) -> Floats:

@@ -65,9 +65,7 @@ class Subsample:
     def terms(self, columns: Ints) -> dict[int, Term]:
         """Return each column as a term of the additive model."""
         found = {}
-        for places, values, is_labels in self.whole.read(
-            columns, "differences", may_be_sparse=False
-        ):
+        for places, values, is_labels in self.whole.read(columns):
             numbers = self._on_rows(values[~is_labels])
             lines, slices = _lines(numbers), _slices(numbers)
             for at, column in enumerate(places[~is_labels].tolist()):
@@ -81,12 +79,9 @@ class Subsample:
     def ranks(self, columns: Ints) -> np.ndarray:
         """Return the standardised ranks of ascending columns, in single precision."""
         out = np.empty((len(columns), len(self.rows)), np.float32)
-        for batch in self.whole.read(
-            columns, "differences", self.whole.design.is_empty
-        ):
-            out[np.searchsorted(columns, batch.columns)] = unit_ranks(
-                centred(self._on_rows(batch.values))
-            )
+        for batch in self.whole.read(columns, may_be_sparse=self.whole.design.is_empty):
+            values = centred(self._on_rows(batch.values))
+            out[np.searchsorted(columns, batch.columns)] = unit_ranks(values)
         return out
 
     def _on_rows(self, values: Floats | sparse.csr_array) -> Floats:

@@ -71,9 +71,7 @@ def as_classes(names: list[Any], codes: np.ndarray, labels: list[Any]) -> Plotte
 def features(result: Result, columns: Ints) -> Iterator[PlottedBatch]:
     """Yield these columns of X, in no particular order."""
     samples = result.study.samples
-    for some, values, is_labels in samples.read(
-        columns, "differences", may_be_sparse=False
-    ):
+    for some, values, is_labels in samples.read(columns):
         is_binary = ~((values != 0) & (values != 1) & ~np.isnan(values)).any(axis=1)
         may_be_classes = (is_labels | is_binary) & (samples.depths is None)
         shown, classes = _adjusted(values, samples), {}

@@ -13,7 +13,7 @@ from joblib import parallel_config
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ddc_select import DDCForwardSelector, DDCSelector, ddc_score
-from ddc_select._screening import screen
+from ddc_select._screening.workers import Workers
 from tests.samples import OPTIONS
 from tests.screening.views import views
 
@@ -78,14 +78,14 @@ def test_the_response_is_summarised_once_and_here(client, data, route, tmp_path)
 
 
 def test_a_task_carries_only_its_own_columns(rng, monkeypatch):
-    X, sizes, run = rng.normal(size=(200, 70_000)), [], screen.run
+    X, sizes, run = rng.normal(size=(200, 70_000)), [], Workers.run
 
-    def measure(tasks, *arguments):
+    def measure(workers, tasks, *arguments):
         tasks = list(tasks)
         sizes.extend(len(pickle.dumps(task)) for task in tasks)
-        return run(tasks, *arguments)
+        return run(workers, tasks, *arguments)
 
-    monkeypatch.setattr(screen, "run", measure)
+    monkeypatch.setattr(Workers, "run", measure)
     ddc_score(X, X[:, 0])
     assert len(sizes) > 5
     assert sum(sizes) < 1.05 * X.nbytes

@@ -31,7 +31,7 @@ class NeighbourMeasure:
         options: Options,
     ) -> None:
         self._spread, self._sorts_features = spread, sorts_features
-        self._is_guarded, self._blocks = options.criterion == "adaptive", []
+        self._is_guarded, self._blocks = options.is_adaptive, []
         gains = common_gains([response.unit for _, _, response in blocks])
         for (span, scale, response), gain in zip(blocks, gains, strict=True):
             null = _cumulants(scale, response, gain)

@@ -43,7 +43,7 @@ class Comparison:
         """Return the log p-values from the moments."""
         spec, starts = self._spec, self._spec.block_starts
         weights, tests, is_coefficient = self._tests(spec.parts, None)
-        if spec.options.criterion != "adaptive" or spec.is_studentized:
+        if not spec.options.is_adaptive or spec.is_studentized:
             return self._combine(weights, tests)
         n, distinct_share = self._features.sample_size(starts)
         if n.min() >= tuning.MANY_ROWS:
@@ -108,7 +108,7 @@ class Comparison:
         return reaches
 
     def _evidence(self, weights: Floats, tests: Statistic) -> Floats:
-        if self._spec.options.criterion != "adaptive":
+        if not self._spec.options.is_adaptive:
             weights = np.ones(1)
         return (weights * cauchy_variates(self._log_tails(tests))).sum(axis=0)
 
@@ -131,7 +131,7 @@ class Comparison:
         return weights, tests, np.repeat(is_coefficient, counts)[:, None, None]
 
     def _log_tails(self, tests: Statistic) -> Floats:
-        is_adaptive = self._spec.options.criterion == "adaptive"
+        is_adaptive = self._spec.options.is_adaptive
         log_p = (quick_log_tail if is_adaptive else log_tail)(*map(np.ravel, tests))
         return log_p.reshape(tests.value.shape)
 
@@ -139,7 +139,7 @@ class Comparison:
         log_p = self._log_tails(tests)[:, 0]
         if len(log_p) == 1:
             return log_p[0]
-        if self._spec.options.criterion == "adaptive":
+        if self._spec.options.is_adaptive:
             allowance = tuning.ALLOWANCE_PER_PART * len(self._spec.parts)
             return log_cauchy_combination(log_p, weights[:, 0], allowance)
         return log_cauchy_combination(log_p)

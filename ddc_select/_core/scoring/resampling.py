@@ -97,7 +97,7 @@ class Resampler:
             yield self._arrangements
             return
         # A seed stands for the permutations of the response.
-        of_features = options.given == "target" and options.criterion != "adaptive"
+        of_features = options.given == "target" and not options.is_adaptive
         for drawn in random_permutations(
             options.n_permutations, options.random_state, self._spec.block_starts
         ):

@@ -154,7 +154,7 @@ class Scorer:
                 scores["log_p"][members] = comparison.log_p()
                 continue
             scores["log_p"][members] = self._resampler.log_p(some)
-            if self.options.criterion == "adaptive":
+            if self.options.is_adaptive:
                 # With few arrangements a tail says little about a feature.
                 is_exact = self.route.pvalues == "exact"
                 scores["tie_break"][members] = (

@@ -54,7 +54,7 @@ class Specification(NamedTuple):
     def n_unused(self) -> int:
         """The rows in blocks that are too small to say anything."""
         sizes = np.diff(self.block_starts)
-        least = 2 if self.options.criterion == "adaptive" else self.options.min_samples
+        least = 2 if self.options.is_adaptive else self.options.min_samples
         return int(sizes[sizes < least].sum())
 
 
@@ -73,7 +73,7 @@ def specify(
     sizes = np.diff(starts)
     if len(sizes) > 1:
         varies = _varies_within(target, starts)
-        if options.criterion == "adaptive":
+        if options.is_adaptive:
             least_rows = _LEAST_ROWS_FOR_SCALES
             small_share = (
                 sizes[varies & (sizes < least_rows)].sum() / sizes[varies].sum()

@@ -70,7 +70,7 @@ def components(result: Result) -> list[tuple[str, Chart]]:
     """Place the samples on two principal components: by target, and by block."""
     samples, rows = result.study.samples, some_samples(result)
     values = samples.probe(_PROBED_FEATURES)[:, rows]
-    if result.study.is_moderated or samples.depths is not None:
+    if result.study.options.is_moderated or samples.depths is not None:
         values = centred(log2_scale(samples)(values))
         values = values[np.argsort(-np.sum(values**2, axis=1))[:_MOST_VARIABLE]]
     else:  # The features may each have a unit of their own.
@@ -108,9 +108,7 @@ def heat_map(result: Result, table: Any) -> Chart:
     """Colour the rows of ``table`` across the samples, in the order of the target."""
     samples, target = result.study.samples, _plotted.targets(result, adjusted=False)[0]
     order = np.argsort(target.values, kind="stable")
-    batches = list(
-        samples.read(np.unique(table.index), "differences", may_be_sparse=False)
-    )
+    batches = list(samples.read(np.unique(table.index)))
     columns = np.concatenate([batch.columns for batch in batches])
     values = np.vstack([samples.adjusted(batch.values)[:, order] for batch in batches])
     scores = np.where(np.isnan(values), np.nan, standardize(centred(values)))
