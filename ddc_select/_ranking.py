@@ -16,7 +16,8 @@ from ._types import Data
 if TYPE_CHECKING:
     import pandas
 
-_ALWAYS_SHOWN = "k fdr criterion redundancy normalize target_type method"
+_MAIN_SETTINGS = {"k", "fdr", "criterion", "redundancy", "normalize"}
+_MAIN_SETTINGS |= {"target_type", "method"}
 
 
 def rank_features(
@@ -140,12 +141,9 @@ def settings_of(selector: DDCSelector, selection: Selection) -> dict[str, str]:
         "target_type": selection.study.samples.kind,
     }
     defaults = DDCSelector().get_params()
-    return {
-        name: _as_code(name, value)
-        for name, value in chosen.items()
-        if name in _ALWAYS_SHOWN.split()
-        or _as_code(name, value) != repr(defaults[name])
-    }
+    codes = {name: _as_code(name, value) for name, value in chosen.items()}
+    changed = {name for name, code in codes.items() if code != repr(defaults[name])}
+    return {name: codes[name] for name in codes if name in changed | _MAIN_SETTINGS}
 
 
 def _as_code(name: str, value: Any) -> str:

@@ -122,7 +122,7 @@ def ddc_score(
 
 
 def ddc_classif(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
-    """`ddc_score` with y read as class labels. It takes all the other options.
+    """Compute `ddc_score` with y read as class labels. It takes the other options.
 
     Examples
     --------
@@ -136,7 +136,7 @@ def ddc_classif(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
 
 
 def ddc_regression(X: Data, y: Data, **options: Any) -> tuple[Floats, Floats]:
-    """`ddc_score` with y read as numbers. It takes all the other options.
+    """Compute `ddc_score` with y read as numbers. It takes the other options.
 
     Examples
     --------

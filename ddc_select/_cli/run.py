@@ -38,9 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except OSError as error:
-        _report(
-            "error", f"{error.filename}: {error.strerror}" if error.filename else error
-        )
+        where = f"{error.filename}: {error.strerror}"
+        _report("error", where if error.filename else error)
     except MemoryError:
         _report("error", f"there is not enough memory for {flags['file']}.")
     except (ValueError, ImportError) as error:

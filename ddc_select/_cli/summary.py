@@ -32,21 +32,16 @@ def summarize(
     n_samples, n_features = len(samples.origin), data.X.shape[1]
     yield "Samples", f"{n_samples:,}{_describe_merging(data, samples)}"
     yield "Features", f"{n_features:,}, in {data.features_in}"
-    yield "Target", f"{_describe_target(data.y, samples)}"
+    yield "Target", _describe_target(data.y, samples)
     if is_described and (contrast := result.effects.contrast):
         yield "Sign", describe_contrast(contrast)
-    yield from _describe_design(data, samples)
+    yield from (("Adjusted", text) for text in _describe_design(data, samples))
     n_missing = n_samples - table["n_samples"].to_numpy()
     if n_missing.any():
-        yield (
-            "Missing",
-            (
-                f"omitted {counted(n_missing.sum(), 'value')} in "
-                f"{counted(int(np.count_nonzero(n_missing)), 'feature')}"
-            ),
-        )
+        where = counted(int(np.count_nonzero(n_missing)), "feature")
+        yield "Missing", f"omitted {counted(n_missing.sum(), 'value')} in {where}"
     yield from _describe_unscored(table, samples)
-    yield "Selected", f"{_describe_selection(table, flags.get('fdr'))}"
+    yield "Selected", _describe_selection(table, flags.get("fdr"))
     if "stand_in" in table and (n_alike := table["stand_in"].count()):
         where = ", which --top does not list" if "top" in flags else ""
         others = counted(n_alike, "other feature")
@@ -126,31 +121,20 @@ def _describe_target(y: Any, samples: Samples) -> str:
     )
 
 
-def _describe_design(data: Dataset, samples: Samples) -> Iterator[tuple[str, str]]:
+def _describe_design(data: Dataset, samples: Samples) -> Iterator[str]:
     if data.subjects is not None:
         subjects = _as_frame(data.subjects).iloc[samples.origin]
         if n_repeated := int((subjects.value_counts() > 1).sum()):
             yield (
-                "Adjusted",
-                (
-                    f"for {listing(list(subjects))}, by comparing within each of "
-                    f"{counted(n_repeated, 'subject')} with several samples"
-                ),
+                f"for {listing(list(subjects))}, by comparing within each of "
+                f"{counted(n_repeated, 'subject')} with several samples"
             )
     if data.blocks is not None:
         blocks = _as_frame(data.blocks)
-        yield (
-            "Adjusted",
-            (
-                f"for {listing(list(blocks))}, by comparing samples only within "
-                f"{counted(len(blocks.drop_duplicates()), 'block')}"
-            ),
-        )
+        within = counted(len(blocks.drop_duplicates()), "block")
+        yield f"for {listing(list(blocks))}, by comparing samples only within {within}"
     if data.covariates is not None:
-        yield (
-            "Adjusted",
-            f"for {', '.join(starmap(_covariate, data.covariates.items()))}",
-        )
+        yield f"for {', '.join(starmap(_covariate, data.covariates.items()))}"
 
 
 def _covariate(name: str, values: Any) -> str:

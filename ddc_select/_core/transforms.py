@@ -72,13 +72,11 @@ def _centre_on_median(values: Floats) -> Floats:
 
 
 def median(values: Floats) -> Floats:
-    """`np.nanmedian` of each row, without its loop in Python."""
+    """Return `np.nanmedian` of each row, without its loop in Python."""
     ordered = np.sort(values, axis=1)
     count = np.sum(~np.isnan(values), axis=1, keepdims=True)
-    middle = np.take_along_axis(
-        ordered, np.hstack([(count - 1) // 2, count // 2]), axis=1
-    )
-    return middle.mean(axis=1, keepdims=True)
+    middle = np.hstack([(count - 1) // 2, count // 2])
+    return np.take_along_axis(ordered, middle, axis=1).mean(axis=1, keepdims=True)
 
 
 NAMED: dict[str, Callable[[Floats], Floats]] = {

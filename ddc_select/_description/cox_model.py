@@ -70,15 +70,15 @@ class CoxModel:
             return (a * weights) @ b.swapaxes(1, 2)
 
         # The information is the sum, over events, of the covariance in the risk set.
-        squares = total(x, expected, x)[:, 0, 0]
-        i_xx = squares - total(x_mean, event, x_mean)[:, 0, 0]
+        sum_sq = total(x, expected, x)[:, 0, 0]
+        i_xx = sum_sq - total(x_mean, event, x_mean)[:, 0, 0]
         i_xz = (total(x, expected, z) - total(x_mean, event, z_mean))[:, 0]
         i_zz = total(z, expected, z) - total(z_mean, event, z_mean)
         u_x, u_z = ((a * (event - expected)).sum(axis=2) for a in (x, z))
         slopes = _solve(i_zz, i_xz)
         score = u_x[:, 0] - (slopes * u_z).sum(axis=1)
         variance = i_xx - (slopes * i_xz).sum(axis=1)
-        varies = variance > NEGLIGIBLE * squares
+        varies = variance > NEGLIGIBLE * sum_sq
         return np.array([score, np.where(varies, variance, np.nan)])
 
     def _expected(self, risk: Floats, event: Floats) -> tuple[Floats, Floats]:

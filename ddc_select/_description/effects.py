@@ -169,16 +169,14 @@ def _adjusted_means(sums: Floats, counts: Floats, fit: LinearFit) -> Floats:
 def _spearman(ranks: Values, target: Floats) -> Floats:
     if isinstance(ranks, np.ndarray):
         is_missing = np.isnan(ranks)
-        own_rows = (
-            np.where(is_missing, np.nan, target) if is_missing.any() else [target]
-        )
-        ranks, theirs = centred(ranks), centred(midranks(np.asarray(own_rows)))
-        products, squares = (ranks * theirs).sum(axis=1), (ranks**2).sum(axis=1)
+        own = np.where(is_missing, np.nan, target) if is_missing.any() else target[None]
+        ranks, theirs = centred(ranks), centred(midranks(own))
+        products, sum_sq = (ranks * theirs).sum(axis=1), (ranks**2).sum(axis=1)
     else:
         theirs = centred(midranks(target[None]))
         products = ranks @ theirs[0]
-        squares = ranks.power(2).sum(axis=1) - ranks.sum(axis=1) ** 2 / len(target)
-    scales = np.sqrt(squares * (theirs**2).sum(axis=1))
+        sum_sq = ranks.power(2).sum(axis=1) - ranks.sum(axis=1) ** 2 / len(target)
+    scales = np.sqrt(sum_sq * (theirs**2).sum(axis=1))
     return np.clip(products / np.where(scales > 0, scales, np.nan), -1, 1)
 
 

@@ -55,12 +55,8 @@ def _pseudobulks(model: LeastSquares, depths: Depths) -> tuple[Any, LeastSquares
     if n < _LEAST_CELLS or np.median(depths.totals) > _MOST_READS_OF_A_CELL:
         return sparse.eye_array(n), model
     first, pool, _ = cross(terms, model.blocks, model.covariates)
-    pooled = LeastSquares(
-        [terms[:, first]],
-        model.blocks[first],
-        model.covariates[:, first],
-        np.ones(len(first)),
-    )
+    design = model.blocks[first], model.covariates[:, first]
+    pooled = LeastSquares([terms[:, first]], *design, np.ones(len(first)))
     return sparse.csr_array((np.ones(n), (np.arange(n), pool))), pooled
 
 

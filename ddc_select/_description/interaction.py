@@ -72,6 +72,6 @@ def _pvalues(samples: Samples, design: LeastSquares, weights: Floats) -> Floats:
         numbers = batch.values[~batch.is_labels]
         fits[batch.columns[~batch.is_labels]] = tests.fit(numbers, with_sandwich=False)
     log_p = tests.log_p(fits)
-    weights = weights * ~np.isnan(log_p)
+    weights = np.where(np.isnan(log_p), 0, weights)
     combined = log_cauchy_combination(np.nan_to_num(log_p), weights)
     return np.where(weights.any(axis=0), np.exp(combined), np.nan)

@@ -56,24 +56,20 @@ def name_patterns(
     out = Patterns(np.full(width, None, dtype=object), *np.full((3, width), np.nan))
     few = min(FEW_LEVELS, len(samples.origin) / 2)
     is_replicated = len(samples.target) == 1 and len(np.unique(samples.target)) <= few
-    of_numbers = (
-        _of_replicated_levels if are_responses and is_replicated else _of_numbers
-    )
     for some, values, is_labels in samples.read(columns):
         if samples.kind == "categorical":
             found = _of_classes(values, samples)
+        elif are_responses and is_replicated:
+            found = _of_replicated_levels(values, samples, is_significant[some])
         else:
-            found = of_numbers(values, samples, is_significant[some])
-        is_presence = _presence_gain(values, samples) > np.maximum(
-            found.gain, -2 * np.log(LEVEL)
-        )
+            found = _of_numbers(values, samples, is_significant[some])
+        least_gain = np.maximum(found.gain, -2 * np.log(LEVEL))
+        is_presence = _presence_gain(values, samples) > least_gain
         varies = np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)
         has_shape = varies & ~is_labels & ~is_presence
-        out.name[some] = np.select(
-            [has_shape, is_presence], [found.name, PRESENCE], OTHER
-        )
-        out.period[some[has_shape]] = found.period[has_shape]
-        out.peak[some[has_shape]] = found.peak[has_shape]
+        out.name[some] = np.where(is_presence, PRESENCE, OTHER)
+        for known, new in zip(out, found, strict=True):
+            known[some[has_shape]] = new[has_shape]
     if samples.may_have_gaps and samples.kind == "categorical":
         # Small classes cannot make an on-off pattern significant, but it is plain.
         for some, values, _ in samples.read(keep="order", may_be_sparse=True):
@@ -85,33 +81,29 @@ def name_patterns(
 def _of_classes(values: Floats, samples: Samples) -> Patterns:
     """Compare the classes' ranks, and the ranks of their distances from the median."""
     adjusted, classes = samples.adjusted(values), indicators(samples.target[0])
-    _, sizes, axes = np.linalg.svd(
-        centred(samples.adjusted(classes)), full_matrices=False
-    )
+    of_classes = centred(samples.adjusted(classes))
+    _, sizes, axes = np.linalg.svd(of_classes, full_matrices=False)
     contrasts, deviations = axes[sizes > 1e-8 * sizes.max()], adjusted.copy()
     for rows in classes > 0:
         own = adjusted[:, rows]  # Between two counts, a median is far from them all.
         below = np.where(own <= median(own), own, np.nan)
         deviations[:, rows] -= np.fmax.reduce(below, axis=1, keepdims=True)
-    shift, spread = (
-        _explained(centred(midranks(each)), contrasts)
-        for each in (adjusted, abs(deviations))
-    )
+    shift = _explained(centred(midranks(adjusted)), contrasts)
+    spread = _explained(centred(midranks(abs(deviations))), contrasts)
     n = np.sum(~np.isnan(values), axis=1)
     gain = -n * np.log1p(-np.maximum(shift, spread).clip(max=0.999)) - len(contrasts)
     at_floor = np.mean(values == np.fmin.reduce(values, axis=1, keepdims=True), axis=1)
-    name = np.where(
-        (_SHIFT_OVER_SPREAD + _FOR_ZEROS * at_floor) * shift >= spread, SHIFT, SPREAD
-    )
+    is_shift = (_SHIFT_OVER_SPREAD + _FOR_ZEROS * at_floor) * shift >= spread
 
     # Stripes of one class and another along the feature are neither.
-    largest = centred(samples.adjusted(classes[[classes.sum(axis=1).argmax()]]))
+    largest = of_classes[[classes.sum(axis=1).argmax()]]
     stripes = find_shapes(sort_batch(adjusted), largest)
     is_striped = np.isin(stripes.name, [CYCLE, OTHER]) & (stripes.gain > gain)
     is_striped &= stripes.explained > _STRIPES_OVER_BOTH * (shift + spread)
     nothing = np.full(len(values), np.nan)
     gain = np.where(is_striped, stripes.gain, gain)
-    return Patterns(np.where(is_striped, OTHER, name), gain, nothing, nothing)
+    name = np.select([is_striped, is_shift], [OTHER, SHIFT], SPREAD)
+    return Patterns(name, gain, nothing, nothing)
 
 
 def _of_replicated_levels(
@@ -121,15 +113,15 @@ def _of_replicated_levels(
     [target], adjusted = samples.target, centred(near_one(samples.adjusted(values))[0])
     levels, is_present = indicators(target), ~np.isnan(values)
     means = adjusted @ levels.T / (is_present @ levels.T).clip(min=1)
-    n, residuals = is_present.sum(axis=1), (adjusted - means @ levels) * is_present
-    variances = np.sum(residuals**2, axis=1) / (n - len(levels)).clip(min=1)
+    n, residuals = is_present.sum(axis=1), adjusted - means @ levels
+    sum_sq = np.sum(residuals**2, axis=1, where=is_present)
+    variances = sum_sq / (n - len(levels)).clip(min=1)
     error_of_a_step = np.sqrt(2 * variances * len(levels) / n.clip(min=1))
     cycles = may_cycle & find_shapes(sort_batch(target[None]), adjusted).repeats
     as_classes = _of_classes(values, samples)
     bends = count_bends(means, 2 * error_of_a_step) > 0
-    name = np.select(
-        [cycles, as_classes.name == SPREAD, bends], [CYCLE, SPREAD, CURVE], TREND
-    )
+    spreads = as_classes.name == SPREAD
+    name = np.select([cycles, spreads, bends], [CYCLE, SPREAD, CURVE], TREND)
     peak = np.where(name == CURVE, np.unique(target)[means.argmax(axis=1)], np.nan)
     period = np.full(len(values), np.nan)
     if cycles.any():
@@ -140,11 +132,8 @@ def _of_replicated_levels(
 
 def _of_numbers(values: Floats, samples: Samples, may_cycle: Bools) -> Patterns:
     """Try each side as a function of the other: adjusted, and also as measured."""
-    best = Patterns(
-        np.full(len(values), OTHER, dtype=object),
-        np.zeros(len(values)) - np.inf,
-        *np.full((2, len(values)), np.nan),
-    )
+    gain, period, peak = np.tile([[-np.inf], [np.nan], [np.nan]], len(values))
+    best = Patterns(np.full(len(values), OTHER, dtype=object), gain, period, peak)
     found_along = np.full(len(values), -1)
 
     def offer(name: np.ndarray | str, gain: Floats, along: int = -1) -> None:
@@ -158,17 +147,15 @@ def _of_numbers(values: Floats, samples: Samples, may_cycle: Bools) -> Patterns:
     tails = _kurtosis(adjusted)
     targets = samples.martingale_residuals() if is_survival else samples.target
     for at, target in enumerate(targets[:, None]):
-        left = target if is_survival else samples.adjusted(target)
-        lean = (tails / _kurtosis(left)).clip(1 / _MOST_FOR_TAILS, _MOST_FOR_TAILS)
+        rest = target if is_survival else samples.adjusted(target)
+        response = centred(rest) if is_survival else _normal_scores(sort_batch(rest))
+        lean = (tails / _kurtosis(rest)).clip(1 / _MOST_FOR_TAILS, _MOST_FOR_TAILS)
         for order in orders:
-            shapes = find_shapes(
-                order,
-                centred(left) if is_survival else _normal_scores(*_orders(left, left)),
-            )
+            shapes = find_shapes(order, response)
             offer(_seen(shapes), shapes.gain / lean)
             if not is_survival:
                 offer(SPREAD, _FOR_SPREAD * shapes.spread_gain / lean)
-        for order in () if is_survival else _orders(left, target):
+        for order in () if is_survival else _orders(rest, target):
             shapes = find_shapes(order, scores)
             offer(_seen(shapes), _ALONG_TARGET * lean * shapes.gain, at)
             offer(SPREAD, _ALONG_TARGET * _FOR_SPREAD * lean * shapes.spread_gain)
@@ -192,9 +179,8 @@ def _seen(shapes: Shapes) -> np.ndarray:
 def _presence_gain(values: Floats, samples: Samples) -> Floats:
     gain, is_missing = np.zeros(len(values)), np.isnan(values)
     if (gappy := is_missing.any(axis=1)).any():
-        gain[gappy] = -2 * np.log(
-            samples.pvalues(is_missing[gappy].astype(float)) + 1e-300
-        )
+        pvalues = samples.pvalues(is_missing[gappy].astype(float))
+        gain[gappy] = -2 * np.log(pvalues + 1e-300)
     return gain
 
 

@@ -58,15 +58,12 @@ def find_shapes(predictor: Order, response: Floats) -> Shapes:
     # A sinusoid of any phase lies mostly in three adjacent cosines.
     in_threes = shares[:, 2:] - np.pad(shares[:, :-3], ((0, 0), (1, 0)))
     is_pure = in_threes.max(axis=1) > _PURITY * explained
-    name = np.select(
-        [bends == 0, bends == 1, is_pure | (bends > 3)], [TREND, CURVE, CYCLE], OTHER
-    )
+    is_cycle = is_pure | (bends > 3)
+    name = np.select([bends == 0, bends == 1, is_cycle], [TREND, CURVE, CYCLE], OTHER)
     fast = in_threes[:, 2:].max(axis=1, initial=0)
     cycle, gain = deviance(fast[:, None], 3)[:, 0] - _FOR_A_CYCLE, smooth.max(axis=1)
 
-    first, second = (
-        a.reshape(batch, _SLICES, -1).mean(axis=2) for a in (means, squares)
-    )
+    first, second = np.reshape([means, squares], (2, batch, _SLICES, -1)).mean(axis=3)
     variances = (second - first**2 + 1e-3 * total).clip(min=1e-300)
     unevenness = np.log(variances.mean(axis=1)) - np.log(variances).mean(axis=1)
     finer = _curves(cosines * (sizes <= size[:, None] + 3))

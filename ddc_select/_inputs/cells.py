@@ -28,9 +28,8 @@ class Cells(NamedTuple):
 
     @property
     def has_text(self) -> bool:
-        return self.values.dtype == object and any(
-            isinstance(v, TEXT) for v in self.values
-        )
+        is_objects = self.values.dtype == object
+        return is_objects and any(isinstance(value, TEXT) for value in self.values)
 
     def per_cell(self, per_value: np.ndarray) -> np.ndarray:
         """Spread what is known of each value over the present cells."""
@@ -90,9 +89,8 @@ def _is_missing(value: Any) -> bool:
         return False
     if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return True
-    return (
-        isinstance(value, (*NUMBERS, datetime.date, np.datetime64)) and value != value
-    )
+    may_be_nan = isinstance(value, (*NUMBERS, datetime.date, np.datetime64))
+    return may_be_nan and value != value
 
 
 def _pandas_cells(column: Any) -> Cells:
@@ -125,19 +123,16 @@ def _holds_strings(column: Any) -> bool:
 def _coded(labels: np.ndarray, codes: np.ndarray, *, is_categorical: bool) -> Cells:
     """Return the cells of pandas' codes, of which -1 is a gap."""
     present = codes >= 0
-    return Cells(
-        labels, present, is_categorical, codes if present.all() else codes[present]
-    )
+    codes = codes if present.all() else codes[present]
+    return Cells(labels, present, is_categorical, codes)
 
 
 def _polars_cells(column: Any) -> Cells:
     present, kept = column.is_not_null().to_numpy(), column.drop_nulls()
     polars, dtype = sys.modules["polars"], column.dtype
     if is_from(dtype, "polars", "Enum"):
-        order = np.arange(len(dtype.categories))
-        return Cells(
-            order, present, is_categorical=True, codes=kept.to_physical().to_numpy()
-        )
+        order, codes = np.arange(len(dtype.categories)), kept.to_physical().to_numpy()
+        return Cells(order, present, is_categorical=True, codes=codes)
     if is_from(dtype, "polars", "Categorical", "String"):
         labels = kept.unique()
         if dtype == polars.String:

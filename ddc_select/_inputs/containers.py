@@ -68,9 +68,8 @@ def unwrap(data: Any, name: str) -> Any:
             f"{name} is a polars LazyFrame, whose query would run again for each block "
             f"of columns. Pass {name}.collect()."
         )
-    if is_from(data, "pandas", "Index") or is_from(
-        data, "pandas.api.extensions", "ExtensionArray"
-    ):
+    is_extension = is_from(data, "pandas.api.extensions", "ExtensionArray")
+    if is_extension or is_from(data, "pandas", "Index"):
         return sys.modules["pandas"].Series(data)
     return data
 

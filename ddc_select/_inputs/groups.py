@@ -1,6 +1,6 @@
 """Read ``feature_groups``."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Set, Sized
 from typing import Any
 
 import numpy as np
@@ -18,20 +18,17 @@ def read_groups(feature_groups: Any, table: Table) -> Ints:
     n_features = table.shape[1]
     if feature_groups is None:
         return np.arange(n_features)
-    if isinstance(feature_groups, str | Mapping | Set) or not hasattr(
-        feature_groups, "__len__"
-    ):
+    is_unordered = isinstance(feature_groups, str | Mapping | Set)
+    if is_unordered or not isinstance(feature_groups, Sized):
         raise TypeError(
             "feature_groups must be a sequence with one label for each column of X. "
             f"Got {type(feature_groups).__name__} instead."
         )
     # The items of these two are wrappers, which hide what is missing.
-    is_wrapped = is_from(feature_groups, "xarray", "DataArray") or is_from(
-        feature_groups, "pyarrow", "Array", "ChunkedArray"
-    )
-    labels = np.fromiter(
-        np.asarray(feature_groups) if is_wrapped else feature_groups, dtype=object
-    )
+    is_arrow = is_from(feature_groups, "pyarrow", "Array", "ChunkedArray")
+    is_wrapped = is_arrow or is_from(feature_groups, "xarray", "DataArray")
+    items: Any = np.asarray(feature_groups) if is_wrapped else feature_groups
+    labels = np.fromiter(items, dtype=object)
     if len(labels) != n_features:
         raise ValueError(
             f"feature_groups has {len(labels)} labels, but X has {n_features} columns."

@@ -32,9 +32,7 @@ def variable_names(data: Any, default: str) -> list[Any]:
     if labels is None:
         name = getattr(data, "name", None)
         return [default if name in (None, "") else name]
-    return (
-        list(labels) if column_labels(data) is not None else [f"y{j}" for j in labels]
-    )
+    return [f"y{j}" for j in labels] if column_labels(data) is None else list(labels)
 
 
 def is_second_over_first(y: Any, labels: list[Any]) -> bool:

@@ -7,9 +7,7 @@ from typing import Any
 def is_from(value: Any, module: str, *classes: str) -> bool:
     """Tell whether ``value`` is an instance of one of the module's named classes."""
     loaded = sys.modules.get(module)
-    return loaded is not None and isinstance(
-        value, tuple(getattr(loaded, name, ()) for name in classes)
-    )
+    return isinstance(value, tuple(getattr(loaded, name, ()) for name in classes))
 
 
 def is_annotated(value: Any) -> bool:

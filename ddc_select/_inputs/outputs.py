@@ -33,12 +33,11 @@ def convert(data: Any, wanted: Any, index: Any = None) -> Any:
 
 
 def _nan_under_mask(values: np.ma.MaskedArray) -> np.ma.MaskedArray:
-    """Later steps of a pipeline drop the mask, and must still see the gaps."""
+    """Return a copy with NaN in its gaps: later steps of a pipeline drop the mask."""
     if not np.ma.is_masked(values) or values.dtype.kind not in "biuf":
         return values.copy()
-    return np.ma.array(
-        np.where(values.mask, np.nan, values.data), mask=values.mask.copy()
-    )
+    filled = np.where(values.mask, np.nan, values.data)
+    return np.ma.array(filled, mask=values.mask.copy())
 
 
 def _to_matrix(frame: Any) -> Any:
@@ -68,9 +67,8 @@ def _dense(frame: Any) -> Any:
 
 def _without_long_integers(frame: Any) -> Any:
     """Give 128-bit columns, which only polars has, a type that others can take."""
-    return frame.with_columns(
-        _narrowed(column) for column in frame if is_long_integer(column.dtype)
-    )
+    long = (column for column in frame if is_long_integer(column.dtype))
+    return frame.with_columns(map(_narrowed, long))
 
 
 def _narrowed(column: Any) -> Any:

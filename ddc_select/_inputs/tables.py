@@ -47,12 +47,7 @@ class Table:
 
     def select(self, columns: Ints | slice) -> Self:
         """Return some columns, as a view if they are adjacent."""
-        if (
-            not isinstance(columns, slice)
-            and columns.size
-            and np.all(np.diff(columns) == 1)
-        ):
-            columns = slice(int(columns[0]), int(columns[-1]) + 1)
+        columns = columns if isinstance(columns, slice) else as_run(columns)
         labels = None if self.labels is None else self.labels[columns]
         return replace(self, data=self._columns(columns), labels=labels)
 
@@ -73,17 +68,15 @@ class Table:
     ) -> Encoded:
         """Return all the columns, checked for infinity and missing values."""
         n, width = self.shape
-        encoded = Encoded(np.empty((width, n)), np.zeros(width, dtype=bool))
-        for j in self._fill_numbers(encoded.values):
-            encoded.values[j], kind = encode(self.cells(j), self.column_name(j), keep)
-            encoded.is_labels[j] = kind == "labels"
-        is_valid = (
-            ~np.isinf(encoded.values) if allow_missing else np.isfinite(encoded.values)
-        )
+        values, is_labels = np.empty((width, n)), np.zeros(width, dtype=bool)
+        for j in self._fill_numbers(values):
+            values[j], kind = encode(self.cells(j), self.column_name(j), keep)
+            is_labels[j] = kind == "labels"
+        is_valid = ~np.isinf(values) if allow_missing else np.isfinite(values)
         if not is_valid.all():
             j = int(np.argmin(is_valid.all(axis=1)))
-            check_finite(encoded.values[j], self.column_name(j), allow_missing, remedy)
-        return encoded
+            check_finite(values[j], self.column_name(j), allow_missing, remedy)
+        return Encoded(values, is_labels)
 
     def check_complete(self, remedy: str) -> None:
         """Refuse missing and infinite values."""
@@ -153,9 +146,8 @@ class PandasTable(Table):
         pending = np.ones(len(out), dtype=bool)
         for dtype in set(dtypes):
             if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
-                alike = np.flatnonzero(
-                    [type(each) is type(dtype) and each == dtype for each in dtypes]
-                )
+                is_alike = [type(d) is type(dtype) and d == dtype for d in dtypes]
+                alike = np.flatnonzero(is_alike)
                 values = self.select(alike).data.to_numpy()
                 if fits_float(values):
                     out[alike], pending[alike] = values.T, False
@@ -178,9 +170,8 @@ class PolarsTable(Table):
         if others or is_long_integer(dtype):
             return False
         # Nulls would turn integers into floats, and round the long ones.
-        return dtype.is_float() or (
-            dtype.is_integer() and not any(self.data.null_count().row(0))
-        )
+        is_whole = dtype.is_integer() and not any(self.data.null_count().row(0))
+        return is_whole or dtype.is_float()
 
     def _fill_numbers(self, out: Floats) -> Ints:
         is_done = self._is_plain() and _transpose(self.data.to_numpy(), out)
@@ -261,7 +252,12 @@ def as_table(
         if in_stripes and data.format == "csr" and data.nnz > _STRIPE_ENTRIES:
             return RowSparseTable(data, name, labels)
         data = sparse.csc_array(data)
-    return _with_columns(table(data, name, labels))
+    if data.shape[1] == 0:
+        raise ValueError(
+            f"{name} has 0 feature(s) (shape={data.shape}) while a minimum of 1 is "
+            "required."
+        )
+    return table(data, name, labels)
 
 
 def _kind_of_table(data: Any, name: str) -> tuple[type[Table], Any]:
@@ -283,13 +279,10 @@ def _kind_of_table(data: Any, name: str) -> tuple[type[Table], Any]:
     return Table, as_array(data, name)
 
 
-def _with_columns(table: Table) -> Table:
-    if table.shape[1] == 0:
-        raise ValueError(
-            f"{table.name} has 0 feature(s) (shape={table.shape}) while a minimum of 1 "
-            "is required."
-        )
-    return table
+def as_run(places: Ints) -> Ints | slice:
+    """Return the places as a slice, which selects without a copy, if they are one."""
+    is_run = places.size and np.all(np.diff(places) == 1)
+    return slice(int(places[0]), int(places[-1]) + 1) if is_run else places
 
 
 def _transpose(values: np.ndarray, out: Floats) -> bool:

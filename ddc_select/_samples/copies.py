@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
+from .._core.sorting.crossing import cross
 from .._inputs.numbers import fits_float
 from .._inputs.tables import DaskTable, RowSparseTable, SparseTable, Table
 from .hashing import Hashes, hashed, salts_for
@@ -39,7 +40,7 @@ def find_copies(table: Table, rows: Ints, known: Floats, allow_missing: bool) ->
     keys = reader.tell_apart(rows, of_known, 0, width)
     if keys is None:
         return is_copy
-    _, first, sizes = np.unique(keys, return_index=True, return_counts=True)
+    first, _, sizes = cross(keys)
     if len(first) * width < _LEAST_CELLS or _is_one_factor(reader, rows):
         return is_copy
 
@@ -65,7 +66,7 @@ class _Half(NamedTuple):
     @classmethod
     def of(cls, keys: Hashes | None, n: int) -> "_Half":
         keys = salts_for(np.arange(n)) if keys is None else keys
-        _, which, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+        _, which, sizes = cross(keys)
         return cls(keys, sizes[which])
 
 
@@ -132,9 +133,7 @@ class _Reader(NamedTuple):
             keys[tied] += self._hashes(rows[tied], columns)
             if not _has_ties(keys[tied]):
                 return None
-            _, first, which, sizes = np.unique(
-                keys[tied], return_index=True, return_inverse=True, return_counts=True
-            )
+            first, which, sizes = cross(keys[tied])
             is_tied = sizes[which] > 1
             tied, partners = tied[is_tied], rows[tied[first[which[is_tied]]]]
         return keys
@@ -166,9 +165,8 @@ class _Reader(NamedTuple):
         data, is_later = self.table.data, rows != partners
         if type(data) is not np.ndarray or data.dtype.kind not in "biuf":
             return False
-        return np.array_equal(
-            data[rows[is_later], columns], data[partners[is_later], columns]
-        )
+        rows, partners = rows[is_later], partners[is_later]
+        return np.array_equal(data[rows, columns], data[partners, columns])
 
     def _hashes(self, rows: Ints, columns: slice) -> Hashes:
         values = self._read(rows, columns)

@@ -50,7 +50,7 @@ class Depths(NamedTuple):
         return _log_scaled(counts, self.factors)
 
     def thinned(self, counts: Counts) -> Counts:
-        """`scaled`, after each sample has been thinned to its lowered depth."""
+        """Return `scaled`, once each sample is thinned to its lowered depth."""
         if self.lowered is None:
             return self.scaled(counts)
         left = sparse.csr_array(counts).astype(float)  # a copy

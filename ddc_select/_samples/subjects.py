@@ -66,17 +66,13 @@ class Merging(NamedTuple):
         Subjects with one sample each are compared with each other, in their blocks.
         """
         columns: list[tuple[Floats, bool]] = []
-        if design.covariates is not None and design.is_labels is not None:
-            for values, is_labels in zip(
-                design.covariates, design.is_labels, strict=True
-            ):
-                if is_labels and not self._agrees(values):
-                    shares = self._merge(indicators(values)[1:], is_sum=False)
-                    columns += [(share, False) for share in shares]
-                else:
-                    columns.append(
-                        (self._merge(values[None], is_sum=False)[0], is_labels)
-                    )
+        _, covariates, are_labels = design
+        if covariates is not None and are_labels is not None:
+            for values, is_labels in zip(covariates, are_labels, strict=True):
+                is_mixed = is_labels and not self._agrees(values)
+                terms = indicators(values)[1:] if is_mixed else values[None]
+                means = self._merge(terms, is_sum=False)
+                columns += [(mean, is_labels and not is_mixed) for mean in means]
 
         blocks = None if design.blocks is None else design.blocks[self.first]
         subjects = subjects[self.first]

@@ -73,7 +73,8 @@ def _check_options_suit(
         refuse_for_survival(options)
     if options.given == "target":
         if is_joint:
-            refuse_asymptotic(options, "given='target' with several target columns")
+            case = "given='target' with a target of several columns"
+            refuse_asymptotic(options, case)
     elif options.target_type == "categorical":
         remedy = "If it holds measurements, pass target_type='continuous'."
         refuse_reshaped_labels(options, name, remedy)

@@ -158,12 +158,9 @@ def _unequal_replication(samples: Samples) -> Iterator[str]:
 
     A mean of more rows varies less, and the tests see a change of spread.
     """
-    n_merged = samples.n_merged
-    if (
-        n_merged is not None
-        and samples.depths is None
-        and samples.target_follows(n_merged)
-    ):
+    if samples.n_merged is None or samples.depths is not None:
+        return
+    if samples.target_follows(samples.n_merged):
         yield (
             "The number of rows of a subject follows the target. A mean of more rows "
             "varies less, so an unrelated feature can look significant by its spread "

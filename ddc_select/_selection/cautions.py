@@ -18,7 +18,7 @@ _MODERATE = (
 
 
 def cap_by_k(selection: Selection) -> Iterator[str]:
-    """Whoever sets only ``fdr`` expects every feature that passes it."""
+    """Tell when k cuts what passes ``fdr``. Whoever sets only that expects it all."""
     rule, n_passing = selection.rule, np.count_nonzero(selection.passes)
     if rule.k == "auto" and rule.fdr is not None and n_passing > selection.k:
         yield (

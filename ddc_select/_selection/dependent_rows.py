@@ -8,6 +8,7 @@ from scipy import stats
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.least_squares import orthonormal
+from .._core.sorting.crossing import cross
 from .._core.variables.variable import indicators
 from .._inputs.notes import listing
 from .._samples.samples import Samples
@@ -64,9 +65,9 @@ def _series(samples: Samples) -> Iterator[str]:
 
 def _autocorrelations(values: Floats) -> Floats:
     """Return each centred variable's at lag one; zero unless it is significant."""
-    squares = np.einsum("ji,ji->j", values, values)
+    sum_sq = np.einsum("ji,ji->j", values, values)
     products = np.einsum("ji,ji->j", values[:, 1:], values[:, :-1])
-    found = products / np.where(squares > 1e-6, squares, np.inf)
+    found = products / np.where(sum_sq > 1e-6, sum_sq, np.inf)
     least = stats.norm.isf(_LEVEL / max(len(values), 1)) / np.sqrt(values.shape[1])
     return np.where(found > least, found, 0)
 
@@ -106,9 +107,7 @@ def _joined_columns(selection: Selection, names: Sequence[object]) -> Iterator[s
 def _are_attributes(values: Floats, key: int) -> Bools:
     """Tell which variables are functions of the key, and no rescaling of it."""
     present = np.flatnonzero(~np.isnan(values[key]))
-    _, first, groups, sizes = np.unique(
-        values[key, present], return_index=True, return_inverse=True, return_counts=True
-    )
+    first, groups, sizes = cross(values[key, present])
     found = np.zeros(len(values), bool)
     # Columns that are mostly one value agree by chance.
     if np.sum(sizes > 1) < _LEAST_GROUPS or 2 * sizes.max() > len(present):
@@ -116,9 +115,8 @@ def _are_attributes(values: Floats, key: int) -> Bools:
     repeats = _at_most(np.flatnonzero(first[groups] != range(len(groups))), _MOST_PAIRS)
     a, b = values[:, present[repeats]], values[:, present[first[groups[repeats]]]]
     ever_differs = ((a < b) | (a > b)).any(axis=1)  # Gaps neither differ nor agree.
-    functions = np.flatnonzero(
-        ~ever_differs & (np.sum(a == b, axis=1) >= _LEAST_GROUPS)
-    )
+    often_agrees = np.sum(a == b, axis=1) >= _LEAST_GROUPS
+    functions = np.flatnonzero(often_agrees & ~ever_differs)
     by_group = centred(midranks(values[np.ix_(functions, present[first])]))
     line = np.arange(len(first)) - (len(first) - 1) / 2
     lengths = np.linalg.norm(by_group, axis=1) * np.linalg.norm(line)

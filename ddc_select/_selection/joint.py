@@ -109,11 +109,8 @@ class _JointSearch:
         own = np.exp(log_merits[pool] - top) if top > -np.inf else np.zeros(len(pool))
 
         available = {*rivals.tolist(), *self._picked}
-        pairs = [
-            pair
-            for pair in self._pairs
-            if available.issuperset(pair) and 0 < len(self._new(pair)) <= room
-        ]
+        pairs = [pair for pair in self._pairs if available.issuperset(pair)]
+        pairs = [pair for pair in pairs if 0 < len(self._new(pair)) <= room]
         entries = [*((feature,) for feature in rivals[pool].tolist()), *pairs]
         self._read({feature for entry in entries for feature in entry})
         merits = self._merits(entries, np.append(own, np.ones(len(pairs))))

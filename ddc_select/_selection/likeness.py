@@ -60,9 +60,7 @@ def likeness(candidates: Profiles, picks: Profiles) -> Floats:
     """Return the likeness of each candidate, in rows, to each pick."""
     alike = candidates.unit @ picks.unit.T
     if candidates.has_gaps.any() or picks.has_gaps.any():
-        _correlate_shared_rows(
-            candidates.levels, candidates.has_gaps, picks.levels, picks.has_gaps, alike
-        )
+        _correlate_shared_rows(candidates, picks, alike)
     alike[candidates.signature[:, None] == picks.signature] = 1
     # Rounding errors must not decide between features that are equally alike.
     alike = np.minimum(abs(alike), 1).round(13)
@@ -96,10 +94,8 @@ class ProfileReader:
         keep: Keep = "order" if is_plain else "differences"
         batches = self.samples.read(columns, keep, may_be_sparse=is_plain)
         nothing = np.empty((0, self.fold.shape[0]))
-        profiles = Profiles.join(
-            [self._profiles(nothing, columns[:0])]
-            + [part for batch in batches for part in self._read(batch)]
-        )
+        parts = [part for batch in batches for part in self._read(batch)]
+        profiles = Profiles.join([self._profiles(nothing, columns[:0]), *parts])
         order = np.lexsort([profiles.share, profiles.column, place[profiles.feature]])
         return Profiles._make(part[order] for part in profiles)
 
@@ -109,9 +105,8 @@ class ProfileReader:
             indicators = commonest_indicators(batch.values[j])
             counts = np.nansum(indicators, axis=1)
             columns = np.full(len(counts), batch.columns[j])
-            yield self._profiles(indicators, columns)._replace(
-                share=counts / counts.sum()
-            )
+            shares = counts / counts.sum()
+            yield self._profiles(indicators, columns)._replace(share=shares)
 
     def _profiles(self, values: Floats | sparse.csr_array, columns: Ints) -> Profiles:
         n, signatures = values.shape[1], np.full(len(columns), np.nan)
@@ -177,24 +172,18 @@ def _starts(labels: Ints) -> Ints:
 
 
 @kernel
-def _correlate_shared_rows(
-    first: NDArray[np.uint16],
-    first_has_gaps: Bools,
-    second: NDArray[np.uint16],
-    second_has_gaps: Bools,
-    out: Floats,
-) -> None:
+def _correlate_shared_rows(first: Profiles, second: Profiles, out: Floats) -> None:
     """Put Spearman's correlation on the shared rows into ``out``, for pairs with gaps.
 
     A few rows agree by chance, so a pair that shares too few keeps its value.
     """
-    n = first.shape[1]
+    n = first.levels.shape[1]
     ranks = np.empty((2, 2 * n + 1))
-    for i in range(len(first)):
-        for j in range(len(second)):
-            if not (first_has_gaps[i] or second_has_gaps[j]):
+    for i in range(len(out)):
+        for j in range(out.shape[1]):
+            if not (first.has_gaps[i] or second.has_gaps[j]):
                 continue
-            a, b = first[i], second[j]
+            a, b = first.levels[i], second.levels[j]
             ranks[:] = 0
             n_a = n_b = n_shared = 0
             for row in range(n):

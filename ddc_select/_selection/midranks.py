@@ -38,7 +38,7 @@ def centred(values: Floats) -> Floats:
     is_present = ~np.isnan(values)
     values = np.where(is_present, values, 0)
     counts = np.maximum(is_present.sum(axis=1, keepdims=True), 1)
-    return (values - values.sum(axis=1, keepdims=True) / counts) * is_present
+    return np.where(is_present, values - values.sum(axis=1, keepdims=True) / counts, 0)
 
 
 def sparse_midranks(values: sparse.csr_array) -> sparse.csr_array:
@@ -53,8 +53,7 @@ def sparse_midranks(values: sparse.csr_array) -> sparse.csr_array:
     among_stored = rankdata(variable * len(levels) + level) - values.indptr[variable]
     n_negative = np.bincount(variable[values.data < 0], minlength=n_variables)
     n_zeros = n - n_stored
-    ranks = among_stored + (values.data > 0) * n_zeros[variable]
+    ranks = among_stored + np.where(values.data > 0, n_zeros[variable], 0)
     of_zero = n_negative + (n_zeros + 1) / 2
-    return sparse.csr_array(
-        (ranks - of_zero[variable], values.indices, values.indptr), values.shape
-    )
+    ranks -= of_zero[variable]
+    return sparse.csr_array((ranks, values.indices, values.indptr), values.shape)

@@ -56,10 +56,8 @@ class Neighbourhood:
 
         Any two labels are equally far apart, and rows on average as far as by a number.
         """
-        places, caps = (
-            np.empty((len(terms), len(self.rows))),
-            np.full(len(terms), np.inf),
-        )
+        places = np.empty((len(terms), len(self.rows)))
+        caps = np.full(len(terms), np.inf)
         for at, term in enumerate(terms):
             if term.is_labels:
                 caps[at] = 2 / (self._share_apart(term) or 1)

@@ -55,11 +55,9 @@ def pick_unlike(
         rivals = shortlist.rivals()
         # In logarithms, since a large exponent would make every product zero.
         merits = log_scores[rivals] + redundancy * np.log1p(-shortlist.nearest[rivals])
-        if shortlist.unread.size and (
-            len(rivals) < SHORTLIST // 2
-            or merits.max()
-            < log_scores[shortlist.unread[0]] + redundancy * np.log1p(-_NEAR_COPY)
-        ):
+        outside = log_scores[shortlist.unread[:1]] + redundancy * np.log1p(-_NEAR_COPY)
+        is_short = len(rivals) < SHORTLIST // 2
+        if outside.size and (is_short or merits.max() < outside[0]):
             shortlist.extend()
         elif rivals.size:
             room, best = k - len(shortlist.picked), [rivals[np.argmax(merits)]]
@@ -114,15 +112,13 @@ class _Shortlist:
     def result(self) -> Picks:
         order = np.array(self.picked, dtype=np.int64)
         self.stand_in[order] = -1
-        return Picks(
-            order, self.stand_in, np.where(self.stand_in < 0, np.nan, self.nearest)
-        )
+        nearest = np.where(self.stand_in < 0, np.nan, self.nearest)
+        return Picks(order, self.stand_in, nearest)
 
     def _compare(self, listed: Profiles, picks: Profiles) -> None:
         alike, features = likeness(listed, picks), listed.features
         greatest = alike.max(axis=1)
         is_nearer = (greatest > self.nearest[features]) | (self.stand_in[features] < 0)
         self.nearest[features[is_nearer]] = greatest[is_nearer]
-        self.stand_in[features[is_nearer]] = picks.features[
-            alike[is_nearer].argmax(axis=1)
-        ]
+        closest = alike[is_nearer].argmax(axis=1)
+        self.stand_in[features[is_nearer]] = picks.features[closest]

@@ -41,9 +41,8 @@ class Subsample:
             classes = self.whole.target[0, self.rows].astype(np.int64)
             sizes, quotas = np.bincount(classes), np.arange(1, count + 1)
             totals = np.minimum(sizes[:, None], quotas).sum(axis=0)
-            shares = np.minimum(
-                quotas[np.searchsorted(totals, count)] / sizes[classes], 1
-            )
+            quota = quotas[np.searchsorted(totals, count)]
+            shares = np.minimum(quota / sizes[classes], 1)
         ends = shares.cumsum()
         return np.searchsorted(ends, (np.arange(count) + 0.5) * ends[-1] / count)
 
@@ -94,9 +93,8 @@ def _lines(values: Floats) -> np.ndarray:
     """Put the mean in gaps, pull outliers in, and standardise."""
     values = centred(fenced(centred(near_one(values)[0])))
     deviations = np.sqrt(np.einsum("ji,ji->j", values, values) / values.shape[1])
-    return (values / np.where(deviations > 0, deviations, 1)[:, None]).astype(
-        np.float32
-    )
+    values /= np.where(deviations > 0, deviations, 1)[:, None]
+    return values.astype(np.float32)
 
 
 def _slices(values: Floats) -> Slices:
@@ -116,7 +114,7 @@ def _label_slices(codes: Floats) -> Slices:
     commonest = np.sort(np.argsort(-sizes, kind="stable")[: _LAST_SLICE - 1])
     slices = np.full(len(sizes), _LAST_SLICE, np.uint8)
     slices[commonest] = 1 + np.arange(len(commonest))
-    return slices[labels] * ~is_gap
+    return np.where(is_gap, 0, slices[labels])
 
 
 def unit_ranks(values: Floats) -> Floats:

@@ -53,10 +53,9 @@ class Adjustment:
                 f"is over half of the {room:,.0f} {what}. Use fewer, or pass one with "
                 "many labels as blocks."
             )
-        spare = max(room / _ROWS_PER_TERM - len(self.basis), 0) // max(
-            len(self._numbers), 1
-        )
-        n_terms = int(min(round(room**0.4), _MOST_SPLINE_TERMS, 1 + spare))
+        spare = max(room / _ROWS_PER_TERM - len(self.basis), 0)
+        most = 1 + spare // max(len(self._numbers), 1)
+        n_terms = int(min(round(room**0.4), _MOST_SPLINE_TERMS, most))
         splines = [spline_basis(column, n_terms) for column in self._numbers]
         basis = self._orthonormal([*splines, *labels])
         # Turn it so that the smoothest directions, which hold most, come first.
@@ -92,19 +91,19 @@ class Adjustment:
         the second removes a smooth one only if it is twice its standard error.
         """
         centred, powers, unit = centre(values, self.block_starts)
-        squares, fit = powers[0].sum(axis=1, keepdims=True), centred @ self.basis.T
-        grid = _GRID * unit_scale(np.sqrt(squares / values.shape[1]))
+        sum_sq, fit = powers[0].sum(axis=1, keepdims=True), centred @ self.basis.T
+        grid = _GRID * unit_scale(np.sqrt(sum_sq / values.shape[1]))
         centred *= grid
 
         def less(fit: Floats) -> Floats:
-            left = (fit * grid) @ self.basis
-            np.rint(np.subtract(centred, left, out=left), out=left)
-            return np.multiply(left, 1 / grid / unit, out=left)
+            residual = (fit * grid) @ self.basis
+            np.rint(np.subtract(centred, residual, out=residual), out=residual)
+            return np.multiply(residual, 1 / grid / unit, out=residual)
 
         yield less(fit)
-        noise = squares - np.sum(fit * fit, axis=1, keepdims=True)
+        noise = sum_sq - np.sum(fit * fit, axis=1, keepdims=True)
         smooth = fit[:, self._n_labels :]
-        smooth *= smooth**2 * self.n_free > 4 * noise
+        smooth[smooth**2 * self.n_free <= 4 * noise] = 0
         yield less(fit)
 
     def winsorised_residuals(self, values: Floats) -> Floats:
@@ -127,12 +126,12 @@ class Adjustment:
 
     def class_residuals(self, classes: Floats) -> Floats:
         """Return residuals from a fit that may level off, as a probability must."""
-        left = self.residuals(classes)
-        for indicator, residual in zip(classes, left, strict=True):
+        residuals = self.residuals(classes)
+        for indicator, residual in zip(classes, residuals, strict=True):
             fit = indicator - residual
             bends = self.residuals(np.array([fit**2, fit**3]))
             residual -= np.linalg.lstsq(bends.T, residual, rcond=1e-6)[0] @ bends
-        return left.round(9)
+        return residuals.round(9)
 
     def variances(self, residuals: Floats) -> Floats:
         """Return a smooth fit of the squared residuals, scaled to at most 1."""
@@ -145,13 +144,12 @@ class Adjustment:
     def determines(self, values: Floats) -> bool:
         """Tell whether all that is left of ``values`` is the error of the splines."""
         centred, _, unit = centre(values, self.block_starts)
-        left = self.residuals(values) * unit
-        share = float(np.sum(left**2) / (np.sum(centred**2) or np.nan))
+        residual = self.residuals(values) * unit
+        share = float(np.sum(residual**2) / (np.sum(centred**2) or np.nan))
         if not share < tuning.LEAST_SHARE_LEFT:
             return False
-        return share < 1e-14 or any(
-            _roughness(left, z) < tuning.LEAST_ROUGHNESS for z in self._numbers
-        )
+        ratios = (_roughness(residual, z) for z in self._numbers)
+        return share < 1e-14 or min(ratios, default=np.inf) < tuning.LEAST_ROUGHNESS
 
     def _orthonormal(self, terms: list[np.ndarray]) -> Floats:
         """Keep the directions that vary within blocks."""
@@ -171,7 +169,7 @@ def spline_basis(column: Floats, n_terms: int) -> Floats:
 
 
 def _roughness(residuals: Floats, covariate: Floats) -> float:
-    """Von Neumann's ratio along the covariate: near 1 for noise, near 0 for a curve."""
+    """Return von Neumann's ratio along the covariate: 1 for noise, 0 for a curve."""
     group = np.unique(covariate, return_inverse=True)[1]
     means = np.stack([np.bincount(group, r) / np.bincount(group) for r in residuals])
     steps = np.sum((residuals - means[:, group]) ** 2) + np.sum(np.diff(means) ** 2) / 2

@@ -20,11 +20,9 @@ class Design(NamedTuple):
         return self.blocks is None and self.covariates is None
 
     def on_rows(self, rows: Ints | Bools) -> "Design":
-        return Design(
-            None if self.blocks is None else self.blocks[rows],
-            None if self.covariates is None else self.covariates[:, rows],
-            self.is_labels,
-        )
+        blocks = None if self.blocks is None else self.blocks[rows]
+        covariates = None if self.covariates is None else self.covariates[:, rows]
+        return Design(blocks, covariates, self.is_labels)
 
     def by_block(self, n: int) -> tuple[Ints, Ints]:
         """Return the rows in the order of their blocks, and where each block starts."""
@@ -69,6 +67,5 @@ def gap_patterns(values: Floats) -> list[tuple[Ints, Ints]]:
     is_present = ~np.isnan(values)
     for j in np.flatnonzero(is_present.any(axis=1)):
         members.setdefault(is_present[j].tobytes(), []).append(int(j))
-    return [
-        (np.array(js), np.flatnonzero(is_present[js[0]])) for js in members.values()
-    ]
+    alike = map(np.array, members.values())
+    return [(some, np.flatnonzero(is_present[some[0]])) for some in alike]

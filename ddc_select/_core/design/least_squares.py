@@ -121,11 +121,9 @@ class LeastSquares:
         every = _centred(every, weights, self.blocks)
         _gram_schmidt(every, _thresholds(terms), is_related)
         covariates, tested = np.split(every, [len(self.covariates)], axis=1)
-        null_df = (
-            np.count_nonzero(weights, axis=1)
-            - np.count_nonzero(self.block_totals(weights), axis=1)
-            - covariates.any(axis=2).sum(axis=1)
-        )
+        n_blocks = np.count_nonzero(self.block_totals(weights), axis=1)
+        n_covariates = covariates.any(axis=2).sum(axis=1)
+        null_df = np.count_nonzero(weights, axis=1) - n_blocks - n_covariates
         ranks = self.by_model(np.where(tested.any(axis=2), 1, 0))
         return Bases(weights, covariates, tested, null_df, ranks)
 
@@ -159,7 +157,7 @@ class Fit(NamedTuple):
         terms, size = self.design.models[0], len(self.design.models[0])
         basis = self._first_basis * np.sqrt(self.bases.weights)[:, None]
         r = np.triu(basis @ terms.T)
-        r += np.eye(size) * (r == 0)  # A zero on the diagonal marks such a term.
+        r = np.where(r == 0, np.eye(size), r)  # Such a term has a zero diagonal.
         return _along(self.effects[:, :size], np.linalg.inv(r))
 
     @property
@@ -221,7 +219,7 @@ def _along(values: Floats, basis: np.ndarray) -> Floats:
 
 @summing_kernel
 def _centre(values: Floats, weights: Floats, blocks: Indices, runs: Indices) -> None:
-    """``runs`` bounds each stretch of rows of one block, whose loops run as vectors."""
+    """Centre in place, by ``runs`` of rows of one block, whose loops run as vectors."""
     n_blocks = blocks.max() + 1
     sums, totals = np.empty(n_blocks), np.empty(n_blocks)
     anchors, anchor_rows = np.empty(n_blocks), np.zeros(n_blocks, np.int64)
@@ -263,9 +261,9 @@ def _gram_schmidt(terms: Floats, least: Floats, is_related: Bools) -> None:
                             product += x[i] * earlier[i]
                         for i in range(n):
                             x[i] -= product * earlier[i]
-            squares = 0.0
+            sum_sq = 0.0
             for i in range(n):
-                squares += x[i] * x[i]
-            scale = 1 / np.sqrt(squares) if squares > least[t] else 0.0
+                sum_sq += x[i] * x[i]
+            scale = 1 / np.sqrt(sum_sq) if sum_sq > least[t] else 0.0
             for i in range(n):
                 x[i] *= scale

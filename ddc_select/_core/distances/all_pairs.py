@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import pdist
@@ -17,14 +18,7 @@ from . import pair_sums
 from .pair_sums import Points
 
 # Like the builtin map. It may make the calls in any order, but must yield in order.
-ParallelMap = Callable[[Callable[[range], Floats], Iterable[range]], Iterable[Floats]]
-
-_KERNELS = {
-    None: pair_sums.EUCLIDEAN,
-    "gaussian": pair_sums.GAUSSIAN,
-    "laplacian": pair_sums.LAPLACIAN,
-    "cauchy": pair_sums.CAUCHY,
-}
+ParallelMap = Callable[[Callable[[Any], Floats], Iterable[Any]], Iterable[Floats]]
 
 # Up to this many rows the distances are stored, and the two summaries that cost more
 # than O(n^2) time or O(n) memory, tr(A^3) and the median, are exact. Past it they
@@ -56,7 +50,8 @@ class Metric:
             width = float(bandwidth) * scale if is_given else _median_distance(points)
         sharpness = 1 / min(max(width, 1e-100), 1e16)  # Beyond, no kernel changes.
         self._stored = np.empty((0, 0))
-        self._points = Points(points, _KERNELS[kernel_name], sharpness, self._stored)
+        form = pair_sums.FORMS.index(kernel_name)
+        self._points = Points(points, form, sharpness, self._stored)
 
     def matrix(self) -> Floats:
         n = len(self._place)

@@ -13,7 +13,8 @@ from ..compiled import Bools, Floats, Indices, Ints, kernel, summing_kernel
 from ..sorting.groups import Groups
 from ..weights.graph import Graph
 
-EUCLIDEAN, GAUSSIAN, LAPLACIAN, CAUCHY = range(4)
+FORMS = None, "gaussian", "laplacian", "cauchy"
+EUCLIDEAN, GAUSSIAN, LAPLACIAN, CAUCHY = range(len(FORMS))
 
 STRIP_PADDING = 32  # Loops over whole multiples of this run entirely as vectors.
 MOST_ROWS = 0.6  # A group with this share of the rows is cheaper left unvisited.
@@ -77,7 +78,7 @@ def fill_strip(
 def add_centred_sums(
     strip: Floats, start: int, shift: Floats, effect: Floats, sums: Floats
 ) -> None:
-    """With A = D - shift[i] - shift[k], add to each row's sum of A^2.
+    """Add to each row's sum of A^2, for A = D - shift[i] - shift[k].
 
     The last two places of ``sums`` take sum(A^3) and sum(effect[i] A effect[k]).
     """

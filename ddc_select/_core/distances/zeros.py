@@ -125,7 +125,7 @@ def _entry_sums(
     row_weights: Floats,
     is_squared: bool,
 ) -> Floats:
-    """Go up the entries z, with a running count and sum for each group of the weights.
+    """Return two sums over the entries z, from running totals in each group.
 
     Squared: the sums of z[i] W[i, k], and of z[i] z[k] W[i, k]. Otherwise those of
     |z[i]| W[i, k], and of min(|z[i]|, |z[k]|) W[i, k] for entries of one sign, since

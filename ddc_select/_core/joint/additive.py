@@ -49,13 +49,13 @@ class AdditiveModel:
         target = self._target[rows] - self._target[rows].mean(axis=0)
         fit = self._target[rows] - self._residuals[rows]
         fit -= fit.mean(axis=0)
-        squares = _sum_of_squares(fit) * _sum_of_squares(target)
-        return float(np.vdot(fit, target) ** 2 / (squares or 1))
+        sum_sq = _sum_sq(fit) * _sum_sq(target)
+        return float(np.vdot(fit, target) ** 2 / (sum_sq or 1))
 
     def shares(self, terms: Sequence[Term]) -> Floats:
         """Return the share of the remaining variance that each term would explain."""
         residuals = _winsorised(self._residuals)
-        total = _sum_of_squares(residuals)
+        total = _sum_sq(residuals)
         by_slices = [_fit_slices(term, residuals, total)[0] for term in terms]
         step = max(1, _CELLS // len(residuals))
         runs = (terms[start : start + step] for start in range(0, len(terms), step))
@@ -73,7 +73,7 @@ class AdditiveModel:
         self._curves = flat + self._curves
         for term, effects in self._curves:
             partial = self._residuals + effects.take(term.slices, axis=0)
-            effects[:] = _fit_slices(term, partial, _sum_of_squares(partial))[1]
+            effects[:] = _fit_slices(term, partial, _sum_sq(partial))[1]
             partial -= effects.take(term.slices, axis=0)
             self._less_curves += partial - self._residuals
             self._residuals = partial
@@ -86,11 +86,11 @@ class AdditiveModel:
     def _line_gains(self, terms: Sequence[Term], residuals: Floats) -> Floats:
         """Return the fall in the penalised squares, less the share of any one row."""
         lines = np.array([term.line for term in terms], dtype=float)
-        overlaps, squares = lines @ self._lines.T, np.einsum("ji,ji->j", lines, lines)
-        spreads = squares - np.sum(overlaps @ self._inverse * overlaps, axis=1) + _RIDGE
+        overlaps, sum_sq = lines @ self._lines.T, np.einsum("ji,ji->j", lines, lines)
+        spreads = sum_sq - np.sum(overlaps @ self._inverse * overlaps, axis=1) + _RIDGE
         gains = np.sum((lines @ residuals) ** 2, axis=1) / spreads
         furthest = np.maximum(lines.max(axis=1), -lines.min(axis=1))
-        return gains * (1 - furthest**2 / np.maximum(squares, 1))
+        return gains * (1 - furthest**2 / np.maximum(sum_sq, 1))
 
 
 def _winsorised(residuals: Floats) -> Floats:
@@ -101,7 +101,7 @@ def _winsorised(residuals: Floats) -> Floats:
     return pulled_in - pulled_in.mean(axis=0)
 
 
-def _sum_of_squares(values: Floats) -> float:
+def _sum_sq(values: Floats) -> float:
     return float(np.vdot(values, values))
 
 
@@ -144,10 +144,10 @@ def _best_slicing(
 @kernel
 def _shrink(sizes: Floats, means: Floats, total: float) -> float:
     """Shrink the slices' means in place, and return the squares that they explain."""
-    n, df, between, size_squares = 0.0, -1, 0.0, 0.0
+    n, df, between, size_sum_sq = 0.0, -1, 0.0, 0.0
     for s in range(len(sizes)):
         n, df = n + sizes[s], df + (sizes[s] > 0)
-        size_squares += sizes[s] ** 2
+        size_sum_sq += sizes[s] ** 2
         for t in range(means.shape[1]):
             between += sizes[s] * means[s, t] ** 2
     if not 0 < df < n - 1:
@@ -156,7 +156,7 @@ def _shrink(sizes: Floats, means: Floats, total: float) -> float:
     excess = between - noise * (df + _DEVIATIONS * np.sqrt(2 * df))
     if excess <= 0:
         return 0.0
-    signal, gain = excess / (n - size_squares / n), 0.0
+    signal, gain = excess / (n - size_sum_sq / n), 0.0
     for s in range(len(sizes)):
         factor = sizes[s] * signal / (sizes[s] * signal + noise) if sizes[s] else 0.0
         for t in range(means.shape[1]):

@@ -32,27 +32,26 @@ def find_interactions(ranks: Ranks, targets: Floats) -> list[tuple[int, int]]:
     least = -special.ndtri(_LEVEL / 2 / max(n_tests, 1))
     found: dict[tuple[int, int], float] = {}
     for target in targets if least**2 < ranks.shape[1] else ():  # z is at most sqrt(n).
-        left = _less_main_effects(target, ranks)
-        for pair in _largest_products(ranks, left, 0.8 * least):
+        residual = _less_main_effects(target, ranks)
+        for pair in _largest_products(ranks, residual, 0.8 * least):
             u, v = ranks[list(pair)].astype(float)
-            z = _interaction_z(u, v, left)
+            z = _interaction_z(u, v, residual)
             found[pair] = max(z, found.get(pair, 0))
-    return sorted(
-        (pair for pair in found if found[pair] > least), key=found.__getitem__
-    )[::-1]
+    significant = [pair for pair, z in found.items() if z > least]
+    return sorted(significant, key=found.__getitem__)[::-1]
 
 
 def _less_main_effects(target: Floats, ranks: Ranks) -> Floats:
     """Remove the clear effects of single features, which would drown a pair's."""
-    least, left = -special.ndtri(_LEVEL / 2 / len(ranks)), target
+    least, residual = -special.ndtri(_LEVEL / 2 / len(ranks)), target
     terms = [np.ones(len(target))]
     for _ in range(_MOST_MAIN_EFFECTS):
-        sums = abs(ranks @ left.astype(np.float32))
-        if sums.max() <= least * np.linalg.norm(left):
+        sums = abs(ranks @ residual.astype(np.float32))
+        if sums.max() <= least * np.linalg.norm(residual):
             break
         terms.append(ranks[sums.argmax()].astype(float))
-        [left] = _residuals(target[None], np.array(terms))
-    return left if left.std() > 1e-6 else np.zeros_like(left)
+        [residual] = _residuals(target[None], np.array(terms))
+    return residual if residual.std() > 1e-6 else np.zeros_like(residual)
 
 
 def _largest_products(
@@ -65,9 +64,8 @@ def _largest_products(
         sums[:, :_STRIP] = np.triu(sums[:, :_STRIP], 1)
         places = np.flatnonzero(sums > limit)
         sizes = np.append(sizes, sums.ravel()[places])
-        pairs = np.vstack(
-            [pairs, start + np.column_stack(np.divmod(places, sums.shape[1]))]
-        )
+        found = np.column_stack(np.unravel_index(places, sums.shape))
+        pairs = np.vstack([pairs, start + found])
         if len(sizes) > _MOST_TESTED:
             best = np.argpartition(-sizes, _MOST_TESTED)[:_MOST_TESTED]
             sizes, pairs, limit = sizes[best], pairs[best], sizes[best].min()
@@ -81,11 +79,11 @@ def _interaction_z(u: Floats, v: Floats, target: Floats) -> float:
     one too small, in opposite tails.
     """
     curves = np.vstack([polyvander(u, _DEGREE).T, polyvander(v, _DEGREE).T[1:]])
-    product, left = _residuals(np.array([u * v, target]), curves)
-    terms = product * left
-    if product.var() < 1e-6 or left.var() < 1e-12:
+    product, residual = _residuals(np.array([u * v, target]), curves)
+    terms = product * residual
+    if product.var() < 1e-6 or residual.var() < 1e-12:
         return 0.0
-    variance = max(terms @ terms, (product @ product) * (left @ left) / len(u))
+    variance = max(terms @ terms, (product @ product) * (residual @ residual) / len(u))
     return float(abs(terms.sum()) / np.sqrt(variance))
 
 

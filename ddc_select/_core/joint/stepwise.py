@@ -48,21 +48,17 @@ class Stepwise:
         """
         count, width, n = candidates.shape
         caps = np.full((count, width), np.inf) if caps is None else caps
-        places = np.resize(np.arange(count), count + -count % _LANES).reshape(
-            -1, _LANES
-        )
+        places = (np.arange(count + -count % _LANES) % count).reshape(-1, _LANES)
         lanes = candidates[places].transpose(0, 3, 2, 1).astype(float, order="C")
-        tasks = [
-            range(i, min(i + _ROWS_PER_TASK, n)) for i in range(0, n, _ROWS_PER_TASK)
-        ]
+        tasks = range(0, n, _ROWS_PER_TASK)
         search = partial(self._totals, lanes, caps[places].transpose(0, 2, 1).copy())
         totals = np.asarray(sum(self._parallel_map(search, tasks)))
         if not self._expected:
             return np.zeros(count)
         return (1 - totals.ravel()[:count] / self._expected).round(13) + 0.0
 
-    def _totals(self, lanes: Floats, caps: Floats, rows: range) -> Floats:
-        some, first_row = slice(rows.start, rows.stop), rows.start
+    def _totals(self, lanes: Floats, caps: Floats, first_row: int) -> Floats:
+        some = slice(first_row, first_row + _ROWS_PER_TASK)
         gaps, totals = self._gaps[some], np.zeros((len(lanes), _LANES))
         if first_row not in self._orders:
             self._orders[first_row] = sort_batch(gaps).rows
@@ -96,7 +92,7 @@ def _neighbour_distances(
     The rows at the distance where the places run out share those that are left.
     """
     _, n, width, n_lanes = lanes.shape  # A constant would unroll, and not vectorise.
-    tolerance = 2 * EQUIDISTANT  # for squares
+    below, above = 1 - 2 * EQUIDISTANT, 1 + 2 * EQUIDISTANT  # for squares
     new, nearest = np.empty((n, _LANES)), np.empty((n_neighbors, _LANES))
     carried, sums, of_kept = np.empty(_LANES), np.empty((4, _LANES)), np.empty(n)
     for batch in range(len(lanes)):
@@ -116,9 +112,7 @@ def _neighbour_distances(
                 n_nearer = 0
                 for c in range(n_lanes):
                     new[n_kept, c] = carried[c]
-                    n_nearer += carried[c] <= nearest[n_neighbors - 1, c] * (
-                        1 + tolerance
-                    )
+                    n_nearer += carried[c] <= nearest[n_neighbors - 1, c] * above
                 of_kept[n_kept] = distances[row, k]
                 n_kept += n_nearer > 0  # The others are no lane's neighbours.
                 for place in range(n_neighbors if n_nearer else 0):
@@ -130,7 +124,7 @@ def _neighbour_distances(
                 if n_seen % 8 == 0 and n_seen >= n_neighbors:
                     n_open = 0
                     for c in range(n_lanes):
-                        n_open += gap <= nearest[n_neighbors - 1, c] * (1 + tolerance)
+                        n_open += gap <= nearest[n_neighbors - 1, c] * above
                     if n_open == 0:
                         break
 
@@ -139,8 +133,8 @@ def _neighbour_distances(
                 distance = of_kept[place]
                 for c in range(n_lanes):
                     radius = nearest[n_neighbors - 1, c]
-                    inside = 1.0 if new[place, c] < radius * (1 - tolerance) else 0.0
-                    within = 1.0 if new[place, c] <= radius * (1 + tolerance) else 0.0
+                    inside = 1.0 if new[place, c] < radius * below else 0.0
+                    within = 1.0 if new[place, c] <= radius * above else 0.0
                     sums[0, c] += inside
                     sums[1, c] += inside * distance
                     sums[2, c] += within

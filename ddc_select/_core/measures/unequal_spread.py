@@ -52,7 +52,7 @@ class UnequalSpread(NamedTuple):
         return on_grid(self.modelled[:, None, span])
 
     def _factor(self, observed: Floats, expected: Floats) -> Floats:
-        """``observed`` may hold several arrangements of the same batch."""
+        """Return their ratio. ``observed`` may hold several arrangements."""
         expected = np.tile(expected, observed.shape[-1] // expected.shape[-1])
         ratio = np.where(expected > 0, over(observed, expected), 1)
         return ratio.clip(min=0) * self.inflation

@@ -59,11 +59,9 @@ class FTests:
         _, classes, sizes = np.unique(y, return_inverse=True, return_counts=True)
         # A class of one cannot be told from an outlier.
         in_use = sizes[classes] > 1 if target.is_labels else np.ones(len(y), bool)
-        least_squares = LeastSquares(
-            [model.terms for model in models],
-            *design.on_rows(order).as_terms(len(y)),
-            weights=in_use.astype(float),
-        )
+        blocks, covariates = design.on_rows(order).as_terms(len(y))
+        terms = [model.terms for model in models]
+        least_squares = LeastSquares(terms, blocks, covariates, in_use.astype(float))
         weights = np.array([model.weight for model in models], float)
         return cls(least_squares, weights, scale, order)
 
@@ -124,9 +122,8 @@ class FTests:
             df = np.minimum(df[some], max(dfs[model].sum(), 1))
             share = df * variance / (df * variance + (null_ss - ss[model])[some])
             # A perfect fit says as much as a double can.
-            log_p[model, np.flatnonzero(varies)[some]] = log_f_tail(
-                share.clip(1e-16, 1), rank[some], df
-            )
+            tails = log_f_tail(share.clip(1e-16, 1), rank[some], df)
+            log_p[model, np.flatnonzero(varies)[some]] = tails
         return log_p
 
     def _model_of_prior(self) -> int:

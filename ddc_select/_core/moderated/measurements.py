@@ -28,7 +28,7 @@ class Measurements(NamedTuple):
 
     @classmethod
     def like(cls, probe: Callable[[int], Floats]) -> "Measurements":
-        """Judge by some of the features. ``probe`` returns about so many of them."""
+        """Return the scale of some features. ``probe`` gives about so many."""
         values = probe(_PROBED_FEATURES)
         floor, offset = shared_floor(values), intensity_offset(values)
         if floor is None:

@@ -67,10 +67,8 @@ def fit_prior(observed: Variances) -> Prior:
     prior_df = _matching_df(df, float(residuals.var()))
     scale = np.exp(trend + residuals.mean() - _log_f_moments(df, prior_df)[0])
     ratios = np.where(is_floored, np.nan, least / scale)
-    return Prior(
-        np.where(is_floored, np.fmax(scale, least), scale),
-        prior_df * _chance_of_belonging(ratios, dfs, prior_df),
-    )
+    variance = np.where(is_floored, np.fmax(scale, least), scale)
+    return Prior(variance, prior_df * _chance_of_belonging(ratios, dfs, prior_df))
 
 
 def _matching_df(df: float, spread: float) -> float:

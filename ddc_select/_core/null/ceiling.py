@@ -12,7 +12,7 @@ from ..compiled import Bools, Floats
 
 
 def highest_z(n: Floats) -> Floats:
-    """Bound a standardised sum(W * D): over the pairs, a correlation is at most 1."""
+    """Return the bound of a standardised sum(W * D): a correlation is at most 1."""
     return np.sqrt(n * (n - 1) / 2)
 
 
@@ -30,9 +30,8 @@ def ceiling(
     """
     highest = deviation * highest_z(n)
     highest = np.where(is_coefficient, np.minimum(highest, 1), highest)
-    trust = (
-        tuning.CEILING_SHARE * distinct_share * np.clip(1 - n / tuning.MANY_ROWS, 0, 1)
-    )
+    fading = np.clip(1 - n / tuning.MANY_ROWS, 0, 1)
+    trust = tuning.CEILING_SHARE * distinct_share * fading
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.maximum(highest, value) / trust
 
@@ -60,6 +59,5 @@ def stretched(
 
 def floored(log_p: Floats, log_arrangements: Floats) -> Floats:
     """Keep p near or above the chance of one arrangement, but keep the order."""
-    return np.maximum(
-        log_p, tuning.RATE_PAST_FLOOR * (log_p + log_arrangements) - log_arrangements
-    )
+    floor = -log_arrangements
+    return np.maximum(log_p, floor + tuning.RATE_PAST_FLOOR * (log_p - floor))

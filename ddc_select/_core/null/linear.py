@@ -49,9 +49,8 @@ def trend_cumulants(n: Floats, a_powers: Floats, b_powers: Floats) -> Floats:
     left = np.asarray(n, float)[..., None] - np.arange(max(ORDERS))
     chance = np.cumprod((left > 0) / np.maximum(left, 1), axis=-1)  # of k given rows
     moments = []
-    for (terms, rows, sums), a, b in zip(
-        _TABLES, _monomials(a_powers), _monomials(b_powers), strict=True
-    ):
+    by_order = zip(_TABLES, _monomials(a_powers), _monomials(b_powers), strict=True)
+    for (terms, rows, sums), a, b in by_order:
         b_sums = np.einsum("...m,pm->...p", np.stack(b, axis=-1), sums)
         expected = terms * chance[..., rows - 1] * b_sums
         factors = np.einsum("...p,pm->m...", expected, sums)

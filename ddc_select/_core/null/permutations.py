@@ -38,7 +38,7 @@ def are_few(log_count: Floats) -> Bools:
 
 
 def have_few(order: Order) -> Bools:
-    """`are_few` for each variable of a batch."""
+    """Tell which variables of a batch have few arrangements."""
     may_have = order.n_groups <= _MOST_VALUES
     return are_few(log_arrangements(order)) if may_have.any() else may_have
 
@@ -80,9 +80,8 @@ def random_permutations(count: int, seed: int, block_starts: Ints) -> Iterator[I
 def _draw(block_starts: tuple[int, ...], count: int, seed: int, stream: int) -> Indices:
     generator = np.random.default_rng([seed, stream])
     places = np.tile(np.arange(block_starts[-1], dtype=np.uint32), (count, 1))
-    return np.hstack(
-        [generator.permuted(places[:, a:b], axis=1) for a, b in pairwise(block_starts)]
-    )
+    blocks = np.split(places, block_starts[1:-1], axis=1)
+    return np.hstack([generator.permuted(block, axis=1) for block in blocks])
 
 
 def invert(permutations: np.ndarray) -> Indices:

@@ -26,9 +26,8 @@ def log_tail(
     z = np.full(len(statistic), -np.inf)
     np.divide(statistic, deviation, out=z, where=deviation > 0)
     most = np.maximum(tuning.SKEWNESS_PER_Z * z, tuning.BULK_SKEWNESS)
-    skewness = np.minimum(
-        skewness, np.where(skewness > tuning.GREAT_SKEWNESS, most, np.inf)
-    )
+    is_great = skewness > tuning.GREAT_SKEWNESS
+    skewness = np.where(is_great, np.minimum(skewness, most), skewness)
     skewed = skewness > _LEAST_SKEWNESS
     out = np.empty_like(z)
     out[~skewed] = special.log_ndtr(-z[~skewed])
@@ -38,7 +37,7 @@ def log_tail(
 
 
 def quick_log_tail(statistic: Floats, deviation: Floats, skewness: Floats) -> Floats:
-    """`log_tail`, but with large p-values to only three digits, at a fifth of the cost.
+    """Return `log_tail` at a fifth of the cost, with large p-values to three digits.
 
     Those come from the saddlepoint form of the gamma tail, Barndorff-Nielsen's r*.
     """
@@ -64,9 +63,8 @@ def log_f_tail(unexplained: Floats, tested: Floats, df: Floats) -> Floats:
         tail[far] = 1
         log_tail = np.log(tail)
         a, b, x = a[far], b[far], x[far]  # The first term of the series suffices.
-        log_tail[far] = (
-            a * np.log(x) + (b - 1) * np.log1p(-x) - np.log(a) - special.betaln(a, b)
-        )
+        first_term = a * np.log(x) + (b - 1) * np.log1p(-x) - special.betaln(a, b)
+        log_tail[far] = first_term - np.log(a)
         out[rest] = log_tail
     return out
 
@@ -88,10 +86,7 @@ def guarded(skewness: Floats, pair_skewness: Floats, pair_kurtosis: Floats) -> F
     """
     skewness = skewness.clip(min=0)
     nearness = np.minimum(skewness / np.sqrt(8), 1)
-    skewness = (
-        skewness
-        + tuning.GUARD_SKEWNESS * pair_skewness * nearness * nearness * nearness
-    )
+    skewness += tuning.GUARD_SKEWNESS * pair_skewness * nearness * nearness * nearness
     return np.sqrt(skewness * skewness + tuning.GUARD_KURTOSIS * pair_kurtosis)
 
 

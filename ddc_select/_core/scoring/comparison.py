@@ -87,14 +87,12 @@ class Comparison:
         if len(self._spec.parts) == 1:
             return lambda other, needed: self.evidence(parts, other) >= needed
         weights, own, _ = self._tests(parts, None)
-        bound = self._evidence(weights, own)
+        bound, value = self._evidence(weights, own), own.value
 
         def reaches(other: Rearrangement, needed: Floats) -> Bools:
             weights, tests, _ = self._tests(parts, other)
             out = np.broadcast_to(bound >= needed, tests.value.shape[1:]).copy()
-            is_settled = np.where(
-                out, tests.value >= own.value, tests.value <= own.value
-            )
+            is_settled = np.where(out, tests.value >= value, tests.value <= value)
             is_settled &= tests.deviation == own.deviation
             is_settled &= tests.skewness == own.skewness
             rest = np.flatnonzero(~is_settled.all(axis=0))
@@ -126,14 +124,14 @@ class Comparison:
         counts = np.array([len(statistic.value) for statistic in statistics])
         shares = [part.weight for part in distinct.values()] / counts
         is_coefficient = [isinstance(part, Neighbours) for part in distinct.values()]
+        of_test = np.repeat(np.arange(len(counts)), counts)[:, None, None]
         tests = stack(statistics)
-        weights = np.repeat(shares, counts)[:, None, None] * (tests.deviation > 0)
-        return weights, tests, np.repeat(is_coefficient, counts)[:, None, None]
+        weights = np.where(tests.deviation > 0, shares[of_test], 0)
+        return weights, tests, np.take(is_coefficient, of_test)
 
     def _log_tails(self, tests: Statistic) -> Floats:
-        is_adaptive = self._spec.options.is_adaptive
-        log_p = (quick_log_tail if is_adaptive else log_tail)(*map(np.ravel, tests))
-        return log_p.reshape(tests.value.shape)
+        tail = quick_log_tail if self._spec.options.is_adaptive else log_tail
+        return tail(*map(np.ravel, tests)).reshape(tests.value.shape)
 
     def _combine(self, weights: Floats, tests: Statistic) -> Floats:
         log_p = self._log_tails(tests)[:, 0]
@@ -154,29 +152,23 @@ class Comparison:
         return self._observed[measure]
 
     def _measure(self, part: Part, least_rows: int) -> Measure:
-        spec, features = self._spec, self._features.whole
+        spec, features, target = self._spec, self._features, self._target
         if isinstance(part, Shift):
-            pair = features[part.predictor], self._target.whole[part.response]
+            pair = features.whole[part.predictor], target.whole[part.response]
             return self._shared(ShiftMeasure, part, [pair], spec.block_starts)
 
-        blocks = [
-            (span, x | y)
-            for span, x, y in zip(
-                spec.spans, self._features.blocks, self._target.blocks, strict=True
-            )
-            if span.stop - span.start >= least_rows
-        ]
+        blocks = zip(spec.spans, features.blocks, target.blocks, strict=True)
         terms = [
-            [(span, *pair) for pair in _pairs(part, sides)] for span, sides in blocks
+            [(span, *pair) for pair in _pairs(part, x | y)]
+            for span, x, y in blocks
+            if span.stop - span.start >= least_rows
         ]
         make: Callable[..., Measure] = NeighbourMeasure
         settings: tuple = part.predictor.is_feature, spec.options
         if isinstance(part, Trend):
-            make, settings = TrendMeasure, (features[Role.FEATURE].is_joint,)
-        measures = [
-            self._shared(make, part, list(column), *settings)
-            for column in zip(*terms, strict=True)
-        ]
+            make, settings = TrendMeasure, (features.leading.is_joint,)
+        by_column = map(list, zip(*terms, strict=True))
+        measures = [self._shared(make, part, each, *settings) for each in by_column]
         return measures[0] if len(measures) == 1 else Several(tuple(measures))
 
     def _shared(
@@ -195,12 +187,9 @@ class Comparison:
     def _spread(self, part: Part) -> UnequalSpread | None:
         if part.distance is not Distance.STUDENTIZED:
             return None
-        model = (
-            None if part.response.is_feature else self._target.whole.get(Role.VARIANCE)
-        )
-        return UnequalSpread(
-            self._spec.inflation, None if model is None else model.columns
-        )
+        model = self._target.whole.get(Role.VARIANCE)
+        modelled = None if model is None or part.response.is_feature else model.columns
+        return UnequalSpread(self._spec.inflation, modelled)
 
 
 def _pairs(

@@ -61,9 +61,8 @@ class ModeratedScorer:
         self._is_guarded = bool(self._is_uneven[0] and gain > _LEAST_GAIN)
         if self._is_guarded:
             self.route = self.route._replace(skips_zeros=False)
-        self.dtype = np.dtype(
-            [*SCORE.descr, ("presence", "f8"), ("fit", f_tests.dtype)]
-        )
+        further = [("presence", "f8"), ("fit", f_tests.dtype)]
+        self.dtype = np.dtype(SCORE.descr + further)
 
     def score_batch(self, values: Floats, is_labels: bool) -> Scores:
         scorer = self._adaptive if is_labels else self._of_numbers
@@ -84,18 +83,15 @@ class ModeratedScorer:
         is_faint, presence = scores["fit"]["is_faint"], scores["presence"]
         adaptive = np.where(is_faint, np.nan, scores["log_p"])
         by_model = self.f_tests.log_p(scores["fit"])
-        uneven = by_model[self._is_uneven]
-        by_model[self._is_uneven] = np.where(
-            uneven < adaptive - self._gain, adaptive - self._gain, uneven
-        )
+        uneven, least = by_model[self._is_uneven], adaptive - self._gain
+        by_model[self._is_uneven] = np.where(uneven < least, least, uneven)
 
         share = np.interp(scores["n_samples"], _AT_ROWS, _F_WEIGHTS)
-        of_models = self.f_tests.weights[:, None] * ~np.isnan(by_model)
+        of_models = np.where(np.isnan(by_model), 0, self.f_tests.weights[:, None])
         of_models *= share / np.maximum(of_models.sum(axis=0), 1e-300)
         log_p = np.vstack([by_model, adaptive, presence])
-        weights = np.vstack(
-            [of_models, 1 - share, np.full(len(share), _PRESENCE_WEIGHT)]
-        )
+        of_presence = np.full(len(share), _PRESENCE_WEIGHT)
+        weights = np.vstack([of_models, 1 - share, of_presence])
         weights[-2, adaptive == 0] = 0  # as when only one class has values
         weights[np.isnan(log_p)] = 0
 
@@ -116,8 +112,6 @@ class ModeratedScorer:
         if values is not None and (gappy := gappy[scores["n_samples"][gappy] > 0]).size:
             gaps = np.isnan(values[gappy])
             patterns, which = np.unique(gaps, return_inverse=True, axis=0)
-            of_patterns = self._adaptive.score_batch(
-                patterns.astype(float), is_labels=False
-            )
-            out["presence"][gappy] = of_patterns["log_p"][which.ravel()]
+            tested = self._adaptive.score_batch(patterns.astype(float), is_labels=False)
+            out["presence"][gappy] = tested["log_p"][which.ravel()]
         return out

@@ -157,13 +157,10 @@ def criterion_parts(
     ``is_mean_only`` says that a numeric target's residuals give the covariates away.
     """
     finest = coefficient_part(options, has_covariates)
-    if is_mean_only:
-        sides = (
-            (WINSORISED, ADJUSTED)
-            if options.given == "target"
-            else (ADJUSTED, WINSORISED)
-        )
-        finest = Neighbours(1, sides[0], 0, sides[1], STUDENTIZED)
+    if is_mean_only and options.given == "target":
+        finest = Neighbours(1, WINSORISED, 0, ADJUSTED, STUDENTIZED)
+    elif is_mean_only:
+        finest = Neighbours(1, ADJUSTED, 0, WINSORISED, STUDENTIZED)
     if options.criterion == "ddc":
         return [finest]
     if options.criterion == "multiscale":
@@ -171,9 +168,10 @@ def criterion_parts(
 
     kind = options.target_type
     if has_covariates:
-        parts = _ADJUSTED + [_ADJUSTED_TIME] * (kind == "continuous")
+        parts = [*_ADJUSTED, _ADJUSTED_TIME] if kind == "continuous" else _ADJUSTED
         # Between classes, the values tell on from off better than their ranks do.
-        shift = Shift(2 * (kind == "categorical"), ADJUSTED, WINSORISED, STUDENTIZED)
+        weight = 2 if kind == "categorical" else 0
+        shift = Shift(weight, ADJUSTED, WINSORISED, STUDENTIZED)
     elif kind == "survival":
         parts = _SURVIVAL
         shift = Shift(0, FEATURE, WINSORISED, STUDENTIZED)

@@ -38,13 +38,10 @@ class Prepared:
         budget: Budget,
     ) -> Self:
         def side(variable: Variable) -> Side:
-            if variable.is_joint:
-                return JointColumns(
-                    variable.columns, variable.is_labels, options, budget
-                )
-            return SortedColumns(
-                variable.columns, bool(variable.is_labels), options, budget
-            )
+            columns, is_labels, is_joint = variable
+            if is_joint:
+                return JointColumns(columns, is_labels, options, budget)
+            return SortedColumns(columns, bool(is_labels), options, budget)
 
         used = [role for role in whole if role in roles]
         return cls(whole, [{r: side(whole[r].on_rows(s)) for r in used} for s in spans])
@@ -84,17 +81,14 @@ class Prepared:
 
     def take(self, members: Ints) -> Self:
         """Return some members of the batch."""
-        return type(self)(
-            {role: each.take(members) for role, each in self.whole.items()},
-            [{r: side.take(members) for r, side in b.items()} for b in self.blocks],
-        )
+        whole = {role: each.take(members) for role, each in self.whole.items()}
+        blocks = [{r: side.take(members) for r, side in b.items()} for b in self.blocks]
+        return type(self)(whole, blocks)
 
     def in_order(self, block_starts: Ints) -> tuple[Ints, Bools]:
         """Return each member's rows sorted within blocks, and where values change."""
-        variable = self.leading
-        keys = (
-            variable.columns[:, None] if variable.is_joint else variable.columns[None]
-        )
+        columns, _, is_joint = self.leading
+        keys = columns[:, None] if is_joint else columns[None]
         block = np.repeat(np.arange(len(block_starts) - 1), np.diff(block_starts))
         keys = np.concatenate([keys, np.broadcast_to(block, keys[:1].shape)])
         rows = np.lexsort(keys)
@@ -132,10 +126,10 @@ def feature_roles(
     is_labels = np.reshape(features.is_labels, (-1, 1))
     wanted = [Role.ADJUSTED_FEATURE, *roles & {Role.TRIMMED_FEATURE}]
     residuals = adjustment.full_and_trimmed(features.columns)
-    for role, left in zip(wanted, residuals, strict=False):
+    for role, residual in zip(wanted, residuals, strict=False):
         if is_labels.any():
-            np.copyto(left, features.columns, where=is_labels)
-        by_role[role] = features._replace(columns=left)
+            np.copyto(residual, features.columns, where=is_labels)
+        by_role[role] = features._replace(columns=residual)
     return by_role
 
 
@@ -154,9 +148,8 @@ def target_roles(
         blocks, basis = adjustment.block_starts, adjustment.basis
         residual = winsorised = martingale_residuals(event, time, blocks, basis)[None]
         unadjusted = martingale_residuals(event, time, blocks, basis[:0])
-        is_determined = (
-            residual.var() < tuning.LEAST_SURVIVAL_SHARE_LEFT * unadjusted.var()
-        )
+        least = tuning.LEAST_SURVIVAL_SHARE_LEFT * unadjusted.var()
+        is_determined = residual.var() < least
     elif has_covariates:
         if kind == "categorical":
             residual = winsorised = adjustment.class_residuals(numbers)
@@ -164,9 +157,8 @@ def target_roles(
             residual = adjustment.residuals(numbers)
             winsorised = standardize(adjustment.winsorised_residuals(numbers))
         by_role[Role.VARIANCE] = Variable.of(adjustment.variances(winsorised))
-        is_determined = all(
-            adjustment.determines(standardize(y)) for y in (numbers, fenced(numbers))
-        )
+        both = map(standardize, (numbers, fenced(numbers)))
+        is_determined = all(map(adjustment.determines, both))
     else:
         return by_role
     if is_determined:
@@ -174,7 +166,6 @@ def target_roles(
             "The covariates determine the target, so nothing is left for a feature to "
             "explain. Leave out the covariate that repeats the target."
         )
-    return by_role | {
-        Role.RESIDUAL: Variable.of(residual),
-        Role.WINSORISED_RESIDUAL: Variable.of(winsorised),
-    }
+    by_role[Role.RESIDUAL] = Variable.of(residual)
+    by_role[Role.WINSORISED_RESIDUAL] = Variable.of(winsorised)
+    return by_role

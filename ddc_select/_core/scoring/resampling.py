@@ -98,13 +98,12 @@ class Resampler:
             return
         # A seed stands for the permutations of the response.
         of_features = options.given == "target" and not options.is_adaptive
-        for drawn in random_permutations(
-            options.n_permutations, options.random_state, self._spec.block_starts
-        ):
+        count, seed = options.n_permutations, options.random_state
+        for drawn in random_permutations(count, seed, self._spec.block_starts):
             yield invert(drawn) if of_features else drawn
 
     def _enumerate(self, ties: Ints) -> Indices:
-        """Swapping two equally common values changes no test, which saves half."""
+        """Return the arrangements; half of them, if two values are equally common."""
         starts = self._spec.block_starts
         arrangements = all_arrangements(ties, starts)
         columns = self._target.whole[Role.TARGET].columns
@@ -115,17 +114,13 @@ class Resampler:
             and len(cross(columns).sizes) == 2
             and np.array_equal(2 * n_first, np.diff(starts))
         )
-        if not is_mirrored:
-            return arrangements
-        return arrangements[ties[arrangements[:, 0]] == ties[0]]
+        if is_mirrored:  # To swap the two changes no test.
+            return arrangements[ties[arrangements[:, 0]] == ties[0]]
+        return arrangements
 
     def _sees_only_ties(self, part: Part) -> bool:
         """Tell whether a part knows no more of a feature than its order."""
-        coefficient = self._spec.coefficient
-        is_adjusted = Role.ADJUSTED_FEATURE in (
-            coefficient.predictor,
-            coefficient.response,
-        )
+        is_adjusted = Role.ADJUSTED_FEATURE in self._spec.roles
         if is_adjusted or len(self._spec.block_starts) > 2:
             return False
         on_scores = part.distance in (Distance.NORMAL_SQUARED, Distance.SPREAD)

@@ -149,19 +149,20 @@ class Scorer:
                 scores["ddc"][members] = comparison.coefficient()
             if self.options.method == "none":
                 scores["log_p"][members] = np.nan
-                continue
-            if self._resampler is None:
+            elif self._resampler is None:
                 scores["log_p"][members] = comparison.log_p()
-                continue
-            scores["log_p"][members] = self._resampler.log_p(some)
-            if self.options.is_adaptive:
-                # With few arrangements a tail says little about a feature.
-                is_exact = self.route.pvalues == "exact"
-                scores["tie_break"][members] = (
-                    comparison.main_effect() if is_exact else -comparison.log_p()
-                )
+            else:
+                scores["log_p"][members] = self._resampler.log_p(some)
+                scores["tie_break"][members] = self._tie_break(comparison)
         scores["log_p"][scores["constant"]] = 0
         return scores
+
+    def _tie_break(self, comparison: Comparison) -> Floats | float:
+        if not self.options.is_adaptive:
+            return 0.0
+        # With few arrangements a tail says little about a feature.
+        is_exact = self.route.pvalues == "exact"
+        return comparison.main_effect() if is_exact else -comparison.log_p()
 
     def _prepared(self, features: Variable) -> Prepared:
         roles = self.spec.roles

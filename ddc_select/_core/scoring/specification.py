@@ -1,6 +1,6 @@
 """Decide what is tested on which blocks, or say why nothing can be."""
 
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -61,39 +61,29 @@ class Specification(NamedTuple):
 def specify(
     whole: dict[Role, Variable], options: Options, adjustment: Adjustment
 ) -> Specification:
-    """``whole`` holds the target in each role."""
+    """Return what to test of the target, which ``whole`` holds in each role."""
     kind = options.target_type
     target = whole[Role.RESIDUAL if kind == "survival" else Role.TARGET].columns
-    is_mean_only = (
-        kind == "continuous"
-        and adjustment.has_covariates
-        and is_peaked(target, whole[Role.RESIDUAL].columns)
-    )
+    has_covariates = adjustment.has_covariates
+    is_adjusted = kind == "continuous" and has_covariates
+    is_mean_only = is_adjusted and is_peaked(target, whole[Role.RESIDUAL].columns)
     starts, least_rows, small_share = adjustment.block_starts, 0, None
     sizes = np.diff(starts)
     if len(sizes) > 1:
         varies = _varies_within(target, starts)
         if options.is_adaptive:
             least_rows = _LEAST_ROWS_FOR_SCALES
-            small_share = (
-                sizes[varies & (sizes < least_rows)].sum() / sizes[varies].sum()
-            )
+            small_share = np.average(sizes[varies] < least_rows, weights=sizes[varies])
         else:
             _check_block_sizes(target, starts, varies, options)
+    coefficient = coefficient_part(options, has_covariates)
+    parts = criterion_parts(
+        options, len(target), has_covariates, small_share, is_mean_only
+    )
+    blocks = starmap(slice, pairwise(starts.tolist()))
+    spans = [span for span in blocks if span.stop - span.start >= options.min_samples]
     return Specification(
-        options,
-        coefficient_part(options, adjustment.has_covariates),
-        criterion_parts(
-            options, len(target), adjustment.has_covariates, small_share, is_mean_only
-        ),
-        starts,
-        [
-            slice(a, b)
-            for a, b in pairwise(starts.tolist())
-            if b - a >= options.min_samples
-        ],
-        least_rows,
-        adjustment.inflation,
+        options, coefficient, parts, starts, spans, least_rows, adjustment.inflation
     )
 
 
@@ -117,9 +107,8 @@ def _check_block_sizes(
     """Refuse blocks in none of which a permutation could change the coefficient."""
     for (a, b), is_varied in zip(pairwise(starts), varies, strict=True):
         # One row of each class, as in a matched set, makes all distances the same.
-        is_matched = (
-            options.target_type == "categorical" and len(set(target[0, a:b])) == b - a
-        )
+        is_each_once = len(set(target[0, a:b])) == b - a
+        is_matched = options.target_type == "categorical" and is_each_once
         if is_varied and b - a >= options.min_samples and not is_matched:
             return
     raise Untestable(

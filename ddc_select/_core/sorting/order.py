@@ -22,12 +22,8 @@ class Order(NamedTuple):
 
     @classmethod
     def empty(cls, batch: int, n: int) -> "Order":
-        return cls(
-            np.empty((batch, n), np.uint32),
-            np.empty((batch, n + 1), np.uint32),
-            np.empty(batch, np.int64),
-            np.empty(batch, np.int64),
-        )
+        rows, starts = (np.empty((batch, width), np.uint32) for width in (n, n + 1))
+        return cls(rows, starts, *np.empty((2, batch), np.int64))
 
     def take(self, members: Ints) -> "Order":
         """Return the order of some members of the batch."""

@@ -57,10 +57,9 @@ class JointColumns:
             return SquaredColumns(self._scores(kind))
         if kind is Distance.WHITENED:
             return SquaredColumns(whiten(self._scores()))
-        columns = self._numbers()
-        return SquaredColumns(
-            standardize(columns) if kind is Distance.UNIT_FREE else columns
-        )
+        if kind is Distance.UNIT_FREE:
+            return SquaredColumns(standardize(self._numbers()))
+        return SquaredColumns(self._numbers())
 
     def needs_all_pairs(self, kind: Distance) -> bool:
         return kind in (Distance.CHOSEN, Distance.NORMAL)
@@ -84,7 +83,6 @@ class JointColumns:
 
     def _numbers(self) -> Floats:
         """Return the columns, with labels as indicators that are one unit apart."""
-        labels = (
-            indicators(codes) * np.sqrt(0.5) for codes in self._columns[self._is_labels]
-        )
-        return np.vstack([self._columns[~self._is_labels], *labels])
+        labels = map(indicators, self._columns[self._is_labels])
+        apart = [each * np.sqrt(0.5) for each in labels]
+        return np.vstack([self._columns[~self._is_labels], *apart])

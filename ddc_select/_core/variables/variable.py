@@ -35,18 +35,13 @@ class Variable(NamedTuple):
         return 1 if self.is_joint else len(self.columns)
 
     def on_rows(self, rows: Ints | slice) -> "Variable":
-        columns = (
-            self.columns[:, rows]
-            if isinstance(rows, slice)
-            else self.columns.take(rows, axis=1)
-        )
-        return Variable(np.ascontiguousarray(columns), self.is_labels, self.is_joint)
+        if isinstance(rows, slice):
+            return self._replace(columns=np.ascontiguousarray(self.columns[:, rows]))
+        return self._replace(columns=self.columns.take(rows, axis=1))
 
     def take(self, members: Ints) -> "Variable":
         """Return some members of the batch; a batch of one stays as it is."""
-        return (
-            self if self.batch == 1 else Variable(self.columns[members], self.is_labels)
-        )
+        return self if self.batch == 1 else self._replace(columns=self.columns[members])
 
 
 class Distance(Enum):
@@ -86,7 +81,7 @@ class Side(Protocol):
         """Return the variable as a response."""
 
     def squared(self, kind: Distance) -> Squared:
-        """`distances`, for a kind that is squared."""
+        """Return the distances of a kind that is squared."""
 
     def needs_all_pairs(self, kind: Distance) -> bool:
         """Tell whether those distances are taken pair by pair."""
