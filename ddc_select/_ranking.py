@@ -118,7 +118,7 @@ def rank_features(
     check_same_samples(X=X, y=y, **design)
     with keeping_notes() as notes:
         selection = run_selector(selector, X, y, **design)
-        result = Result.of(selection, X, stability)
+        result = Result.of(selection, stability)
         for message in result.cautions(selection, is_described=describe):
             warn_caller(message)
     table = result.described() if describe else result.table

@@ -6,17 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._core.compiled import Floats, Ints
+from ._core.compiled import Floats
 from ._core.options import Options
 from ._core.variables.caching import cached
 from ._description.effects import FOLD_CHANGE, Columns, Effects, describe_effects
 from ._description.interaction import interaction_pvalues
 from ._description.patterns import LEVEL, Patterns, name_patterns
 from ._extras import require
-from ._inputs.alignment import check_same_samples, feature_names
-from ._inputs.containers import row_labels
-from ._inputs.labels import labels_in_rows
-from ._inputs.notes import listing
+from ._inputs.alignment import check_same_samples
 from ._screening.study import Study
 from ._selection.artefacts import artefacts
 from ._selection.best_first import benjamini_hochberg
@@ -35,15 +32,14 @@ class Result:
 
     study: Study
     table: Any  # best first; its index is each feature's position in X
-    row_names: Any  # of X, or None
 
     @classmethod
-    def of(cls, selection: Selection, X: Data, n_halves: int | None) -> Self:
-        """Return the result of a selection. X names the features and the rows."""
-        table = _ranking_table(selection, X)
+    def of(cls, selection: Selection, n_halves: int | None) -> Self:
+        """Return the result of a selection. Halves measure its stability."""
+        table = _ranking_table(selection)
         if n_halves:
             table["stability"] = stability(selection, n_halves)[table.index]
-        return cls(selection.study, table, row_labels(X))
+        return cls(selection.study, table)
 
     @classmethod
     def behind(cls, table: Any, X: Data, y: Data, **design: Data) -> Self:
@@ -59,7 +55,7 @@ class Result:
         known = {n: attrs[n] for n in ("criterion", "target_type") if n in attrs}
         options = Options(**known, nan_policy="omit")
         study = Study(X, y, options, normalize=attrs.get("normalize"), **design)
-        names = feature_names(X, study.table.shape[1])
+        names = study.feature_names
         for position, name in table["feature"].items():
             if position not in range(len(names)) or str(names[position]) != str(name):
                 raise ValueError(
@@ -67,16 +63,7 @@ class Result:
                     "is not its position in X. Pass the X that was ranked, and keep "
                     "the table's index."
                 )
-        return cls(study, table, row_labels(X))
-
-    def sample_names(self, samples: Ints) -> list[str]:
-        """Return the name of each of these samples' subject, or else of its row."""
-        rows = self.study.samples.origin[samples]
-        if self.study.subjects is not None:
-            return list(map(str, labels_in_rows(self.study.subjects, rows)))
-        if self.row_names is None:
-            return [f"row {row}" for row in rows]
-        return list(map(str, self.row_names[rows]))
+        return cls(study, table)
 
     @property
     def are_responses(self) -> bool:
@@ -145,11 +132,8 @@ class Result:
 
     def cautions(self, selection: Selection, *, is_described: bool) -> Iterator[str]:
         """Yield what a reader of the table must know."""
-        names = self.table["feature"].sort_index().tolist()
-        for check in cut_in_tie, too_small, moderation:
+        for check in cut_in_tie, too_small, moderation, dependent_rows, artefacts:
             yield from check(selection)
-        yield from dependent_rows(selection, names)
-        yield from artefacts(selection, names, self.sample_names)
         if (is_described or self.study.options.is_moderated) and self.interaction:
             rate = selection.rule.fdr or _RATE
             pvalues, qvalues = self.interaction.values()
@@ -158,7 +142,7 @@ class Result:
                 yield (
                     f"In {len(found):,} feature(s) the effect differs between the "
                     f"blocks, at a false discovery rate of {rate:g}: "
-                    f"{listing([names[j] for j in found], most=5)}. The ranking is by "
+                    f"{self.study.list_features(found, most=5)}. The ranking is by "
                     "what the blocks share, so these may rank low. With describe=True, "
                     "see interaction_qvalue."
                 )
@@ -180,10 +164,10 @@ def design_of(table: Any) -> list[str]:
     return list(table.attrs.get("design", in_call))
 
 
-def _ranking_table(selection: Selection, X: Data) -> Any:
+def _ranking_table(selection: Selection) -> Any:
     pd = require("pandas", extra="tables")
     study, screening = selection.study, selection.screening
-    group_of, names = study.group_of, feature_names(X, len(study.group_of))
+    group_of, names = study.group_of, study.feature_names
     columns = {
         "feature": names,
         "rank": selection.ranking[group_of],

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 from sklearn.utils import Tags
 
 from ._base import BaseSelector
-from ._inputs.alignment import feature_names, warn_if_misaligned
+from ._inputs.alignment import warn_if_misaligned
 from ._inputs.notes import warn_caller
 from ._options import check_choice, check_options
 from ._screening.prepare import warn_of_unused
@@ -167,7 +167,7 @@ class DDCSelector(BaseSelector):
         selection = run_selector(self, X, y, **design)
         screening, group_of = selection.screening, selection.screening.group_of
         if self.fdr is not None:
-            for message in dependent_rows(selection, feature_names(X, len(group_of))):
+            for message in dependent_rows(selection):
                 warn_caller(message)
         self._record_columns(X, len(group_of))
         self.scores_ = selection.scores[group_of]

@@ -34,8 +34,8 @@ def rank_file(flags: dict[str, Any], command: str) -> None:
     selector = _selector(data, flags)
     design = {name: getattr(data, name) for name in _DESIGN}
     with keeping_notes() as warned:
-        selection = run_selector(selector, _matrix(data), data.y, **design)
-    result = Result.of(selection, data.X, flags.get("stability"))
+        selection = run_selector(selector, data.X, data.y, **design)
+    result = Result.of(selection, flags.get("stability"))
     is_described = "describe" in flags or "report" in flags
     described = result.described(data.annotation) if is_described else result.table
     table = described if "describe" in flags else result.table
@@ -84,9 +84,3 @@ def _selector(data: Dataset, flags: dict[str, Any]) -> DDCSelector:
     if "event" in flags:  # The reader has checked that the time is continuous.
         options.pop("target_type", None)
     return DDCSelector(k, nan_policy="omit", **options)
-
-
-def _matrix(data: Dataset) -> Any:
-    """Return X without its labels, so that 50,000 columns are scored faster."""
-    is_sparse = hasattr(data.X.iloc[:, 0].dtype, "fill_value")
-    return data.X.sparse.to_coo().tocsc() if is_sparse else data.X.to_numpy()

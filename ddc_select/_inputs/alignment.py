@@ -4,7 +4,7 @@ from contextlib import suppress
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from .containers import column_labels, row_labels
+from .containers import row_labels
 from .libraries import is_from
 from .notes import warn_caller
 
@@ -17,12 +17,6 @@ class Mismatch(NamedTuple):
     description: str
     is_shuffle: bool  # They hold the same labels.
     has_moved: bool  # Some label is in both, at different places.
-
-
-def feature_names(X: Any, n_features: int) -> list[Any]:
-    """Return the columns' names, or x0, x1, ... if X has none."""
-    names = column_labels(X)
-    return [f"x{j}" for j in range(n_features)] if names is None else list(names)
 
 
 def check_same_samples(**arguments: Any) -> None:

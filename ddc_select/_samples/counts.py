@@ -1,5 +1,6 @@
 """Put read counts on one scale, whatever each sample's sequencing depth."""
 
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,9 +11,11 @@ from .._core.moderated.counts import BRIGHT_READS
 from .._core.moderated.measurements import LARGEST_LOGARITHM
 from .._core.thinning import thin
 from .._inputs.batches import Batch, read_batches
+from .._inputs.notes import counted, listing
 from .._inputs.tables import Table
 from .hashing import Hashes, hashed, mixed
 
+NameSamples = Callable[[Ints], list[str]]
 Counts = TypeVar("Counts", Floats, sparse.csr_array)  # genes, one to a row
 
 # The median of ratios needs this many genes without a zero, or this share of all.
@@ -72,7 +75,11 @@ def _log_scaled(counts: Counts, factors: Floats) -> Counts:
 
 
 def measure_depths(
-    table: Table, rows: Bools, allow_missing: bool, least_reads: int = 0
+    table: Table,
+    rows: Bools,
+    name_samples: NameSamples,
+    omit: bool,
+    least_reads: int = 0,
 ) -> Depths:
     """Return the samples' depths, from one pass over the counts.
 
@@ -86,7 +93,7 @@ def measure_depths(
     most = max(_MOST_RATIOS // n, _ENOUGH_GENES)
     every = np.arange(table.shape[1])
     for batch in read_batches(
-        table, every, rows, "values", may_be_sparse=True, allow_missing=allow_missing
+        table, every, rows, "values", may_be_sparse=True, allow_missing=omit
     ):
         check_counts(table, batch)
         counts = batch.values
@@ -109,7 +116,13 @@ def measure_depths(
                 some = np.argsort(complete_keys)[:most]
                 complete, complete_keys = complete[some], complete_keys[some]
 
-    _check_totals(totals, np.flatnonzero(rows), table)
+    if not totals.all():
+        empty = name_samples(np.flatnonzero(totals == 0))
+        raise ValueError(
+            f"{counted(len(empty), 'sample')} without a single count in the "
+            f"{len(every):,} feature(s) of {table.name} cannot be scaled: "
+            f"{listing(empty)}. Leave such samples out (of a file: exclude=NAME)."
+        )
     are_totals = not enough_for_ratios(n_complete, n_expressed)
     factors = _around_one(totals) if are_totals else median_of_ratios(complete)
     of_expressed = factors
@@ -155,15 +168,6 @@ def check_counts(table: Table, batch: Batch) -> None:
         raise ValueError(
             f"{opening}{table.column_name(batch.columns[j])} holds {fault}, so it is "
             "not counts. Leave out normalize='counts', or pass only the raw counts."
-        )
-
-
-def _check_totals(totals: Floats, rows: Ints, table: Table) -> None:
-    if (empty := rows[totals == 0]).size:
-        raise ValueError(
-            f"{len(empty):,} sample(s) of {table.name} have no count at all in its "
-            f"{table.shape[1]:,} feature(s), and so no depth to allow for; the first "
-            f"is number {empty[0]} (counting from 0). Leave such samples out."
         )
 
 

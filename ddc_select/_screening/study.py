@@ -1,6 +1,7 @@
 """The data of one fit, as given and as read."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ from .._core.compiled import Ints
 from .._core.moderated.counts import LEAST_READS
 from .._core.options import Options
 from .._core.variables.caching import cached
+from .._inputs.containers import row_labels
 from .._inputs.design import read_labels
 from .._inputs.groups import read_groups
 from .._inputs.labels import labels_in_rows
-from .._inputs.notes import warn_caller
+from .._inputs.notes import listing, warn_caller
 from .._inputs.survival import looks_like_survival
 from .._inputs.tables import Table, as_table
 from .._options import check_enough_rows
@@ -56,10 +58,27 @@ class Study:
         return read_groups(self.feature_groups, self.table)
 
     @property
+    @cached
+    def feature_names(self) -> list[Any]:
+        """The columns' names, or x0, x1, ... if X has none."""
+        names, width = self.table.names, self.table.shape[1]
+        return [f"x{j}" for j in range(width)] if names is None else list(names)
+
+    @property
     def class_labels(self) -> list[Any]:
         """The name of each class of the target, in the order of their codes."""
         first = np.unique(self.samples.target[0], return_index=True)[1]
         return labels_in_rows(self.y, self.samples.origin[first])
+
+    def list_features(self, columns: Ints, most: int) -> str:
+        return listing([self.feature_names[j] for j in columns], most)
+
+    def name_samples(self, samples: Samples, places: Ints) -> list[str]:
+        """Return the name of each of these samples' subject, or else of its row."""
+        rows, labels = samples.origin[places], row_labels(self.X)
+        if self.subjects is not None:
+            return list(map(str, labels_in_rows(self.subjects, rows)))
+        return [f"row {row}" if labels is None else str(labels[row]) for row in rows]
 
     @property
     def given_blocks(self) -> Ints | None:
@@ -100,9 +119,8 @@ class Study:
             return samples
         has_f_tests = options.is_moderated and len(samples.target) == 1
         least_reads = LEAST_READS if has_f_tests else 0
-        depths = measure_depths(
-            samples.table, samples.rows, samples.may_have_gaps, least_reads
-        )
+        name, omit = partial(self.name_samples, samples), samples.may_have_gaps
+        depths = measure_depths(samples.table, samples.rows, name, omit, least_reads)
         if depths.are_logarithms:
             warn_caller(LIKE_LOGARITHMS.format("The values of X"))
         return balanced(samples, depths)

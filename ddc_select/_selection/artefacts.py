@@ -3,17 +3,18 @@
 Each check yields its warning, or nothing.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import stats
 from sklearn.neighbors import NearestNeighbors
 
-from .._core.compiled import Floats, Ints
+from .._core.compiled import Floats
 from .._core.sorting.crossing import cross
 from .._core.variables.variable import indicators
 from .._inputs.notes import listing
 from .._samples.samples import Samples
+from .._screening.study import Study
 from .best_first import benjamini_hochberg
 from .choice import Selection
 from .midranks import centred, midranks
@@ -33,26 +34,23 @@ _QUERIES, _LEAST_COLUMNS, _MOST_COLUMNS = 200, 10, 256
 _SHARE_OF_TWINS, _FEW_TWINS = 0.1, 8  # that may be so by nature
 _FEW_LEVELS = 10  # of a target that was set by design, as times and doses are
 
-NameSamples = Callable[[Ints], list[str]]
 
-
-def artefacts(
-    selection: Selection, names: Sequence[object], name_samples: NameSamples
-) -> list[str]:
+def artefacts(selection: Selection) -> list[str]:
     """Return the warnings of all the checks."""
     samples = selection.study.samples
     probe = samples.probe(_PROBED_FEATURES)
     return [
-        *_shallow_libraries(samples, name_samples),
-        *_gaps(selection, names),
+        *_shallow_libraries(selection.study),
+        *_gaps(selection),
         *(piled_values(samples, probe) or _shared_change(samples, probe)),
         *_near_copies(samples, probe),
         *_unequal_replication(samples),
     ]
 
 
-def _shallow_libraries(samples: Samples, name_samples: NameSamples) -> Iterator[str]:
+def _shallow_libraries(study: Study) -> Iterator[str]:
     """Name the samples whose depth lies far below the others' own spread."""
+    samples = study.samples
     if samples.depths is None:
         return
     logs = np.log(samples.depths.factors)
@@ -61,7 +59,7 @@ def _shallow_libraries(samples: Samples, name_samples: NameSamples) -> Iterator[
     shallow = np.flatnonzero(logs < min(np.log(_SHALLOW), -_DEVIATIONS * spread))
     if shallow.size:
         shallow = shallow[np.argsort(logs[shallow], kind="stable")]
-        listed = name_samples(shallow)
+        listed = study.name_samples(samples, shallow)
         yield (
             f"{len(listed):,} sample(s) have far fewer reads than the median one: "
             f"{listing(listed, _MOST_NAMED)}. The first has "
@@ -71,7 +69,7 @@ def _shallow_libraries(samples: Samples, name_samples: NameSamples) -> Iterator[
         )
 
 
-def _gaps(selection: Selection, names: Sequence[object]) -> Iterator[str]:
+def _gaps(selection: Selection) -> Iterator[str]:
     """Name the features whose gaps follow the target, unless they pass for that."""
     samples, screening = selection.study.samples, selection.screening
     is_gappy = screening.scores["n_samples"] < len(samples.origin)
@@ -79,8 +77,8 @@ def _gaps(selection: Selection, names: Sequence[object]) -> Iterator[str]:
     gappy = np.flatnonzero((is_gappy & ~is_found)[screening.group_of])
     if not gappy.size:
         return
-    pvalues, is_on_off = np.ones(len(names)), np.zeros(len(names), dtype=bool)
-    highest = np.zeros(len(names))
+    pvalues, highest = np.ones((2, samples.table.shape[1]))
+    is_on_off = np.zeros(len(pvalues), dtype=bool)
     for columns, values, _ in samples.read(gappy, "order"):
         highest[columns] = np.fmax.reduce(values, axis=1)
         pvalues[columns] = samples.pvalues(np.isfinite(values).astype(float))
@@ -91,7 +89,7 @@ def _gaps(selection: Selection, names: Sequence[object]) -> Iterator[str]:
         found = found[np.lexsort([-highest[found], pvalues[found]])]
         yield (
             f"The gaps in {len(found):,} feature(s) follow the target: "
-            f"{listing([names[j] for j in found], _MOST_NAMED)}. Values are scored "
+            f"{selection.study.list_features(found, _MOST_NAMED)}. Values are scored "
             "only where they are present, so these may matter whatever their rank."
         )
 

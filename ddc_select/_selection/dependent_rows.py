@@ -1,6 +1,6 @@
 """Look for rows that are not independent, which voids the p-values."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -10,7 +10,6 @@ from .._core.compiled import Bools, Floats, Ints
 from .._core.design.least_squares import orthonormal
 from .._core.sorting.crossing import cross
 from .._core.variables.variable import indicators
-from .._inputs.notes import listing
 from .._samples.samples import Samples
 from .choice import Selection
 from .midranks import centred, midranks
@@ -28,9 +27,9 @@ _LEAST_GROUPS, _LEAST_LEVELS = 8, 5  # of a key; of a column that it determines
 _MONOTONE = 0.95  # rank correlation, above which one column is another in other units
 
 
-def dependent_rows(selection: Selection, names: Sequence[object]) -> list[str]:
+def dependent_rows(selection: Selection) -> list[str]:
     """Return the warnings of both checks."""
-    return [*_series(selection.study.samples), *_joined_columns(selection, names)]
+    return [*_series(selection.study.samples), *_joined_columns(selection)]
 
 
 def _series(samples: Samples) -> Iterator[str]:
@@ -72,7 +71,7 @@ def _autocorrelations(values: Floats) -> Floats:
     return np.where(found > least, found, 0)
 
 
-def _joined_columns(selection: Selection, names: Sequence[object]) -> Iterator[str]:
+def _joined_columns(selection: Selection) -> Iterator[str]:
     """Warn of significant columns that are all constant in the same groups of rows."""
     samples = selection.study.samples
     columns = np.flatnonzero(selection.screening.pvalues <= _LEVEL)
@@ -92,14 +91,14 @@ def _joined_columns(selection: Selection, names: Sequence[object]) -> Iterator[s
         is_key_too = is_joined & (4 * n_levels > 3 * n_levels[key])
         if is_rich.sum() > 1 or is_key_too.any():
             is_joined[key] = True
-            listed = [names[j] for j in columns[is_joined]]
+            listed = selection.study.list_features(columns[is_joined], _MOST_NAMED)
             yield (
-                f"{len(listed):,} features are constant within the same "
+                f"{is_joined.sum():,} features are constant within the same "
                 f"{n_levels[key]:,} groups of rows, as columns joined from another "
-                f"table are: {listing(listed, _MOST_NAMED)}. The rows of a "
-                "group are not independent, so these pass if the groups differ at "
-                "all, and their p-values do not hold. Test them on one row for each "
-                "group; for the other features, name the groups: blocks=NAME."
+                f"table are: {listed}. The rows of a group are not independent, so "
+                "these pass if the groups differ at all, and their p-values do not "
+                "hold. Test them on one row for each group; for the other features, "
+                "name the groups: blocks=NAME."
             )
             return
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ from ddc_select._inputs.notes import listing
 from ddc_select.io._files.source import Source
 from ddc_select.io._options import MAX_GB, UNSCALED_COUNTS, check_options
 from ddc_select.io._study.assembly import from_one_file, with_sample_sheets
-from ddc_select.io._study.counts import check_counts, normalize_counts, note_raw_counts
+from ddc_select.io._study.counts import normalize_counts, note_raw_counts
 from ddc_select.io._study.design import read_named_columns
 from ddc_select.io._study.features import read_features
 from ddc_select.io._study.request import Reading, Request
@@ -191,13 +191,7 @@ def read_dataset(
     >>> data.y.tolist(), data.features_in
     ([0, 5, 10], 'rows')
     """
-    check_options(
-        max_gb,
-        features_in=features_in,
-        target_type=target_type,
-        decimal=decimal,
-        normalize=normalize,
-    )
+    check_options(locals())
     if target_type == "survival":
         target_type = "continuous"
     if event is not None and not (isinstance(event, str) and event.strip(" =")):
@@ -225,25 +219,23 @@ def read_dataset(
     if not paths:
         study = from_one_file(source, request, reading)
     elif request.names:
-        sheets = [
-            Source(Path(each).expanduser(), max_gb, source.notes) for each in paths
-        ]
+        sheets = [replace(source, path=Path(each).expanduser()) for each in paths]
         study = with_sample_sheets(source, sheets, request, reading)
     else:
         raise ValueError("A sample sheet needs a target to take from it.")
 
     design = read_named_columns(study.measured, study.variables, study.request)
     study = study.keeping(design.is_kept)
+    variables = list(study.variables.values())
     if not request.subjects:
-        note_unused_subjects(study.measured, list(study.variables.values()))
-    note_normal_tissue(study.measured, list(study.variables.values()))
-    features = read_features(study.measured, list(study.variables.values()), feature_id)
+        note_unused_subjects(study.measured, variables)
+    note_normal_tissue(study.measured, variables)
+    features = read_features(study.measured, variables, feature_id)
     sample_names = study.measured.names()
     X = features.values
     if normalize:
-        check_counts(source, X, sample_names)
         if normalize is not UNSCALED_COUNTS:
-            X = normalize_counts(source, X)
+            X = normalize_counts(source, features, sample_names)
         if unscaled := study.named_features():
             source.note(f"did not scale {listing(unscaled)}: only features are.")
     else:

@@ -51,15 +51,11 @@ _MAXQUANT_FLAGS = {"reverse", "potential contaminant", "contaminant"}
 
 def maxquant_artefacts(names: Sequence[str], annotation: Any) -> list[int]:
     """Return the decoys and contaminants, by their flags or else by their IDs."""
-    is_flag = [
-        fold(str(title).replace(".", " ")) in _MAXQUANT_FLAGS for title in annotation
-    ]
+    titles = (fold(str(title).replace(".", " ")) for title in annotation)
+    is_flag = [title in _MAXQUANT_FLAGS for title in titles]
     is_flagged = (annotation.loc[:, is_flag] == "+").any(axis=1).tolist()
-    return [
-        at
-        for at, name in enumerate(names)
-        if is_flagged[at] or name.startswith(("REV__", "CON__"))
-    ]
+    is_marked = [name.startswith(("REV__", "CON__")) for name in names]
+    return [at for at in range(len(names)) if is_flagged[at] or is_marked[at]]
 
 
 # One file for each sample
@@ -124,13 +120,11 @@ class ColumnNotes(NamedTuple):
     rows: Sequence[int]
     other_names: Sequence[str] = ()
     class_columns: Sequence[int] = ()
-    missing: Sequence[
-        tuple[int, frozenset[str]]
-    ] = ()  # a column, and the only words that mean that in it
+    missing: Sequence[tuple[int, frozenset[str]]] = ()  # a column's only such words
 
 
 def _cbioportal(lines: Lines) -> ColumnNotes | None:
-    """Display names, descriptions, types and priorities, each after a '#'."""
+    """Find the display names, descriptions, types and priorities, each after a '#'."""
     bare = [[cell.lstrip("# ") for cell in line] for line in lines]
     # Moving or deleting a column moves the marks, so the types show the place best.
     for at in range(2, len(lines) - 2):
@@ -159,14 +153,12 @@ def _qiime(lines: Lines) -> ColumnNotes | None:
         return None
     cells = [(at, fold(cell)) for row in rows for at, cell in enumerate(lines[row])]
     classes = [at for at, cell in cells if cell == "categorical"]
-    missing = [
-        (at, _QIIME_MISSING[cell]) for at, cell in cells if cell in _QIIME_MISSING
-    ]
+    missing = [(at, _QIIME_MISSING[c]) for at, c in cells if c in _QIIME_MISSING]
     return ColumnNotes(rows, class_columns=classes, missing=missing)
 
 
 def _tcga(lines: Lines) -> ColumnNotes | None:
-    """Second names and the codes of the data elements, below the header."""
+    """Find the second names and the codes of the data elements, below the header."""
     if len(lines) > 2 and lines[2][0].startswith("CDE_ID:"):
         return ColumnNotes([1, 2], other_names=lines[1])
     return None

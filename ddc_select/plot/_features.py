@@ -14,7 +14,6 @@ from ddc_select.plot._style import (
     MOST_VECTOR_POINTS,
     POINT,
     best_rows,
-    count_panels,
     finish,
     grid_shape,
     new_figure,
@@ -82,17 +81,13 @@ def plot_top_features(
     >>> axes[0].get_xlabel()
     'x3'
     """
-    n_panels = count_panels(table, n_features)
-    if axes is not None:
-        n_panels = min(n_panels, np.size(axes))
-    best = best_rows(table, n_panels)
+    best = best_rows(table, n_features).iloc[: None if axes is None else np.size(axes)]
     design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
     variables = list(pairs(Result.behind(best, X, y, **design), best))
     if axes is None:
-        shape = grid_shape(n_panels)
-        figure = new_figure(*shape)
-        axes = [figure.add_subplot(*shape, panel + 1) for panel in range(n_panels)]
-    axes = np.ravel(axes)[:n_panels]
+        figure = new_figure(*(shape := grid_shape(len(best))))
+        axes = [figure.add_subplot(*shape, panel + 1) for panel in range(len(best))]
+    axes = np.ravel(axes)[: len(best)]
     for ax, row, pair in zip(axes, best.itertuples(), variables, strict=True):
         draw_panel(ax, row, pair, table.attrs)
     return axes

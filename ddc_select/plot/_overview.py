@@ -8,7 +8,7 @@ from ddc_select._result import Result
 from ddc_select.plot._features import draw_panel
 from ddc_select.plot._plotted import pairs
 from ddc_select.plot._ranking import plot_qq, plot_scores
-from ddc_select.plot._style import best_rows, count_panels, grid_shape, new_figure
+from ddc_select.plot._style import best_rows, grid_shape, new_figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,21 +58,20 @@ def plot_overview(
     >>> len(plot_overview(X, y, rank_features(X, y), n_features=3).axes)
     5
     """
-    best = best_rows(table, count_panels(table, n_features))
+    best = best_rows(table, n_features)
     design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
     return overview(Result.behind(best, X, y, **design), table, n_features)
 
 
 def overview(result: Result, table: pd.DataFrame, n_features: int) -> Figure:
     """Draw the figure of `plot_overview`."""
-    n_panels = count_panels(table, n_features)
-    best = best_rows(table, n_panels)
+    best = best_rows(table, n_features)
     variables = list(pairs(result, best))
-    n_rows, n_columns = grid_shape(n_panels)
+    n_rows, n_columns = grid_shape(len(best))
     figure = new_figure(n_rows + 1, max(n_columns, 2))
     # One grid for all, so that the outer panels line up.
     grid = figure.add_gridspec(n_rows + 1, 2 * n_columns)
-    places = (divmod(panel, n_columns) for panel in range(n_panels))
+    places = (divmod(panel, n_columns) for panel in range(len(best)))
     axes = [figure.add_subplot(grid[row, 2 * at : 2 * at + 2]) for row, at in places]
     for ax, row, pair in zip(axes, best.itertuples(), variables, strict=True):
         draw_panel(ax, row, pair, table.attrs)

@@ -101,7 +101,8 @@ def pairs(result: Result, table: Any) -> Iterator[tuple[Plotted, Plotted]]:
     for position, name in table["feature"].items():
         values, classes = read[position]
         rows = ~np.isnan(values + variables[0].values)
-        feature = Plotted(short(name) + ending * (not classes), values[rows], classes)
+        label = short(name) if classes else short(name) + ending
+        feature = Plotted(label, values[rows], classes)
         options = [(target.where(rows), feature) for target in variables]
         if variables[0].events is None and not follows[position]:
             options = [pair[::-1] for pair in options]

@@ -52,16 +52,11 @@ def check_table(table: Any) -> None:
         )
 
 
-def count_panels(table: Any, n_features: int) -> int:
-    """Return how many of the best features there are to draw."""
+def best_rows(table: Any, n_features: int) -> Any:
+    """Return the rows of the best features, as far as they have a score."""
     check_table(table)
     if not isinstance(n_features, Integral) or n_features < 1:
         raise ValueError(f"n_features must be a positive integer, got {n_features!r}.")
-    n_scored = int(table["score"].notna().sum())
-    if not n_scored:
+    if table["score"].isna().all():
         raise ValueError("There is nothing to plot: no feature in table has a score.")
-    return min(n_features, n_scored)
-
-
-def best_rows(table: Any, count: int) -> Any:
-    return table[table["score"].notna()].head(count)
+    return table[table["score"].notna()].head(n_features)

@@ -125,7 +125,7 @@ def test_what_is_not_counts_is_refused_or_noted(rng):
     with pytest.warns(UserWarning, match="like logarithms"):
         pvalues(np.log1p(X), y)
     X[4] = 0
-    with pytest.raises(ValueError, match=r"no count at all.*number 4"):
+    with pytest.raises(ValueError, match=r"without a single count.*'row 4'"):
         pvalues(sparse.csr_array(X), y)
 
 

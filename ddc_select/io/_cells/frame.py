@@ -25,11 +25,9 @@ class FrameTable(FileTable):
         return 1 + len(self.frame), self.frame.shape[1]
 
     def row(self, row: int) -> list[str]:
-        return _typed(
-            self.frame.iloc[[row - 1]].astype(object).iloc[0]
-            if row
-            else self.frame.columns
-        )
+        if not row:
+            return _typed(self.frame.columns)
+        return _typed(self.frame.iloc[[row - 1]].astype(object).iloc[0])
 
     def column(self, column: int) -> list[str]:
         name = self.frame.columns[column : column + 1]
@@ -60,11 +58,8 @@ class FrameTable(FileTable):
         pd = require("pandas", extra="tables")
         columns = values[:, moved].toarray() if issparse(values) else values[:, moved]
         added = pd.DataFrame(columns, self.frame.index, [known[at] for at in moved])
-        return replace(
-            self,
-            frame=pd.concat([self.frame, added], axis=1),
-            features=self.features.without(moved),
-        )
+        frame = pd.concat([self.frame, added], axis=1)
+        return replace(self, frame=frame, features=self.features.without(moved))
 
 
 def categorical_columns(frame: Any) -> list[int]:

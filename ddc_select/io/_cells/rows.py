@@ -50,9 +50,8 @@ class Row(NamedTuple):
             return self
         if width > self.width:
             return Row(self.number, self.text + SEPARATOR * (width - self.width), width)
-        return Row(
-            self.number, self.text.rsplit(SEPARATOR, self.width - width)[0], width
-        )
+        kept = self.text.rsplit(SEPARATOR, self.width - width)[0]
+        return Row(self.number, kept, width)
 
     def shifted(self, by: int) -> "Row":
         """Return the row with empty cells added at its start, or cells dropped."""

@@ -30,11 +30,8 @@ class Features(NamedTuple):
             return self
         kept = sorted(set(range(len(self.names))).difference(positions))
         names = [self.names[position] for position in kept]
-        return self._replace(
-            values=self.values[:, kept],
-            names=names,
-            annotation=self.annotation.iloc[kept],
-        )
+        annotation = self.annotation.iloc[kept]
+        return Features(self.values[:, kept], names, annotation, self.named_by)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -66,9 +63,9 @@ class FileTable(ABC):
     def parse(self, decimal: str | None) -> ParsedCells:
         """Return the number in each cell, and what kind of cell it is."""
 
-    @abstractmethod
     def exposing(self, names: Sequence[str]) -> Self:
         """Return the table with ``names`` in its header, if it has them elsewhere."""
+        return self
 
     def cells(self, column: int, rows: Ints) -> list[str]:
         """Return a column's cells in some rows."""
@@ -92,9 +89,6 @@ class FileTable(ABC):
                 f"not a finite number. Correct it, or write NA for a missing value."
             )
         return values
-
-    def with_features(self, features: Features) -> Self:
-        return replace(self, features=features)
 
     def row_place(self, row: int) -> str:
         return f"row {row}"

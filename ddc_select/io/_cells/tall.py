@@ -1,9 +1,7 @@
 """A table of very many short rows, kept as one text and read column by column."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,7 +58,8 @@ class TallTable(FileTable):
     def parse_column(self, column: int, decimal: str | None) -> ParsedCells:
         text, n = self._joined(column, self.starts[:-1]), self.shape[0]
         cells = ParsedCells(np.empty(n), np.zeros(n, np.uint8))
-        some = self._rows(range(0, n, 1 + n // _PROBED_ROWS)) if b"," in text else []
+        probed = range(0, n, 1 + n // _PROBED_ROWS) if b"," in text else []
+        some = [Row.from_cells(row, self.row(row)) for row in probed]
         parse_text(text, decimal or find_decimal(self.source, some), *cells)
         return cells
 
@@ -68,14 +67,8 @@ class TallTable(FileTable):
         columns = [self.parse_column(at, decimal) for at in range(self.shape[1])]
         return ParsedCells(*map(np.column_stack, zip(*columns, strict=True)))
 
-    def exposing(self, names: Sequence[str]) -> Self:
-        return self
-
     def row_place(self, row: int) -> str:
         return f"row {self.first_number + row}"
-
-    def _rows(self, rows: Iterable[int]) -> list[Row]:
-        return [Row.from_cells(row, self.row(row)) for row in rows]
 
     def _joined(self, column: int, starts: Ints) -> bytes:
         """Return a column's cells in some lines, each followed by the separator."""

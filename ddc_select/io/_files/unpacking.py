@@ -4,10 +4,10 @@ import gzip
 import io
 import os
 import stat
-import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from tempfile import SpooledTemporaryFile
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -16,7 +16,7 @@ from ddc_select.io._files.source import Source
 
 _CHUNK = 2**18
 _KEPT_UNMEASURED = 2**28
-_PIPED_IN_MEMORY = 2**25
+_IN_MEMORY = 2**25  # bytes of a pipe
 # bgzip writes many gzip streams, so a file that is cut between two looks whole but for
 # the empty one that marks its end (SAM specification, section 4.1.2).
 _BGZF_FIELD = b"BC\x02\x00"
@@ -33,10 +33,7 @@ def open_bytes(source: Source, find_delimiter: FindDelimiter) -> Iterator[Binary
         status = os.fstat(stream.fileno())
         source.check_size(status.st_size)
         if not stat.S_ISREG(status.st_mode):
-            pipe = stream
-            stream = stack.enter_context(
-                tempfile.SpooledTemporaryFile(_PIPED_IN_MEMORY)
-            )
+            pipe, stream = stream, stack.enter_context(SpooledTemporaryFile(_IN_MEMORY))
             for chunk in _measured(source, pipe, find_delimiter):
                 stream.write(chunk)
             stream.seek(0)
@@ -88,9 +85,7 @@ def _measured(
     size = n_rows = n_cells = 0
     delimiters = b"\t;,"
     while chunk := stream.read(_CHUNK):
-        if (
-            not size
-        ):  # Bars and spaces abound in names, so they count only if they split.
+        if not size:  # Bars and spaces abound in names, and count only if they split.
             start = chunk.replace(b"\0", b"").decode("latin-1")
             delimiters += find_delimiter(start.splitlines()).encode()
         size += len(chunk)

@@ -63,10 +63,9 @@ def find_delimiter(start: list[str]) -> str:
     def evidence(delimiter: str) -> tuple[int, int]:
         counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
         cells = (cell for line in probe for cell in line[:500].split(delimiter))
-        return (
-            max(counts.values(), default=0) * _DELIMITER_WEIGHTS[delimiter],
-            sum(bool(NUMBER.fullmatch(cell.strip().strip('"'))) for cell in cells),
-        )
+        n_even = max(counts.values(), default=0)
+        n_numbers = sum(bool(NUMBER.fullmatch(c.strip().strip('"'))) for c in cells)
+        return n_even * _DELIMITER_WEIGHTS[delimiter], n_numbers
 
     return max(_DELIMITER_WEIGHTS, key=evidence)
 
@@ -82,13 +81,11 @@ def read_tall(source: Source, text: TextIO, start: list[str]) -> TallTable | Non
         has_blank_line = np.any(np.diff(ends, prepend=-1) == own_widths)
         has_comment = ord("#") in codes[np.append(0, ends[:-1] + 1)]
         if len(widths) > 1 or ord('"') in codes or has_blank_line or has_comment:
-            text.seek(0)
             return None
         starts.append(len(content) + ends + 1)
         content += codes.data
         source.check_size(len(content) + _BYTES_PER_TALL_ROW * sum(map(len, starts)))
     if not content:
-        text.seek(0)
         return None
     return TallTable(
         source=source,
@@ -145,9 +142,8 @@ def _unquote(line: Row, following: Iterator[Row], delimiter: str) -> Row:
         return Row(line.number, SEPARATOR.join(cells) + rest, len(cells) + n_bare)
 
     cells = _parse(_continued(chain([line], following)), delimiter)
-    if any(
-        "\n" in cell and cell.count(delimiter) >= len(cells) - 1 > 1 for cell in cells
-    ):
+    broken = [cell for cell in cells if "\n" in cell]
+    if any(cell.count(delimiter) >= len(cells) - 1 > 1 for cell in broken):
         raise csv.Error("two stray quotes enclose a whole row")
     return Row.from_cells(line.number, cells)
 

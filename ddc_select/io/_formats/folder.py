@@ -170,11 +170,9 @@ def _read_sample(
     rows = np.arange(top, table.shape[0])
     if not rows.size:
         raise source.error("it has no rows below the header. It may be truncated.")
-    labels = {0, *annotation_columns(titles)} | {
-        at
-        for at in range(len(titles))
-        if _is_text(table.cells(at, rows[:_PROBED_ROWS]))
-    }
+    probed = rows[:_PROBED_ROWS]
+    texts = (at for at in range(len(titles)) if _is_text(table.cells(at, probed)))
+    labels = {0, *annotation_columns(titles), *texts}
     at = _column_of_values(source, titles, labels, values)
     numbers = table.numbers(at, decimal, top)
     described = sorted(labels - {0}) if with_annotation else []
@@ -191,6 +189,7 @@ def _read_lines(source: Source) -> tuple[FileTable, int]:
             start = first_lines(text)
             if table := read_tall(source, text, start):
                 return table, n_bytes
+            text.seek(0)
             rows = [r for r in read_delimited(source, text, start) if r.text[0] != "#"]
     if not rows:
         raise source.error("the file is empty.")

@@ -30,15 +30,12 @@ class Unsaved(Enum):
 def find_unsaved(archive: zipfile.ZipFile) -> Unsaved | None:
     """Tell, without parsing a workbook, whether any formula may lack its value."""
     names = archive.namelist()
-    is_uncomputed = any(
-        _ASKS_TO_BE_COMPUTED.search(archive.read(name))
-        for name in names
-        if name.endswith("workbook.xml")
-    )
+    books = (archive.read(name) for name in names if name.endswith("workbook.xml"))
+    is_uncomputed = any(map(_ASKS_TO_BE_COMPUTED.search, books))
     for xml in (archive.read(name) for name in names if "worksheets/" in name):
-        if b"</f>" in xml and (
-            _NO_VALUE.search(xml) or (is_uncomputed and _ZERO.search(xml))
-        ):
+        if b"</f>" not in xml:
+            continue
+        if _NO_VALUE.search(xml) or (is_uncomputed and _ZERO.search(xml)):
             return Unsaved.BLANK_OR_ZERO if is_uncomputed else Unsaved.BLANK
     return None
 
@@ -74,15 +71,14 @@ def with_saved_values(
 def _placeholders(saved: dict[Place, str]) -> list[Place]:
     """Return the zeros, but for those amid formulas that the script did compute."""
     sizes = Counter(line for place in saved for line in enumerate(place))
-    computed = {
-        line for at, value in saved.items() if value != "0" for line in enumerate(at)
-    }
+    zeros = {place for place, value in saved.items() if value == "0"}
+    computed = {line for place in saved.keys() - zeros for line in enumerate(place)}
 
     def is_computed(place: Place) -> bool:
         around = {line for line in enumerate(place) if sizes[line] > 1}
         return bool(around) and around <= computed
 
-    return [at for at, value in saved.items() if value == "0" and not is_computed(at)]
+    return [place for place in zeros if not is_computed(place)]
 
 
 def as_text(value: Any) -> str:

@@ -35,11 +35,8 @@ def read_gds(source: Source, text: TextIO) -> FileTable:
             descriptions.append(subset.get("description", ""))
     listed = {sample for samples in by_type.values() for sample in samples}
     # The full version of a file has more annotation, some of it numbers, at the right.
-    samples = [
-        at
-        for at, name in enumerate(names)
-        if name in listed or _ACCESSION.fullmatch(name)
-    ]
+    listed.update(filter(_ACCESSION.fullmatch, names))
+    samples = [at for at, name in enumerate(names) if name in listed]
     if not samples:
         raise source.error("none of its columns is a sample of its subsets.")
     fields = [

@@ -32,9 +32,7 @@ def read_h5ad(source: Source, stream: BinaryIO, matrix: str | None) -> FileTable
         ) from None
     if X.shape != (len(obs), len(var)):
         raise source.error("it is damaged: X has not the shape of obs by var.")
-    values = (
-        sparse.csc_array(X, dtype=float) if sparse.issparse(X) else np.asarray(X, float)
-    )
+    values = (sparse.csc_array if sparse.issparse(X) else np.asarray)(X, dtype=float)
     names = pd.DataFrame({_index_title(obs): obs.index})
     frame = pd.concat([names, obs.reset_index(drop=True)], axis=1)
     source.check_size(repeated_text(frame) + repeated_text(var))
@@ -76,7 +74,8 @@ def _read_parts(source: Source, stream: BinaryIO, matrix: str | None) -> list[An
 
 
 def _choose_matrix(source: Source, file: Any, name: str | None) -> str:
-    known = ["X"] * ("X" in file) + ["raw"] * ("raw/X" in file or "raw.X" in file)
+    paths = {"X": "X", "raw/X": "raw", "raw.X": "raw"}
+    known = [name for path, name in paths.items() if path in file]
     known += [f"layers/{layer}" for layer in file.get("layers", ())]
     found = find(name or "X", known) or find(f"layers/{name}", known)
     if not found:

@@ -28,9 +28,8 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextT
     rows, described = _without_column_notes(source, rows)
     top = _find_header(rows, targets)
     header, skipped = rows[top], rows[:top]
-    if header.cell(0) in SUMMARY_FEATURES["STAR"] and NUMBER.fullmatch(
-        header.cell(header.width - 1)
-    ):
+    is_count = NUMBER.fullmatch(header.cell(header.width - 1))
+    if is_count and header.cell(0) in SUMMARY_FEATURES["STAR"]:
         raise source.error(
             "it has STAR's counts of one sample. Pass the folder of all the samples' "
             "files."

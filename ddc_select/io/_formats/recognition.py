@@ -73,13 +73,11 @@ def read_table(
             for starts, read_text in _BY_FIRST_LINES.items():
                 if starts(lines):
                     return read_text(source, text)
-            if long_columns and (tall := read_tall(source, text, lines)):
-                if (
-                    all(find(name, tall.row(0)) for name in long_columns)
-                    and tall.shape[0] > 1
-                ):
-                    return tall
-                text.seek(0)
+            tall = read_tall(source, text, lines) if long_columns else None
+            header = tall.row(0) if tall and tall.shape[0] > 1 else []
+            if tall and all(find(name, header) for name in long_columns):
+                return tall
+            text.seek(0)
             return _from_rows(source, read_delimited(source, text, lines), wanted)
 
 

@@ -36,7 +36,7 @@ def read_workbook(
 ) -> list[Row]:
     """Return the rows of the named worksheet, or else of the one with the table."""
     # pandas.read_excel would turn error cells such as #DIV/0! into missing values.
-    openpyxl = require("openpyxl", extra="tables")
+    open_workbook = require("openpyxl", extra="tables").load_workbook
     try:
         with zipfile.ZipFile(stream) as archive:
             source.check_size(sum(part.file_size for part in archive.infolist()))
@@ -45,9 +45,7 @@ def read_workbook(
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles
 
             def load(data_only: bool) -> Any:
-                book = openpyxl.load_workbook(
-                    stream, read_only=True, data_only=data_only
-                )
+                book = open_workbook(stream, read_only=True, data_only=data_only)
                 return stack.enter_context(closing(book))
 
             # Where values may be lacking, the formulas show which cells are filled.
@@ -55,9 +53,8 @@ def read_workbook(
             sheet = _choose(source, book.worksheets, worksheet, targets)
             rows = collect(source, _rows(source, sheet))
             if unsaved is not None:
-                rows = with_saved_values(
-                    source, rows, sheet, load(data_only=True)[sheet.title], unsaved
-                )
+                values = load(data_only=True)[sheet.title]
+                rows = with_saved_values(source, rows, sheet, values, unsaved)
     except _DAMAGE as error:
         if source.raised(error):
             raise
@@ -80,9 +77,8 @@ def _choose(
         raise source.error(f"there is no worksheet {name!r}. It has {titles}.")
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     promise = {sheet: _promise(source, sheet, targets) for sheet in visible or sheets}
-    best, *tied = [
-        sheet for sheet in promise if promise[sheet] == max(promise.values())
-    ]
+    most = max(promise.values())
+    best, *tied = [sheet for sheet in promise if promise[sheet] == most]
     if tied:
         raise source.error(
             f"the table could be in several of its worksheets, {titles}. Save it "

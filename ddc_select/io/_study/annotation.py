@@ -75,31 +75,23 @@ class Grid:
         cells = table.parse(decimal)
         n_rows, n_columns = table.shape
         rows = np.arange(n_rows) < table.n_label_rows
-        columns = np.isin(
-            np.arange(n_columns), [*table.label_columns, *table.class_columns]
-        )
+        declared = [*table.label_columns, *table.class_columns]
+        columns = np.isin(np.arange(n_columns), declared)
         if not table.knows_all_labels:
             header = table.row(0)
-            columns |= [
-                bool(name and _IDENTIFIER.fullmatch(fold(name))) for name in header
-            ]
+            columns |= [bool(n and _IDENTIFIER.fullmatch(fold(n))) for n in header]
             columns |= ~np.logical_or.accumulate([bool(name) for name in header])
             columns |= _is_text(cells.kinds[1:].T, at_least=1)
-            rows |= _is_text(
-                np.where(columns, Kind.MISSING.value, cells.kinds), at_least=2
-            )
+            measured = np.where(columns, Kind.MISSING.value, cells.kinds)
+            rows |= _is_text(measured, at_least=2)
         return cls(table, cells, rows, columns)
 
     def excluding(self, names: Sequence[str]) -> Self:
         """Return the grid with the named rows and columns left out, as labels are."""
         grid = self.labelling(names, must_exist=True)
-        return replace(
-            grid,
-            excluded_rows=np.flatnonzero(grid.label_rows & ~self.label_rows).tolist(),
-            excluded_columns=np.flatnonzero(
-                grid.label_columns & ~self.label_columns
-            ).tolist(),
-        )
+        rows = np.flatnonzero(grid.label_rows & ~self.label_rows).tolist()
+        columns = np.flatnonzero(grid.label_columns & ~self.label_columns).tolist()
+        return replace(grid, excluded_rows=rows, excluded_columns=columns)
 
     def labelling(self, names: Sequence[str], must_exist: bool = False) -> Self:
         """Return the grid with the named rows and columns counted among the labels."""
@@ -126,9 +118,8 @@ class Grid:
         """Return the columns that could hold the names of the rows, likeliest first."""
         if self.table.knows_all_labels:
             return [0]
-        labels = np.setdiff1d(
-            np.flatnonzero(self.label_columns), [0, *self.excluded_columns]
-        )[:_MOST_NAME_COLUMNS].tolist()
+        others = np.setdiff1d(np.flatnonzero(self.label_columns), self.excluded_columns)
+        labels = others[others > 0][:_MOST_NAME_COLUMNS].tolist()
         if self.table.label_columns and (first := self.table.label_columns[0]):
             return list(dict.fromkeys([first, 0, *labels]))
         if self.counts_rows(0):  # R and pandas put their row numbers before the names.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 from ddc_select._core.compiled import Bools
@@ -10,7 +11,7 @@ from ddc_select.io._files.source import Source
 from ddc_select.io._formats.folder import read_folder
 from ddc_select.io._formats.recognition import read_table
 from ddc_select.io._formats.unsupported import refuse_folder
-from ddc_select.io._names import find, suggestion
+from ddc_select.io._names import suggestion
 from ddc_select.io._producers import may_be_one_sample
 from ddc_select.io._study.annotation import Grid
 from ddc_select.io._study.feature_names import with_real_names
@@ -38,20 +39,14 @@ class Assembly(NamedTuple):
     matches: Sequence[str] = ()  # say which keys were matched
 
     def keeping(self, which: Bools) -> "Assembly":
-        variables = {
-            name: Field(samples.take(which), position)
-            for name, (samples, position) in self.variables.items()
-        }
+        variables = {name: each.take(which) for name, each in self.variables.items()}
         return self._replace(measured=self.measured.take(which), variables=variables)
 
     def named_features(self) -> list[str]:
         """Return the variables that would be features, had they not been named."""
         layout = self.measured.layout
-        return [
-            each.name
-            for each in self.variables.values()
-            if each.samples.layout is layout and not layout.is_annotation[each.position]
-        ]
+        own = [e for e in self.variables.values() if e.samples.layout is layout]
+        return [each.name for each in own if not layout.is_annotation[each.position]]
 
 
 def from_one_file(source: Source, request: Request, reading: Reading) -> Assembly:
@@ -79,9 +74,9 @@ def with_sample_sheets(
     layouts, reading = _layouts(source, wanted, reading, sheet_sources)
     request = request.settled([layout.names for layout in layouts])
     in_file = [name for name in request.names if name not in in_sheets]
-    fitting = [each for each in layouts if _held(each, in_file) == in_file]
+    fitting = [each for each in layouts if each.held(in_file) == in_file]
     if not fitting:
-        held = max((_held(each, in_file) for each in layouts), key=len)
+        held = max((each.held(in_file) for each in layouts), key=len)
         lacking = [name for name in in_file if name not in held]
         others = [each.name for each in (*sheet_sources[1:], source)]
         advice = f"Nor is one in {' or '.join(others)}."
@@ -120,7 +115,7 @@ def _read_sheet(
     grid = Grid.parse(table.exposing(request.possible_names + named), reading.decimal)
     layouts = possible_layouts(grid, None)
     request = request.settled([layout.names for layout in layouts])
-    held = max((_held(each, request.names) for each in layouts), key=len)
+    held = max((each.held(request.names) for each in layouts), key=len)
     if not held and not is_alone:  # It may link the file's names with another sheet's.
         return Sheet(layouts[0], {}), request
     layout = layout_with_targets(layouts, held or request.names)
@@ -132,21 +127,19 @@ def _layouts(
 ) -> tuple[list[Layout], Reading]:
     """Return the ways to read the file, and what is still to be applied to them."""
     named = [name for name in (reading.sample_id, reading.feature_id) if name]
+    values = reading.values
     if source.path.is_dir():
         refuse_folder(source)
-        table = read_folder(
-            source, reading.values, reading.decimal, [s.path for s in sheets]
-        )
+        beside = [sheet.path for sheet in sheets]
+        table = read_folder(source, values, reading.decimal, beside)
     else:
-        long = [*named, reading.values] if reading.values and len(named) == 2 else []
-        table = read_table(
-            source, wanted + named, reading.worksheet, reading.values, long
-        )
+        long = [*named, values] if values and len(named) == 2 else []
+        table = read_table(source, wanted + named, reading.worksheet, values, long)
     if table.why_no_features:
         raise source.error(table.why_no_features)
     if table.features is not None:
         features = with_real_names(source, table.features, reading.feature_id)
-        table = table.with_features(features)
+        table = replace(table, features=features)
         reading = reading._replace(feature_id=None, values=None)
     elif is_long(table, reading):
         table = widened(table, wanted, reading)
@@ -170,13 +163,6 @@ def _having(layouts: list[Layout], sample_id: str | None) -> list[Layout]:
     )
 
 
-def _held(layout: Layout, names: Sequence[str]) -> list[str]:
-    return [name for name in names if find(name, layout.names)]
-
-
 def _variables(samples: SampleLines, names: Sequence[str]) -> dict[str, Field]:
-    positions = samples.layout.locate(names)
-    return {
-        name: Field(samples, position)
-        for name, position in zip(names, positions, strict=True)
-    }
+    fields = (Field(samples, position) for position in samples.layout.locate(names))
+    return dict(zip(names, fields, strict=True))

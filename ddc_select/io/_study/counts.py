@@ -1,6 +1,7 @@
 """Scale read counts by sequencing depth, and recognise counts that were not."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ from scipy import sparse
 
 from ddc_select._core.compiled import Floats
 from ddc_select._core.moderated.measurements import LARGEST_LOGARITHM
-from ddc_select._inputs.notes import counted, listing
 from ddc_select._inputs.tables import as_table
 from ddc_select._samples.counts import (
     LIKE_LOGARITHMS,
@@ -17,6 +17,7 @@ from ddc_select._samples.counts import (
     measure_depths,
     median_of_ratios,
 )
+from ddc_select.io._cells.table import Features
 from ddc_select.io._files.source import Source
 
 _PROBED_CELLS = 2**17
@@ -28,31 +29,16 @@ _LEAST_INTENSITY, _TYPICAL_INTENSITY, _LEAST_FRACTION = 1000, 100_000, 10
 _UNEQUAL_COUNTS, _UNEQUAL_FRACTIONS = 1.2, 1.5
 
 
-def check_counts(source: Source, counts: Any, samples: list[str]) -> None:
-    """Refuse what cannot be scaled as counts."""
-    if np.any(_stored(counts) < 0):
-        raise source.error(
-            "it has negative values, so they are not counts. Leave out "
-            "normalize='counts', or give the file of raw counts."
-        )
-    totals = _totals(counts)
-    if empty := [samples[at] for at in np.flatnonzero(totals == 0)]:
-        raise source.error(
-            f"{counted(len(empty), 'sample')} without a single count cannot be scaled: "
-            f"{listing(empty)}. Leave such samples out: exclude={empty[0]!r}."
-        )
-
-
-def normalize_counts(source: Source, counts: Any) -> Any:
+def normalize_counts(source: Source, features: Features, samples: list[str]) -> Any:
     """Return log2(count / size factor + 1), which is sparse if the counts are."""
-    genes = _by_gene(counts)
-    depths = measure_depths(
-        as_table(counts, "X"), np.ones(counts.shape[0], bool), allow_missing=True
-    )
+    table = as_table(features.values, source.name)
+    table = replace(table, labels=np.array(features.names, dtype=object))
+    rows, names = np.ones(len(samples), bool), np.array(samples, dtype=object)
+    depths = measure_depths(table, rows, lambda at: list(names[at]), omit=True)
     if depths.are_logarithms:
         source.note(LIKE_LOGARITHMS.format("its values"))
     source.note(f"{describe_scaling(depths)}.")
-    return depths.scaled(genes).T
+    return depths.scaled(_by_gene(features.values)).T
 
 
 def describe_scaling(depths: Depths) -> str:
@@ -76,7 +62,7 @@ def _by_gene(counts: Any) -> Any:
 def note_raw_counts(source: Source, values: Any, samples: list[str]) -> None:
     """Say so if the values look like counts whose totals differ between samples."""
     probe = _probe(values)
-    if not _could_be_counts(probe) or np.any(_stored(values) < 0):
+    if not _could_be_counts(probe) or (values < 0).sum():
         return
     if all(map(_INTENSITY.search, samples)):
         return
@@ -101,9 +87,8 @@ def _could_be_counts(probe: Floats) -> bool:
     positive = probe[probe > 0]
     if not positive.size or np.median(positive) > _TYPICAL_INTENSITY:
         return False
-    if positive.min() > (
-        _LEAST_INTENSITY if _is_mostly_whole(probe) else _LEAST_FRACTION
-    ):
+    least = _LEAST_INTENSITY if _is_mostly_whole(probe) else _LEAST_FRACTION
+    if positive.min() > least:
         return False
     n_beyond_genotypes = int(np.count_nonzero(probe.max(axis=0) > 2))
     n_expressed = int(np.count_nonzero(probe.max(axis=0)))
@@ -111,7 +96,7 @@ def _could_be_counts(probe: Floats) -> bool:
 
 
 def _is_mostly_whole(probe: Floats) -> bool:
-    """Estimated counts are whole for the many genes whose reads are not shared."""
+    """Tell counts. Estimated ones are whole for genes whose reads are not shared."""
     positive = probe[probe > 0]
     return bool(3 * np.count_nonzero(positive % 1 == 0) >= len(positive))
 
@@ -138,7 +123,9 @@ def _probe(values: Any) -> Floats:
     """Return evenly spaced features, with 0 for what is missing."""
     n_samples, n_features = values.shape
     step = max(1, n_features // max(_MANY_FEATURES, _PROBED_CELLS // n_samples))
-    return np.nan_to_num(_dense(values[:, ::step]), posinf=0, neginf=0)
+    probe = values[:, ::step]
+    probe = probe.toarray() if sparse.issparse(probe) else probe
+    return np.nan_to_num(probe, posinf=0, neginf=0)
 
 
 def _totals(counts: Any) -> Any:
@@ -146,11 +133,3 @@ def _totals(counts: Any) -> Any:
         counts = sparse.csc_array(counts)
         return np.bincount(counts.indices, np.nan_to_num(counts.data), counts.shape[0])
     return np.sum(counts, axis=1, where=counts > 0)
-
-
-def _stored(values: Any) -> Floats:
-    return values.data if sparse.issparse(values) else values
-
-
-def _dense(values: Any) -> Floats:
-    return values.toarray() if sparse.issparse(values) else values

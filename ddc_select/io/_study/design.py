@@ -73,10 +73,10 @@ def _readings(request: Request) -> list[tuple[str, tuple[str, str]]]:
             "categorical" if request.is_classes else request.target_type,
             "Correct it or, if the target is classes, say target_type='categorical'.",
         )
+    labels = request.events + request.blocks + request.subjects
     return [
         *((name, target) for name in request.targets),
-        *((name, ("categorical", "")) for name in request.events + request.blocks),
-        *((name, ("categorical", "")) for name in request.subjects),
+        *((name, ("categorical", "")) for name in labels),
         *((name, ("auto", _CORRECT)) for name in request.covariates),
     ]
 
@@ -131,15 +131,14 @@ def _choose_samples(
 
 def _with_integers(frame: Any) -> Any:
     """Give whole numbers an integer type, so that a few distinct ones are classes."""
-    return frame.astype(
-        {name: np.int64 for name in frame if _is_whole(frame[name].to_numpy())}
-    )
+    whole = [name for name in frame if _is_whole(frame[name].to_numpy())]
+    return frame.astype(dict.fromkeys(whole, np.int64))
 
 
 def _is_whole(values: NDArray[Any]) -> bool:
-    return values.dtype.kind == "f" and bool(
-        np.all((values % 1 == 0) & (abs(values) <= _LARGEST_EXACT_INTEGER))
-    )
+    if values.dtype.kind != "f":
+        return False
+    return bool(np.all((values % 1 == 0) & (abs(values) <= _LARGEST_EXACT_INTEGER)))
 
 
 def _series_if_one(frame: Any) -> Any:

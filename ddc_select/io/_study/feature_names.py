@@ -15,21 +15,17 @@ def with_real_names(
     """Take the names from the annotation. ``title`` is that of the present names."""
     annotation = features.annotation
     titles = list(map(str, annotation.columns))
-    is_index = bool(INDEX_NAME.fullmatch(fold(title))) and are_row_numbers(
-        features.names
-    )
+    is_index = INDEX_NAME.fullmatch(fold(title)) and are_row_numbers(features.names)
     if feature_id is None:
-        lines = range(len(titles) if is_index else 0)
-        found = [
-            at for at in lines if are_real_names(titles[at], _cells(annotation, at))
-        ]
+        lines = enumerate(titles if is_index else [])
+        found = [at for at, n in lines if are_real_names(n, _cells(annotation, at))]
     elif find(feature_id, [title, str(annotation.index.name)]):
         return features
     elif not (found := find(feature_id, titles)):
-        known = [name for name in (title, *titles) if name]
+        known = listing([name for name in (title, *titles) if name])
         raise source.error(
             f"its features have no annotation named {feature_id!r}, for "
-            f"feature_id={feature_id!r}. {f'They have {listing(known)}.' * bool(known)}"
+            f"feature_id={feature_id!r}. {f'They have {known}.' if known else ''}"
         )
     if not found:
         return features

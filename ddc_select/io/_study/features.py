@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ddc_select._extras import require
 from ddc_select._inputs.notes import counted, listing, shown
+from ddc_select._inputs.tables import as_run
 from ddc_select.io._cells.numbers import Kind
 from ddc_select.io._cells.table import Features
 from ddc_select.io._files.source import Source
@@ -31,9 +32,7 @@ def read_features(
     used |= set() if samples.key is None else {samples.key}
     if (features := layout.grid.table.features) is None:
         features = _from_cells(samples, used)
-        title = (
-            layout.typed(0)[layout.name_column] if layout.features_in == "rows" else ""
-        )
+        title = layout.typed(0)[layout.name_column] if layout.in_rows else ""
         features = with_real_names(layout.source, features, feature_id, title)
     elif len(samples.positions) < features.values.shape[0]:
         features = features._replace(values=features.values[samples.positions - 1])
@@ -85,9 +84,7 @@ def _from_cells(samples: SampleLines, used: set[int]) -> Features:
     is_feature[list(used)] = False
     for at in [at for at, name in enumerate(layout.names) if not name]:
         # With neither a name nor a value, it is a ruling of dashes.
-        is_feature[at] &= np.any(
-            layout.cells.kinds[layout.is_sample, at] != Kind.MISSING
-        )
+        is_feature[at] &= any(layout.cells.kinds[layout.is_sample, at] != Kind.MISSING)
     features = np.flatnonzero(is_feature)
     if not len(features) or not len(samples.positions):
         raise layout.source.error(
@@ -96,9 +93,7 @@ def _from_cells(samples: SampleLines, used: set[int]) -> Features:
         )
     sample_names, names = samples.names(), _feature_names(samples, features)
     # A last column named "mean" may well be a feature of a table of samples.
-    for last in sample_names[-1:] + (
-        names[-1:] if layout.features_in == "rows" else []
-    ):
+    for last in (sample_names[-1], names[-1]) if layout.in_rows else sample_names[-1:]:
         if fold(last) in _SUMMARIES:
             raise layout.source.error(
                 f"its last row or column, {last!r}, looks like a summary of the "
@@ -113,15 +108,9 @@ def _annotation(samples: SampleLines, features: NDArray[np.intp]) -> Any:
     """Return what the file says of each feature beside its name, as typed."""
     layout, pd = samples.layout, require("pandas", extra="tables")
     skipped = {layout.name_column, *layout.excluded_lines}
-    if layout.features_in == "rows":
-        skipped |= {
-            at
-            for at, is_sample in enumerate(layout.is_sample)
-            if not is_sample and layout.grid.counts_rows(at)
-        }
-    lines = [
-        at for at in np.flatnonzero(~layout.is_sample).tolist() if at not in skipped
-    ]
+    lines = sorted({*np.flatnonzero(~layout.is_sample).tolist()} - skipped)
+    if layout.in_rows:
+        lines = [at for at in lines if not layout.grid.counts_rows(at)]
     titles = samples._replace(positions=np.array(lines, dtype=np.intp)).names()
     cells = (layout.typed_across(line) for line in lines)
     columns = [[typed[at] or None for at in features.tolist()] for typed in cells]
@@ -163,18 +152,13 @@ def _take(
     matrix: NDArray[Any], rows: NDArray[np.intp], columns: NDArray[np.intp]
 ) -> Any:
     """Select by ascending positions, without a copy where they have no gaps."""
-    first, second = (
-        slice(each[0], each[-1] + 1) if each[-1] - each[0] + 1 == len(each) else each
-        for each in (rows, columns)
-    )
-    return matrix[first][:, second]
+    return matrix[as_run(rows)][:, as_run(columns)]
 
 
 def _reject_text(samples: SampleLines, features: NDArray[np.intp]) -> None:
     layout = samples.layout
-    is_text = (
-        _take(layout.cells.kinds, samples.positions, features) > Kind.MISSING.value
-    )
+    kinds = _take(layout.cells.kinds, samples.positions, features)
+    is_text = kinds > Kind.MISSING.value
     if n_cells := int(np.count_nonzero(is_text)):
         others = f"The same goes for {counted(n_cells - 1, 'other cell')}. "
         raise layout.not_a_number(
@@ -209,7 +193,7 @@ def _note_left_out(samples: SampleLines, used: set[int], named_by: str | None) -
         for variable in np.flatnonzero(layout.is_annotation).tolist()
         if variable not in used
     ]
-    across = "column" if layout.features_in == "rows" else "row"
+    across = "column" if layout.in_rows else "row"
     for line, names in (
         (layout.features_in[:-1], annotations),
         (across, [name for name in others.names() if name != named_by]),

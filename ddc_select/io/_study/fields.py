@@ -36,7 +36,7 @@ class Field(NamedTuple):
     @property
     def is_declared_classes(self) -> bool:
         layout = self.samples.layout
-        in_columns = layout.features_in == "columns"
+        in_columns = not layout.in_rows
         return in_columns and self.position in layout.grid.table.class_columns
 
     @property
@@ -44,9 +44,12 @@ class Field(NamedTuple):
         """Whether its file has gaps of its own, so that NA is a label."""
         layout = self.samples.layout
         table = layout.grid.table
-        if layout.features_in == "rows":
+        if layout.in_rows:
             return isinstance(table, FrameTable)
         return self.position in table.literal_columns
+
+    def take(self, which: NDArray[np.bool_]) -> "Field":
+        return Field(self.samples.take(which), self.position)
 
     def typed(self) -> list[str]:
         cells = self.samples.layout.typed(self.position)

@@ -77,10 +77,8 @@ class Joiner:
         return direct
 
     def _their_keys(self, sheet: Sheet) -> list[Key]:
-        if (
-            keys := named_key(sheet.lines, self._reading.sample_id)
-            or sheet.possible_keys()
-        ):
+        named = named_key(sheet.lines, self._reading.sample_id)
+        if keys := named or sheet.possible_keys():
             return keys
         raise sheet.layout.source.error(
             "it has no column of sample names beside the target."
@@ -89,9 +87,7 @@ class Joiner:
     def _our_keys(self, theirs: list[Key]) -> list[Key]:
         """Return the file's keys, of the samples in use and then the lines left out."""
         keys, sample_id = [], self._reading.sample_id
-        named = [
-            named_key(all_samples(each, None), sample_id) for each in self._layouts
-        ]
+        named = [named_key(all_samples(e, None), sample_id) for e in self._layouts]
         for layout, own in zip(self._layouts, named, strict=True):
             used = layout.locate(self._in_file)
             for key in own if any(named) else file_keys(layout, used, theirs):
@@ -104,9 +100,9 @@ class Joiner:
 
     def _add(self, sheet: Sheet, ours: SampleLines, join: Join) -> None:
         measured = ours if self.measured is None else self.measured
-        if measured.layout is ours.layout and len(ours.positions) != len(
-            measured.positions
-        ):  # A CLS file lists all the samples, also those that another sheet lacks.
+        has_more = len(ours.positions) != len(measured.positions)
+        # A CLS file lists all the samples, also those that another sheet lacks.
+        if has_more and measured.layout is ours.layout:
             is_kept = np.isin(ours.positions, measured.positions)
             join = Join(list(range(is_kept.sum())), join.listed.take(is_kept))
         self.measured, self._layouts = measured.take(join.places), [measured.layout]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -110,7 +111,7 @@ def named_key(samples: SampleLines, sample_id: str | None) -> list[Key]:
     layout = samples.layout
     if sample_id and find(sample_id, layout.names):
         [at] = layout.locate([sample_id])
-    elif sample_id and fold(sample_id) == HEADER and layout.features_in == "rows":
+    elif sample_id and fold(sample_id) == HEADER and layout.in_rows:
         at = 0
     else:
         return []
@@ -128,18 +129,15 @@ def file_keys(layout: Layout, used: Sequence[int], listed: list[Key]) -> list[Ke
     samples, names = all_samples(layout, None), layout.names
     labels = _varied(samples, _labels(layout), used)
     # Most genes' names end in a digit, which is quicker to see.
-    lines = [
-        at for at, n in enumerate(names) if n[-1:].isalpha() and _ID_NAME.fullmatch(n)
-    ]
+    worded = (at for at, name in enumerate(names) if name[-1:].isalpha())
+    lines = [at for at in worded if _ID_NAME.fullmatch(names[at])]
     lines += [at for key in listed if key.title for at in find(key.title, names)]
     # The first row stands for the first column in a transposed frame, with its index.
     is_frame = not names[0] and labels and labels[0].naming is Naming.ROW_NUMBERS
-    if layout.features_in == "columns" or is_frame:
+    if not layout.in_rows or is_frame:
         lines.insert(0, int(np.argmin(layout.is_annotation)))
-    is_whole = _are_whole(samples)
-    numbers = _varied(
-        samples, [at for at in lines if is_whole[at]], used, Naming.MEASUREMENTS
-    )
+    whole = list(compress(lines, _are_whole(samples)[lines]))
+    numbers = _varied(samples, whole, used, Naming.MEASUREMENTS)
     return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.NAMES]
 
 
@@ -160,7 +158,7 @@ def own_names(
 
 def _labels(layout: Layout) -> list[int]:
     labels = np.flatnonzero(layout.is_annotation)[:_MOST_LABELS].tolist()
-    if layout.features_in == "rows":
+    if layout.in_rows:
         return labels
     first = [at for at in layout.grid.name_columns() if at in labels]
     return list(dict.fromkeys(first + labels))
@@ -173,9 +171,8 @@ def _varied(
     numbers: Naming = Naming.NUMBERS,
 ) -> list[Key]:
     """Return the keys of these lines, but for constants among several samples."""
-    keys = (
-        Key.of(samples, at, numbers) for at in dict.fromkeys(lines) if at not in used
-    )
+    unused = (at for at in dict.fromkeys(lines) if at not in used)
+    keys = (Key.of(samples, at, numbers) for at in unused)
     return [key for key in keys if len({*key.names} - {""}) >= min(2, len(key.names))]
 
 

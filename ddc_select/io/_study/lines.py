@@ -30,22 +30,19 @@ class SampleLines(NamedTuple):
     @property
     def is_header(self) -> bool:
         """Whether the samples are named by the header of their columns."""
-        return self.layout.features_in == "rows" and self.key == 0
+        return self.layout.in_rows and self.key == 0
 
     def take(self, which: Sequence[int] | NDArray[np.bool_]) -> "SampleLines":
         return self._replace(positions=self.positions[which])
 
     def excluded(self) -> "SampleLines":
         """Return the lines that the user left out, which may be samples."""
-        lines = [
-            at for at in self.layout.excluded_lines if at != self.layout.name_column
-        ]
-        return self._replace(positions=np.array(lines, dtype=np.intp))
+        lines = np.setdiff1d(self.layout.excluded_lines, self.layout.name_column)
+        return self._replace(positions=lines.astype(np.intp))
 
     def with_excluded(self) -> "SampleLines":
-        return self._replace(
-            positions=np.union1d(self.positions, self.excluded().positions)
-        )
+        lines = np.union1d(self.positions, self.excluded().positions)
+        return self._replace(positions=lines)
 
 
 def all_samples(layout: Layout, key: int | None) -> SampleLines:

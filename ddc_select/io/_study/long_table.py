@@ -62,7 +62,7 @@ def is_long(table: FileTable, reading: Reading) -> bool:
 
 def widened(table: FileTable, wanted: Sequence[str], reading: Reading) -> FileTable:
     """Return a row for each sample, with the features beside it."""
-    source, header = table.source, table.row(0)
+    source, header, pd = table.source, table.row(0), require("pandas", extra="tables")
     names = [reading.sample_id or "", reading.feature_id or "", reading.values or ""]
     at_sample, at_feature, at_values = _locate(table, names)
     sample, feature = (_Groups.of(table, at) for at in (at_sample, at_feature))
@@ -90,12 +90,9 @@ def widened(table: FileTable, wanted: Sequence[str], reading: Reading) -> FileTa
     )
 
     def part(columns: list[int], groups: _Groups) -> Any:
-        cells = {
-            at: _with_points(table, at, groups.rows, reading.decimal) for at in columns
-        }
-        frame = require("pandas", extra="tables").DataFrame(
-            cells, range(len(groups.rows))
-        )
+        rows, decimal = groups.rows, reading.decimal
+        cells = {at: _with_points(table, at, rows, decimal) for at in columns}
+        frame = pd.DataFrame(cells, range(len(rows)))
         return frame.set_axis([header[at] for at in columns], axis=1)
 
     def among_samples(columns: Container[int]) -> list[int]:
@@ -116,44 +113,30 @@ def widened(table: FileTable, wanted: Sequence[str], reading: Reading) -> FileTa
 def note_if_long(measured: SampleLines, variables: Sequence[Field]) -> None:
     """Look for two labels that cross, of which one determines the named variables."""
     layout, n = measured.layout, len(measured.positions)
-    is_plain = layout.features_in == "columns" and layout.grid.table.features is None
+    is_plain = not layout.in_rows and layout.grid.table.features is None
     if not is_plain or len(layout.names) > _MOST_COLUMNS:
         return
     used = {each.position for each in variables}
     table, rows = layout.grid.table, measured.positions - 1
     codes = [table.codes(at)[rows] for at in range(len(layout.names))]
-    labels = [
-        at
-        for at in np.flatnonzero(layout.is_annotation)
-        if at not in used and 1 < codes[at].max() + 1 < n
-    ]
-    for a, b in permutations(labels, 2):
-        sample, feature = codes[a], codes[b]
-        n_pairs = (sample.max() + 1) * (feature.max() + 1)
-        is_crossed = (
-            len(np.unique(sample * n + feature)) == n >= _LEAST_FILLED * n_pairs
+    labels = np.setdiff1d(np.flatnonzero(layout.is_annotation), list(used))
+    sizes = [each.max() + 1 for each in codes]
+    for a, b in permutations([at for at in labels if 1 < sizes[at] < n], 2):
+        is_filled = sizes[a] > 2 and n >= _LEAST_FILLED * sizes[a] * sizes[b]
+        if not is_filled or len(np.unique(codes[a] * n + codes[b])) < n:
+            continue
+        of_samples, of_features = (
+            np.array([_is_constant(each, codes[by]) for each in codes]) for by in (a, b)
         )
-        if (
-            is_crossed
-            and sample.max() > 1
-            and all(_is_constant(codes[at], sample) for at in used)
-        ):
-            values = [
-                layout.names[at]
-                for at in np.flatnonzero(~layout.is_annotation)
-                if not (
-                    _is_constant(codes[at], sample) or _is_constant(codes[at], feature)
-                )
-            ]
-            if 0 < len(values) <= _MOST_COLUMNS // 4:
-                layout.source.note(
-                    f"it looks like a long table, with a row for each "
-                    f"{layout.names[a]!r} and {layout.names[b]!r}, but each row was "
-                    f"read as a sample. If it is one, say "
-                    f"sample_id={layout.names[a]!r} feature_id={layout.names[b]!r} "
-                    f"values={values[0]!r}."
-                )
-                return
+        values = np.flatnonzero(~(layout.is_annotation | of_samples | of_features))
+        if of_samples[list(used)].all() and 0 < len(values) <= _MOST_COLUMNS // 4:
+            sample, feature, value = (layout.names[at] for at in (a, b, values[0]))
+            layout.source.note(
+                f"it looks like a long table, with a row for each {sample!r} and "
+                f"{feature!r}, but each row was read as a sample. If it is one, say "
+                f"sample_id={sample!r} feature_id={feature!r} values={value!r}."
+            )
+            return
 
 
 def _locate(table: FileTable, names: list[str]) -> list[int]:
@@ -190,9 +173,7 @@ def _matrix(
     matrix.ravel()[places[has_value]] = values[has_value]
     stored = matrix.ravel()[places]
     if (clashes := np.flatnonzero((stored != values) & has_value)).size:
-        first, second = (
-            each.names[each.codes[clashes[0]]] for each in (sample, feature)
-        )
+        first, second = (e.names[e.codes[clashes[0]]] for e in (sample, feature))
         raise source.error(
             f"{shown(first)} has several different values for {shown(second)}. A long "
             f"table needs one row for each sample and feature."

@@ -32,60 +32,57 @@ class Layout:
         return self.grid.table.source
 
     @property
-    def _in_rows(self) -> bool:
+    def in_rows(self) -> bool:
         return self.features_in == "rows"
 
     @property
     def cells(self) -> ParsedCells:
-        values, kinds = self.grid.cells
-        return (
-            ParsedCells(values.T, kinds.T)
-            if self._in_rows
-            else ParsedCells(values, kinds)
-        )
+        cells = self.grid.cells
+        return ParsedCells(cells.values.T, cells.kinds.T) if self.in_rows else cells
 
     @cached_property
     def names(self) -> list[str]:
         """The names of the variables."""
-        table = self.grid.table
-        return table.column(self.name_column) if self._in_rows else table.row(0)
+        return self.typed_across(self.name_column)
 
     def typed(self, variable: int) -> list[str]:
         """Return the cells of a variable as text."""
         table = self.grid.table
-        return table.row(variable) if self._in_rows else table.column(variable)
+        return table.row(variable) if self.in_rows else table.column(variable)
 
     def typed_across(self, line: int) -> list[str]:
         """Return the cells of a sample, or of the features' annotation, as text."""
         table = self.grid.table
-        return table.column(line) if self._in_rows else table.row(line)
+        return table.column(line) if self.in_rows else table.row(line)
 
     @property
     def excluded_lines(self) -> Sequence[int]:
         """The lines that would be samples, had the user not excluded them."""
-        return self.grid.excluded_columns if self._in_rows else self.grid.excluded_rows
+        return self.grid.excluded_columns if self.in_rows else self.grid.excluded_rows
 
     @property
     def is_annotation(self) -> NDArray[np.bool_]:
         """Which variables hold labels, not measurements."""
-        return self.grid.label_rows if self._in_rows else self.grid.label_columns
+        return self.grid.label_rows if self.in_rows else self.grid.label_columns
 
     @cached_property
     def is_sample(self) -> NDArray[np.bool_]:
         """Which lines across the variables are samples, not their names or labels."""
-        is_sample = ~(
-            self.grid.label_columns if self._in_rows else self.grid.label_rows
-        )
+        is_sample = ~(self.grid.label_columns if self.in_rows else self.grid.label_rows)
         is_sample[self.name_column] = False
         return is_sample
 
     def place_of_sample(self, sample: int) -> str:
         table = self.grid.table
-        return table.column_place(sample) if self._in_rows else table.row_place(sample)
+        return table.column_place(sample) if self.in_rows else table.row_place(sample)
 
     def place_of_variable(self, variable: int) -> str:
         table = self.grid.table
-        return (table.row_place if self._in_rows else table.column_place)(variable)
+        return (table.row_place if self.in_rows else table.column_place)(variable)
+
+    def held(self, names: Sequence[str]) -> list[str]:
+        """Return those of the names that some variable has."""
+        return [name for name in names if find(name, self.names)]
 
     def locate(self, targets: Sequence[str]) -> list[int]:
         """Return the position of the one variable that each target names."""
@@ -109,7 +106,7 @@ class Layout:
     ) -> ValueError:
         """Return the error for the first of ``samples`` that is text in a variable."""
         sample = samples[np.argmax(self.cells.kinds[samples, variable] > Kind.MISSING)]
-        if self._in_rows:
+        if self.in_rows:
             place = self.grid.describe(variable, sample, self.name_column)
         else:
             named = self.grid.label_columns[0]
@@ -131,9 +128,8 @@ def possible_layouts(grid: Grid, features_in: str | None) -> list[Layout]:
         )
     layouts = [Layout(grid, "columns")]
     layouts += [Layout(grid, "rows", column) for column in grid.name_columns()]
-    return [
-        each for each in layouts if (fixed or features_in) in (None, each.features_in)
-    ]
+    wanted = fixed or features_in
+    return [each for each in layouts if wanted in (None, each.features_in)]
 
 
 def layout_with_targets(layouts: list[Layout], targets: Sequence[str]) -> Layout:
@@ -142,11 +138,7 @@ def layout_with_targets(layouts: list[Layout], targets: Sequence[str]) -> Layout
     A target in the corner cell is one both ways. Then the names of the variables are
     the line that looks more like names.
     """
-    fitting = [
-        layout
-        for layout in layouts
-        if all(find(target, layout.names) for target in targets)
-    ]
+    fitting = [each for each in layouts if each.held(targets) == list(targets)]
     if not fitting:
         raise unknown_target(layouts, targets)
     if not targets:  # The names of genes and of samples look alike.
@@ -156,10 +148,8 @@ def layout_with_targets(layouts: list[Layout], targets: Sequence[str]) -> Layout
 
 
 def _is_plausible(layout: Layout, targets: Sequence[str]) -> bool:
-    """Doubt that the header is a target, unless it is values after a corner cell."""
-    if layout.features_in == "columns" or all(
-        0 not in find(target, layout.names) for target in targets
-    ):
+    """Tell whether the targets fit: a header must be values, after a corner cell."""
+    if not (layout.in_rows and any(0 in find(name, layout.names) for name in targets)):
         return True
     is_corner = not layout.grid.label_columns[: layout.name_column].any()
     values = list(compress(layout.typed(0), layout.is_sample))

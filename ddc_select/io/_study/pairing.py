@@ -154,9 +154,8 @@ def _precedence(pairing: Pairing) -> tuple[object, ...]:
 
 def _is_witness(other: Pairing, best: Pairing) -> bool:
     """Tell whether the best match is by row numbers, which the other one can test."""
-    is_label = other.weaker < Naming.ROW_NUMBERS and (
-        other.tells_apart or not other.spelling.how
-    )
+    is_like_names = other.tells_apart or not other.spelling.how
+    is_label = other.weaker < Naming.ROW_NUMBERS and is_like_names
     is_telling = len(other.shared) >= min(_MANY_SHARED, len(best.shared))
     return (
         best.weaker is Naming.ROW_NUMBERS
@@ -204,12 +203,11 @@ def _is_match(pairing: Pairing) -> bool:
 
 
 def _like_names(keys: list[Key]) -> list[Key]:
-    """Pass over labels with many repeats, unless the file has nothing better."""
+    """Return the keys without many repeats, or else the best that the file has."""
     labels = [key for key in keys if key.naming <= Naming.NUMBERS]
     most = max((key.n_distinct for key in labels), default=0)
-    return [
-        k for k in keys if k.is_distinct or (k in labels and 2 * k.n_distinct > most)
-    ]
+    varied = [key for key in labels if 2 * key.n_distinct > most]
+    return [key for key in keys if key.is_distinct or key in varied]
 
 
 def _respelled(ours: Key, theirs: Key, values: str | None) -> Pairing:
@@ -252,10 +250,8 @@ def _refuse_unused_ids(
     best: Pairing, pairings: list[Pairing], ours: list[Key], theirs: list[Key]
 ) -> None:
     """Refuse row numbers if both files have IDs, of which none match."""
-    if any(
-        each.weaker < Naming.ROW_NUMBERS and Naming.NAMES in each.namings
-        for each in pairings
-    ):
+    by_labels = (each for each in pairings if each.weaker < Naming.ROW_NUMBERS)
+    if any(Naming.NAMES in each.namings for each in by_labels):
         return
     ours = [key for key in ours if key.samples.layout is best.ours.samples.layout]
     first, second = (

@@ -55,37 +55,27 @@ class Request:
     @property
     def events(self) -> list[str]:
         """The name of the event, if there is one."""
-        if self.event is None:
-            return []
-        return [self.event[: self.name_end or self._name_ends()[-1]].strip()]
+        return [] if self.event is None else [self.event[: self._split].strip()]
 
     @property
     def event_value(self) -> str | None:
         """The value that means an event, if the user gave it."""
-        if self.event is None:
-            return None
-        _, is_given, value = self.event[
-            self.name_end or self._name_ends()[-1] :
-        ].partition("=")
-        return value.strip() if is_given else None
+        rest = self.event and self.event[self._split :]
+        return rest[1:].strip() if rest else None
 
     @property
     def names(self) -> list[str]:
-        return [
-            *self.targets,
-            *self.events,
-            *self.blocks,
-            *self.covariates,
-            *self.subjects,
-        ]
+        design = self.blocks + self.covariates + self.subjects
+        return self.targets + self.events + design
 
     @property
     def possible_names(self) -> list[str]:
         """The names, with every one that the event may turn out to have."""
-        return [
-            *self.names,
-            *((self.event or "")[:end] for end in self._name_ends()[:-1]),
-        ]
+        return self.names + [(self.event or "")[:end] for end in self._name_ends()[:-1]]
+
+    @property
+    def _split(self) -> int:
+        return self.name_end or self._name_ends()[-1]
 
     def settled(self, known: Sequence[list[str]]) -> Self:
         """Split NAME=VALUE by the ``known`` names, which may be 'status (1=dead)'."""

@@ -47,7 +47,7 @@ def join_by_order(
     """Pair by position. The sheet may have a line for the excluded samples too."""
     listed, source = sheet.lines, sheet.layout.source
     # CLS files go with genes in rows, so that way comes first.
-    readings = sorted(readings, key=lambda each: each.layout.features_in != "rows")
+    readings = sorted(readings, key=lambda each: not each.layout.in_rows)
     for measured in readings:
         for lines in measured.with_excluded(), measured:
             if len(lines.positions) == len(listed.positions):
@@ -81,10 +81,8 @@ def join_by_name(
     there = _places(pairing.theirs, theirs, {*here})
     _refuse_repeats(pairing.ours, here, may_be_long=not measured.is_header)
     _refuse_repeats(pairing.theirs, _disagreeing(there, listed, sheet))
-    join = Join(
-        [places[0] for places in here.values()],
-        listed.take([there[name][0] for name in here]),
-    )
+    own = [places[0] for places in here.values()]
+    join = Join(own, listed.take([there[name][0] for name in here]))
 
     is_aside = np.array([name[:1] == UNMATCHED for name in ours[:n]])
     is_aside |= [at in pairing.in_any_set and ours[at] not in here for at in range(n)]

@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import compress
 from typing import NamedTuple
 
 from ddc_select.io._names import fold
@@ -20,6 +21,7 @@ _MARKS = " ._-:/\\()[]"
 _PROBED_NAMES, _MOST_AFFIXES, _LONGEST_NAME = 200, 40, 500
 _FOLDER_LEVELS = (1, 2, 3)
 BY_R = "as R rewrites their names"
+_BY_LEAD = "by the leading part of their names"
 UNMATCHED = "\0"  # starts the spelling of a name that a rule does not fit
 
 
@@ -52,7 +54,7 @@ class Spelling(NamedTuple):
 
 
 def as_typed(ours: list[str], theirs: list[str], how: str = "") -> Spelling:
-    """Ignore case, spacing and the format of numbers, unless they tell names apart."""
+    """Spell names without case, spacing and number format, if they stay distinct."""
     sizes = [len({*ours}), len({*theirs})]
     for plain in cache(as_number), cache(fold):
         spelled = [list(map(plain, names)) for names in (ours, theirs)]
@@ -149,11 +151,8 @@ class _Parts:
 
     def holders(self) -> list[str]:
         names = map(self._plain, map(self._unmarked, self._typed))
-        return [
-            typed
-            for typed, name in zip(self._typed, names, strict=True)
-            if any(self._places(name, _is_word_break))
-        ]
+        holds = (any(self._places(name, _is_word_break)) for name in names)
+        return list(compress(self._typed, holds))
 
     def _spellings(self, typed: list[str], is_whole: bool) -> Iterator[Spelling]:
         names = list(map(self._plain, typed))
@@ -175,9 +174,7 @@ class _Parts:
                 how = f"without {' and '.join(removed)}"
                 yield from self._if_likely(cores, how, shown)
         for prefix in dict.fromkeys(["", *(prefix for prefix, _ in likely[:1])]):
-            yield from self._if_likely(
-                self._leading(names, prefix), "by the leading part of their names", ()
-            )
+            yield from self._if_likely(self._leading(names, prefix), _BY_LEAD, ())
 
     def _leading(self, names: list[str], prefix: str) -> list[str | None]:
         rests = [n.removeprefix(prefix) if n.startswith(prefix) else "" for n in names]
@@ -198,10 +195,8 @@ class _Parts:
     ) -> Iterator[Spelling]:
         """Yield the spelling if it fits all the names, or matches half the fewer."""
         n_matched = len(self._known.intersection(cores))
-        enough = (
-            1 if None not in cores else min(len({*self._typed}), len(self._known)) / 2
-        )
-        if n_matched >= enough:
+        half = min(len({*self._typed}), len(self._known)) / 2
+        if n_matched >= (half if None in cores else 1):
             spelled = [
                 core or (name and UNMATCHED + name)
                 for core, name in zip(cores, self._typed, strict=True)

@@ -22,9 +22,8 @@ _SUBJECT = re.compile(
 
 def note_unused_subjects(measured: SampleLines, variables: Sequence[Field]) -> None:
     """Note a subject's ID that repeats, unless the design names such a variable."""
-    files = {
-        id(each.layout): each for each in (measured, *(v.samples for v in variables))
-    }
+    lines = measured, *(each.samples for each in variables)
+    files = {id(each.layout): each for each in lines}
     used = {(id(each.samples.layout), each.position) for each in variables}
     groupings = [_grouping(each) for each in variables]
     for samples in files.values():

@@ -140,7 +140,8 @@ def heat_map(result: Result, table: Any) -> Chart:
 
 
 def _names(result: Result, samples: np.ndarray) -> np.ndarray:
-    return np.array([short(name) for name in result.sample_names(samples)])
+    names = result.study.name_samples(result.study.samples, samples)
+    return np.array(list(map(short, names)))
 
 
 def _samples_axis(target: Plotted, names: np.ndarray) -> dict[str, Any]:
@@ -151,9 +152,8 @@ def _samples_axis(target: Plotted, names: np.ndarray) -> dict[str, Any]:
     ]
     labels = [f"{name} ({value})" for name, value in zip(names, values, strict=True)]
     if len(labels) > MOST_NAMED:
-        labels = [
-            value * (at % (len(values) // 30) == 0) for at, value in enumerate(values)
-        ]
+        step = len(values) // 30
+        labels = ["" if at % step else value for at, value in enumerate(values)]
     return {"name": f"Samples, by {target.name}", "classes": labels}
 
 

@@ -72,9 +72,8 @@ def _cell(value: Any) -> str:
 def plots(result: Result, table: Any, most_bytes: int) -> dict[str, Any]:
     """Return what page.js needs to draw the features that fit, selected ones first."""
     rows, samples = some_samples(result), result.study.samples
-    table = table[table["n_samples"] > 0].sort_values(
-        "selected", ascending=False, kind="stable"
-    )
+    table = table[table["n_samples"] > 0]
+    table = table.sort_values("selected", ascending=False, kind="stable")
     count = most_bytes // (_BYTES_PER_PLOT + 8 * len(rows) // 3)
     columns, steps, ranges = [], [], []
     classes: dict[int, list[str]] = {}
