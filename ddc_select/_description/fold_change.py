@@ -1,7 +1,6 @@
 """The log2 fold change between two classes."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,25 +24,20 @@ def log2_fold_changes(samples: Samples, is_numerator: Floats) -> Floats:
     """Return each feature's change from the samples marked 0 to those marked 1."""
     model = linear_model(is_numerator[None], samples)
     if samples.depths is None:
-        change = partial(_of_measurements, model, log2_scale(samples))
+        to_log2 = log2_scale(samples)
+
+        def change(values: Floats) -> list[Floats]:
+            fit = fit_linear(model, to_log2(values))
+            return [np.where(fit.rank > 0, fit.coefficients[:, 0], np.nan)]
     else:
-        pools, model = _pseudobulks(model, samples.depths)
+        pools, pooled = _pseudobulks(model, samples.depths)
         counts = LogLinearCounts(samples.depths.of_expressed @ pools)
-        change = partial(_of_counts, model, counts, pools)
+
+        def change(values: Floats) -> list[Floats]:
+            sums = np.ascontiguousarray(values @ pools)
+            return [counts.log2_fold_changes(sums, pooled)]
+
     return for_each_feature(samples, change, raw=True)[0]
-
-
-def _of_measurements(
-    model: LeastSquares, to_log2: Callable[[Floats], Floats], values: Floats
-) -> list[Floats]:
-    fit = fit_linear(model, to_log2(values))
-    return [np.where(fit.rank > 0, fit.coefficients[:, 0], np.nan)]
-
-
-def _of_counts(
-    model: LeastSquares, counts: LogLinearCounts, pools: Any, values: Floats
-) -> list[Floats]:
-    return [counts.log2_fold_changes(np.ascontiguousarray(values @ pools), model)]
 
 
 def _pseudobulks(model: LeastSquares, depths: Depths) -> tuple[Any, LeastSquares]:

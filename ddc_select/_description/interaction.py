@@ -7,7 +7,7 @@ import numpy as np
 from .._core.compiled import Floats, Ints
 from .._core.design.covariates import spline_basis
 from .._core.design.least_squares import LeastSquares
-from .._core.moderated.f_tests import FTests
+from .._core.moderated.f_tests import FTests, ValueScale
 from .._core.moderated.log_linear import LogLinearCounts
 from .._core.moderated.measurements import Measurements
 from .._core.moderated.models import Model, class_models, smooth_models
@@ -61,7 +61,7 @@ def _main_effect(y: Floats, is_classes: bool) -> Floats:
 
 
 def _pvalues(samples: Samples, design: LeastSquares, weights: Floats) -> Floats:
-    scale: LogLinearCounts | Measurements
+    scale: ValueScale
     if samples.depths is None:
         scale = Measurements.like(samples.probe)
     else:

@@ -1,6 +1,6 @@
 """Score a Dask array where its chunks are."""
 
-from collections.abc import Callable
+import operator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from .._core.compiled import Ints
 from .._core.scoring.scorer import Scores
 from .._extras import require
-from .._inputs.tables import DaskTable, Table, as_table
+from .._inputs.tables import DaskTable, as_table
 from .pieces import PieceScorer
 from .plan import Piece
 from .workers import Advance
@@ -26,13 +26,12 @@ def score_chunks(
     chunks = ordered.data.rechunk((-1, widths)).to_delayed()[0]
     # One node of the graph holds the scorer. As a partial it is opaque to Dask, which
     # would otherwise take it apart.
-    shared = dask.delayed([partial(score)], traverse=False, pure=False)[0]
-    labels = np.asarray(table.labels)
+    opaque = partial(_score_chunk, score, table.name)
+    shared = dask.delayed([opaque], traverse=False, pure=False)[0]
+    labels, call = np.asarray(table.labels), dask.delayed(operator.call, pure=False)
     tasks = [
-        dask.delayed(_score_chunk, pure=False)(
-            shared, chunk, table.name, labels[p.columns], p.group_sizes
-        )
-        for chunk, p in zip(chunks, pieces, strict=True)
+        call(shared, chunk, labels[piece.columns], piece.group_sizes)
+        for chunk, piece in zip(chunks, pieces, strict=True)
     ]
     scheduler = dask.base.get_scheduler(collections=tasks)
     client = getattr(scheduler, "__self__", None)
@@ -46,13 +45,9 @@ def score_chunks(
 
 
 def _score_chunk(
-    score: Callable[[Table, Ints | None], Scores],
-    chunk: Any,
-    name: str,
-    labels: np.ndarray,
-    group_sizes: Ints | None,
+    score: PieceScorer, name: str, chunk: Any, labels: np.ndarray, sizes: Ints | None
 ) -> Scores:
-    return score(replace(as_table(chunk, name), labels=labels), group_sizes)
+    return score(replace(as_table(chunk, name), labels=labels), sizes)
 
 
 def _on_cluster(client: Any, tasks: list[Any], advance: Advance) -> list[Scores]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.compiled import Ints
 from .._core.moderated.counts import ReadCounts
-from .._core.moderated.f_tests import FTests
+from .._core.moderated.f_tests import FTests, ValueScale
 from .._core.moderated.measurements import Measurements
 from .._core.options import Options
 from .._core.scoring.moderated import ModeratedScorer, can_moderate
@@ -56,7 +56,7 @@ def warn_of_unused(n_unused: int, samples: Samples) -> None:
 
 def _f_tests(samples: Samples, target: Variable) -> FTests:
     """Set the F tests up on rows in an order of their own, so that no bit moves."""
-    scale: ReadCounts | Measurements
+    scale: ValueScale
     if (depths := samples.depths) is None:
         order = content_order(samples, np.arange(samples.table.shape[1]))
         scale = Measurements.like(lambda count: samples.probe(count)[:, order])

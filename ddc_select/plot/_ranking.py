@@ -8,15 +8,8 @@ import numpy as np
 from scipy.stats import beta
 
 from ddc_select._core.compiled import Floats, Ints
-from ddc_select.plot._style import (
-    ACCENT,
-    MOST_VECTOR_POINTS,
-    MUTED,
-    POINT,
-    check_table,
-    finish,
-    own_or_new,
-)
+from ddc_select.plot import _style as style
+from ddc_select.plot._style import ACCENT, MUTED, POINT
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,8 +51,8 @@ def plot_scores(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     >>> ax.get_title(loc="left")
     '5 of 200 features selected'
     """
-    check_table(table)
-    ax = own_or_new(ax)
+    style.check_table(table)
+    ax = style.own_or_new(ax)
     scored = table[table["score"].notna()]
     selected = scored[scored["selected"]]
     for rows, color in (scored[~scored["selected"]], MUTED), (selected, POINT):
@@ -73,7 +66,9 @@ def plot_scores(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     else:
         ax.locator_params(axis="x", integer=True)
     title = f"{len(selected):,} of {len(table):,} features selected"
-    finish(ax, title, "Rank", _SCORE_LABELS.get(table.attrs.get("criterion"), "Score"))
+    style.finish(
+        ax, title, "Rank", _SCORE_LABELS.get(table.attrs.get("criterion"), "Score")
+    )
     return ax
 
 
@@ -105,8 +100,8 @@ def plot_qq(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     >>> len(ax.lines[-1].get_xdata())
     200
     """
-    check_table(table)
-    ax = own_or_new(ax)
+    style.check_table(table)
+    ax = style.own_or_new(ax)
     pvalues = np.sort(table["pvalue"].dropna().to_numpy(float))
     observed = minus_log10(pvalues)
     expected, places, band = qq_band(len(pvalues))
@@ -117,7 +112,7 @@ def plot_qq(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     for which, marker in ((pvalues == 0, "^"), (pvalues > 0, "o")):
         _dots(ax, expected[which], observed[which], color=POINT, marker=marker)
     title = "Line and band: no dependence"
-    finish(ax, title, f"Expected {_LOG_P}", f"Observed {_LOG_P}")
+    style.finish(ax, title, f"Expected {_LOG_P}", f"Observed {_LOG_P}")
     return ax
 
 
@@ -134,13 +129,13 @@ def qq_band(count: int) -> tuple[Floats, Ints, Floats]:
     return expected, ranks - 1, band
 
 
-def _dots(ax: Axes, x: Any, y: Any, marker: str = "o", **style: Any) -> None:
+def _dots(ax: Axes, x: Any, y: Any, marker: str = "o", **look: Any) -> None:
     ax.plot(
         x,
         y,
         marker,
         markersize=3.5,
         markeredgewidth=0,
-        rasterized=len(x) > MOST_VECTOR_POINTS,
-        **style,
+        rasterized=len(x) > style.MOST_VECTOR_POINTS,
+        **look,
     )

@@ -15,6 +15,8 @@ from .measurements import Measurements
 from .models import class_models, numeric_models
 from .prior import Variances, fit_prior
 
+ValueScale = ReadCounts | Measurements  # what makes the features fit for least squares
+
 
 class FTests:
     """Regresses features on each model of a design, which has the given weight.
@@ -23,11 +25,7 @@ class FTests:
     """
 
     def __init__(
-        self,
-        design: LeastSquares,
-        weights: Floats,
-        scale: ReadCounts | Measurements,
-        order: Ints,
+        self, design: LeastSquares, weights: Floats, scale: ValueScale, order: Ints
     ) -> None:
         self._design, self.weights = design, weights
         self.scale, self._order = scale, order
@@ -47,11 +45,7 @@ class FTests:
 
     @classmethod
     def of_target(
-        cls,
-        target: Variable,
-        design: Design,
-        scale: ReadCounts | Measurements,
-        order: Ints,
+        cls, target: Variable, design: Design, scale: ValueScale, order: Ints
     ) -> Self:
         """Return the tests of each model of the target, given the design."""
         y = target.columns[0, order]

@@ -118,7 +118,7 @@ class Scorer:
     def score_sparse(self, columns: sparse.csc_array) -> Scores:
         """Score columns that are at least half zeros, and store no zero or NaN."""
         no_rows = Variable(np.empty((columns.shape[1], 0)), is_labels=False)
-        sides = {Role.FEATURE: cast(Side, SparseColumns(columns, self.options))}
+        sides: dict[Role, Side] = {Role.FEATURE: SparseColumns(columns, self.options)}
         return self._score(Prepared({Role.FEATURE: no_rows}, [sides]), self._target)
 
     def _score_complete(self, features: Variable) -> Scores:

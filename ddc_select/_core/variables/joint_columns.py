@@ -1,10 +1,8 @@
 """Several columns taken together as one variable."""
 
-from typing import Self
-
 import numpy as np
 
-from ..compiled import Bools, Floats, Ints
+from ..compiled import Bools, Floats
 from ..distances.response import Response
 from ..distances.squared import Squared, SquaredColumns
 from ..options import Options
@@ -15,10 +13,10 @@ from ..weights.scales import Scale, count_neighbours
 from .caching import cached
 from .limits import Budget, all_pairs
 from .sorted_columns import SortedColumns
-from .variable import Distance, indicators
+from .variable import Distance, Side, indicators
 
 
-class JointColumns:
+class JointColumns(Side):
     """One variable of several columns, whose neighbours are the nearest rows."""
 
     def __init__(
@@ -29,9 +27,6 @@ class JointColumns:
         self.is_constant = np.array([(columns == columns[:, :1]).all()])
         self.is_untied = np.array([False])
         self.n_rows, self.n_values = np.array([columns.shape[1]]), np.array([0])
-
-    def take(self, members: Ints) -> Self:
-        return self
 
     @cached
     def columns(self) -> list[SortedColumns]:
@@ -63,9 +58,6 @@ class JointColumns:
 
     def needs_all_pairs(self, kind: Distance) -> bool:
         return kind in (Distance.CHOSEN, Distance.NORMAL)
-
-    def view(self, response: Response) -> Response:
-        return response
 
     @cached
     def _graph(self, n_neighbors: int) -> Scale:

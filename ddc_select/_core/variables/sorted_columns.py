@@ -19,12 +19,12 @@ from ..weights.levels import Levels, centred_ranks, normal_scores
 from ..weights.scales import Scale, count_slices, right_neighbours
 from .caching import cached
 from .limits import Budget, all_pairs
-from .variable import Distance
+from .variable import Distance, Side
 
 _LONGEST_PAIRWISE_SLICE = 128  # for responses that pay for each pair in a slice
 
 
-class SortedColumns:
+class SortedColumns(Side):
     """Single columns, whose neighbours are those next in sorted order.
 
     ``values`` may be one column that ``order`` takes on several subsets of its rows.
@@ -53,9 +53,6 @@ class SortedColumns:
         if len(self.order.size) == 1:
             return self
         return self._with(take(self._values, members), self.order.take(members))
-
-    def columns(self) -> list[Self]:
-        return [self]
 
     def restrict(self, present: Bools) -> Self:
         """Return a batch that holds this one variable on each subset of its rows."""
@@ -108,9 +105,6 @@ class SortedColumns:
 
     def needs_all_pairs(self, kind: Distance) -> bool:
         return self._options.kernel is not None
-
-    def view(self, response: Response) -> Response:
-        return response
 
     @cached
     def _scores(self, score: Callable[[Indices, Ints], Floats]) -> Floats:

@@ -6,15 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from ..compiled import Floats, Indices
+from ..distances import zeros
 from ..distances.one_column import OneColumn
 from ..distances.response import Response, SweptResponse
 from ..distances.squared import Squared
-from ..distances.zeros import (
-    Entries,
-    SparseResponse,
-    SweptOnEntries,
-    squared_on_entries,
-)
 from ..options import Options
 from ..sorting.groups import Groups
 from ..sorting.order import Order
@@ -41,7 +36,7 @@ class SparseColumns(SortedColumns):
         self._n_negative = (values < 0).sum(axis=1, keepdims=True, dtype=np.uint32)
         self._n_hidden = (n - n_stored - 1).astype(np.uint32)[:, None]
         super().__init__(values, is_labels=False, options=options, budget=EACH)
-        self._entries = Entries(rows, n_stored, self.order)
+        self._entries = zeros.Entries(rows, n_stored, self.order)
         self.n_rows = np.full(len(values), n)
         self.is_untied = np.zeros(len(values), bool)
 
@@ -71,10 +66,10 @@ class SparseColumns(SortedColumns):
     @cached
     def distances(self, kind: Distance) -> Response:
         on_entries = cast(SweptResponse | Squared, super().distances(kind))
-        return SparseResponse(on_entries, self._entries)
+        return zeros.SparseResponse(on_entries, self._entries)
 
     @cached
     def view(self, response: Response) -> Response:
         if isinstance(response, Squared):
-            return squared_on_entries(response, self._entries)
-        return SweptOnEntries(cast(SweptResponse, response), self._entries)
+            return zeros.squared_on_entries(response, self._entries)
+        return zeros.SweptOnEntries(cast(SweptResponse, response), self._entries)

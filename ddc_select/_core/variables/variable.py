@@ -67,9 +67,11 @@ class Side(Protocol):
 
     def take(self, members: Ints) -> Self:
         """Return some members of the batch; a batch of one stays as it is."""
+        return self
 
     def columns(self) -> Sequence["Side"]:
         """Return each column of a joint variable as a variable of its own."""
+        return [self]
 
     def scale(self, power: float | None, for_all_pairs: bool) -> Scale:
         """Return the weights at a scale, or for None those within classes."""
@@ -88,6 +90,7 @@ class Side(Protocol):
 
     def view(self, response: Response) -> Response:
         """Return the other side's response, on the rows that these weights name."""
+        return response
 
 
 def complete_rows(columns: Floats) -> Bools:
