@@ -50,7 +50,7 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile ``function`` at its first call, to run without the GIL.
 
     Callers pass writeable C-ordered arrays, so that a kernel is compiled once. Kernels
-    call only kernels of their own file: Numba's cache watches no other.
+    call only `wrap` and kernels of their own file: Numba's cache watches no other.
     """
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled: Any = numba.njit(**options)(function)
@@ -64,3 +64,11 @@ def kernel(function: Function, **options: Any) -> Function:
 def summing_kernel(function: Function) -> Function:
     """Compile a `kernel` whose sums may be regrouped, in a fixed way, as vectors."""
     return kernel(function, fastmath={"reassoc", "contract"})
+
+
+@kernel
+def wrap(j: int, batch: np.ndarray) -> int:
+    """Return the place of member j in a batch that repeats, if it is a shorter one."""
+    if j < len(batch):  # A division would take a fifth of the time of a short sum.
+        return j
+    return 0 if len(batch) == 1 else j % len(batch)

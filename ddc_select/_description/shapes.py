@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from .._core.compiled import Bools, Floats, Ints, kernel
+from .._core.compiled import Bools, Floats, Ints, kernel, wrap
 from .._core.sorting.order import Order
 
 TREND, CURVE, CYCLE, SPREAD, OTHER = "trend", "curve", "cycle", "spread", "other"
@@ -137,7 +137,7 @@ def _bin_means(order: Order, response: Floats, n_bins: int) -> tuple[Floats, Flo
     rows, starts, n_groups, _ = order
     means, squares = np.zeros((2, max(len(rows), len(response)), n_bins))
     for j in range(len(means)):
-        p, y = j % len(rows), response[j % len(response)]
+        p, y = wrap(j, rows), response[wrap(j, response)]
         scale = n_bins / max(starts[p, n_groups[p]], 1)
         for g in range(n_groups[p]):
             first, last, total, total2 = starts[p, g], starts[p, g + 1], 0.0, 0.0

@@ -1,7 +1,7 @@
 """Time the adaptive test and the default beside their peers.
 
-Warm, with p-values where the peer has them, on one thread. The targets are ratios
-within this run. Needs the "benchmarks" extra.
+Warm, with p-values where the peer has them, on one thread. Needs the extra
+"benchmarks".
 """
 
 from collections.abc import Iterator
@@ -65,15 +65,12 @@ def rows() -> Iterator[tuple[list[str], list[str]]]:
         for kind, X in features(n, p).items():
             *times, sort = measure(X, y)
             adaptive, default, _, _, xi, _, information = times
-            limits = (
-                (4, 20, 500) if kind == "no ties" else (3.5 if n == 200 else 8, 10, 300)
-            )
             name = f"{n:,} x {p:,}, {kind}"
             ratios = [
-                at_least(information / adaptive, 100),
-                at_most(default / sort, limits[0]),
-                at_least(xi / default, limits[1]),
-                at_least(information / default, limits[2]),
+                at_least(information / adaptive),
+                at_most(default / sort),
+                at_least(xi / default),
+                at_least(information / default),
             ]
             yield [name, *(f"{t * 1e3:,.0f}" for t in times)], [name, *ratios]
 

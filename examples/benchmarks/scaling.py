@@ -58,9 +58,8 @@ def descriptions() -> Iterator[list[str]]:
         calls = []
         for n in 3000, 30_000:
             time = rng.uniform(0, 100, n)
-            X = np.sin(np.outer(time, np.linspace(0.2, 2, 50))) + rng.normal(
-                size=(n, 50)
-            )
+            waves = np.sin(np.outer(time, np.linspace(0.2, 2, 50)))
+            X = waves + rng.normal(size=waves.shape)
             calls.append(
                 partial(rank_features, X, time, criterion="adaptive", **options(n))
             )

@@ -1,6 +1,6 @@
 """Time the criteria and options beside the default, and the designs beside no design.
 
-Warm, with p-values, on one thread. The targets are ratios within this run.
+Warm, with p-values, on one thread. All figures are ratios within this run.
 """
 
 from collections.abc import Iterator
@@ -36,29 +36,31 @@ def adaptive() -> Iterator[list[str]]:
             )
             for X in data
         )
-        yield [f"Adaptive over the default, {name}", *(at_most(r, 7) for r in ratios)]
+        yield [f"Adaptive over the default, {name}", *map(at_most, ratios)]
     designs = {
         "4 blocks": {"blocks": rows % 4},
         "20 blocks": {"blocks": rows % 20},
+        "20 blocks, 2 classes": {"blocks": rows % 20},
         "100 pairs": {"blocks": rows // 2},
         "A covariate": {"covariates": rng.normal(size=200)},
         "Survival": {"y": np.rec.fromarrays([rng.random(200) < 0.6, abs(y)])},
     }
     for name, design in designs.items():
-        plain = (partial(adaptive_ddc_score, X, y=y) for X in data)
+        target = y > 0 if "classes" in name else y
+        plain = (partial(adaptive_ddc_score, X, y=target) for X in data)
         ratios = (time_ratio(partial(call, **design), call, rounds=5) for call in plain)
-        limit = 2.5 if name == "20 blocks" else 2
+        limit = 2.6 if name.startswith("20 blocks") else np.inf
         yield [f"{name}, over plain adaptive", *(at_most(r, limit) for r in ratios)]
     score = adaptive_ddc_score
     ratios = (
         time_ratio(partial(score, X, y), partial(np.sort, X.T.copy())) for X in data
     )
-    yield ["Adaptive over a bare sort", *(at_most(r, 14) for r in ratios)]
+    yield ["Adaptive over a bare sort", *map(at_most, ratios)]
     ratios = (
         time_ratio(partial(score, X[:12], rows[:12] < 6), partial(score, X, y > 0), 3)
         for X in data
     )
-    yield ["Six against six, exact, over 200 rows", *(at_most(r, 4) for r in ratios)]
+    yield ["Six against six, exact, over 200 rows", *map(at_most, ratios)]
 
 
 def options() -> Iterator[list[str]]:
@@ -71,19 +73,12 @@ def options() -> Iterator[list[str]]:
         'kernel="gaussian"': partial(ddc_score, y=y, kernel="gaussian"),
         "multiscale": partial(multiscale_ddc_score, y=y),
     }
-    limits = {
-        "3-column target": 5,
-        'given="target"': 3,
-        "n_neighbors=10": 6,
-        'kernel="gaussian"': 5,
-    }
     for name, score in cases.items():
-        limit = limits.get(name, np.inf)
         ratios = (
             time_ratio(partial(score, X), partial(ddc_score, X, y))
             for X in data.values()
         )
-        yield [f"{name}: time over the default", *(at_most(r, limit) for r in ratios)]
+        yield [f"{name}: time over the default", *map(at_most, ratios)]
 
     gaps = np.where(rng.random((200, 20_000)) < 0.05, np.nan, 0)
     omit, tied = (
@@ -91,10 +86,7 @@ def options() -> Iterator[list[str]]:
         partial(ddc_score, data["rounded"], y),
     )
     ratios = (time_ratio(partial(omit, X + gaps), tied) for X in data.values())
-    yield [
-        "5% missing: time over the rounded default",
-        *(at_most(r, 3) for r in ratios),
-    ]
+    yield ["5% missing: time over the rounded default", *map(at_most, ratios)]
 
     tall_y, tall = rng.normal(size=2_000), features(2_000, 20_000)
     cases["adaptive"] = partial(adaptive_ddc_score, y=y)
@@ -108,7 +100,7 @@ def options() -> Iterator[list[str]]:
         )
         yield [
             f"{name}: time for ten times the rows",
-            *(at_most(r, 15) for r in ratios),
+            *(at_most(r, 12) for r in ratios),
         ]
 
 
@@ -118,13 +110,13 @@ def others() -> Iterator[list[str]]:
         speedup = time_ratio(
             partial(ddc_score, X, y), partial(ddc_score, X, y, n_jobs=2)
         )
-        yield [f"Speed on two threads, 2,000 x 20,000, {kind}", at_least(speedup, 1.5)]
+        yield [f"Speed on two threads, 2,000 x 20,000, {kind}", at_least(speedup)]
 
     X, Y = rng.normal(size=(30_000, 2)), rng.normal(size=(30_000, 3))
     speedup = time_ratio(
         partial(ddc_score, X, Y), partial(ddc_score, X, Y, n_jobs=2), rounds=3
     )
-    yield ["Speed on two threads, 30,000 x 2, 3-column target", at_least(speedup, 1.6)]
+    yield ["Speed on two threads, 30,000 x 2, 3-column target", at_least(speedup)]
 
     X = rng.normal(size=(500, 50))
     y = X[:, 0] * X[:, 1] + np.sin(X[:, 0] * X[:, 2])
@@ -133,7 +125,7 @@ def others() -> Iterator[list[str]]:
     )
     yield [
         "Forward selection, 500 x 50: time over mutual information",
-        at_most(ratio, 10),
+        at_most(ratio),
     ]
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Bools, Floats, Indices, Ints, kernel, summing_kernel
+from ..compiled import Bools, Floats, Indices, Ints, kernel, summing_kernel, wrap
 from ..sorting.groups import Groups
 from ..weights.graph import Graph
 
@@ -117,7 +117,7 @@ def arrange(
     rows, starts, _, pattern = groups
     n, cursor = rows.shape[1], np.empty(rows.shape[1], np.uint32)
     for j in range(len(rows)):
-        cuts, g = starts[pattern[j % len(pattern)]], np.uint64(0)
+        cuts, g = starts[pattern[wrap(j, pattern)]], np.uint64(0)
         for p in range(n):
             cursor[p] = p
         for p in range(n):
@@ -153,7 +153,7 @@ def add_strip(
     spare, line = len(strip) - 1, np.empty(strip.shape[1])
     stop = start + spare
     for j in members:
-        w = pattern[j % len(pattern)]
+        w = pattern[wrap(j, pattern)]
         cuts, own, big, total = starts[w], places[j], 0, 0.0
         table, alone = np.zeros((n_groups[w], n_groups[w])), np.empty(n_groups[w])
         for g in range(n_groups[w]):
@@ -214,7 +214,7 @@ def add_links(
     for j in range(done // n, len(out)):
         if is_skipped[j]:
             continue
-        w, big, big_weight = pattern[j % len(pattern)], -1, 0.0
+        w, big, big_weight = pattern[wrap(j, pattern)], -1, 0.0
         for g in range(n_groups[w]):
             if starts[w, g + 1] - starts[w, g] > MOST_ROWS * n:
                 big = g

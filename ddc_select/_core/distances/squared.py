@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ..centring import centre
-from ..compiled import ONE, Floats, Ints, kernel, summing_kernel
+from ..compiled import ONE, Floats, Ints, kernel, summing_kernel, wrap
 from ..null import moments as inv
 from ..null.linear import ORDERS
 from ..weights.chain import Chain
@@ -167,7 +167,7 @@ def _level_sums(values: Floats, levels: Levels) -> Floats:
     (rows, starts, n_groups, pattern), scores, _, _ = levels
     out, before = np.empty(max(len(values), len(rows))), np.empty(rows.shape[1] + 1)
     for j in range(len(out)):
-        k, jy, order = pattern[j % len(pattern)], j % len(values), rows[j % len(rows)]
+        k, jy, order = pattern[wrap(j, pattern)], wrap(j, values), rows[wrap(j, rows)]
         y, ends, a = values[jy], starts[k], scores[k]
         before[0] = running = total = 0.0
         for p in range(ends[n_groups[k]]):
@@ -183,8 +183,8 @@ def _lag_sums(values: Floats, lags: Lags) -> Floats:
     rows, _, sizes, pattern = lags.groups
     out, line = np.empty(max(len(values), len(rows))), np.empty(rows.shape[1])
     for j in range(len(out)):
-        y, order = values[j % len(values)], rows[j % len(rows)]
-        n, total = sizes[pattern[j % len(pattern)]], 0.0
+        y, order = values[wrap(j, values)], rows[wrap(j, rows)]
+        n, total = sizes[pattern[wrap(j, pattern)]], 0.0
         for p in range(n):
             line[p] = y[order[p]]
         for lag in range(1, lags.n_neighbors + 1):
@@ -202,7 +202,7 @@ def _chain_sums(values: Floats, squares: Floats, chain: Chain) -> Floats:
     out = np.empty(max(len(values), len(rows)))
     before, before2 = np.empty((2, rows.shape[1] + 1))
     for j in range(len(out)):
-        k, jy, order = pattern[j % len(pattern)], j % len(values), rows[j % len(rows)]
+        k, jy, order = pattern[wrap(j, pattern)], wrap(j, values), rows[wrap(j, rows)]
         ends, own_weight, link = starts[k], within[k], between[k]
         y, y2, running, running2 = values[jy], squares[jy], 0.0, 0.0
         for p in range(ends[n_groups[k]]):
@@ -223,7 +223,7 @@ def _graph_sums(values: Floats, squares: Floats, graph: Graph) -> Floats:
     (rows, starts, n_groups, pattern), first, linked, weights, _ = graph
     out = np.empty(max(len(values), len(rows)))
     for j in range(len(out)):
-        k, jy, order = pattern[j % len(pattern)], j % len(values), rows[j % len(rows)]
+        k, jy, order = pattern[wrap(j, pattern)], wrap(j, values), rows[wrap(j, rows)]
         (sums, sums2), total = np.zeros((2, n_groups[k])), 0.0
         for g in range(n_groups[k]):
             for p in range(starts[k, g], starts[k, g + 1]):

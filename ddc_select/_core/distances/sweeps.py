@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import ONE, Floats, Indices, Ints, kernel, summing_kernel
+from ..compiled import ONE, Floats, Indices, Ints, kernel, summing_kernel, wrap
 from ..weights.chain import Chain
 from ..weights.graph import Graph
 from ..weights.lags import Lags
@@ -36,8 +36,8 @@ def add_lags(
     rows, _, sizes, pattern = lags.groups
     line = np.empty(rows.shape[1])
     for j in range(len(out)):
-        y, order = values[j % len(values)], rows[j % len(rows)]
-        n, total = sizes[pattern[j % len(pattern)]], 0.0
+        y, order = values[wrap(j, values)], rows[wrap(j, rows)]
+        n, total = sizes[pattern[wrap(j, pattern)]], 0.0
         for p in range(n):
             line[p] = y[order[p]]
         for lag in range(first, last + 1):
@@ -75,8 +75,8 @@ def _chain_by_rows(
     (_, _, n_groups, pattern), within, between = chain
     count, lowers, result = np.empty((3, within.shape[1] + 1))
     for j in members:
-        jy, k = j % len(y.upper), pattern[j % len(pattern)]
-        rows, ends, group = y.rows[jy], y.starts[jy], labels[j % len(labels)]
+        jy, k = wrap(j, y.upper), pattern[wrap(j, pattern)]
+        rows, ends, group = y.rows[jy], y.starts[jy], labels[wrap(j, labels)]
         tops, bottoms, own, side = y.upper[jy], y.lower[jy], within[k], between[k]
         for g in range(n_groups[k] + 2):
             count[g] = lowers[g] = result[g] = 0.0
@@ -115,8 +115,8 @@ def _chain_untied(
     (_, starts, n_groups, pattern), within, between = chain
     lead = np.empty(within.shape[1] + 1, np.int64)
     for j in members:
-        jy, k = j % len(y.upper), pattern[j % len(pattern)]
-        values, rows, group = y.upper[jy], y.rows[jy], labels[j % len(labels)]
+        jy, k = wrap(j, y.upper), pattern[wrap(j, pattern)]
+        values, rows, group = y.upper[jy], y.rows[jy], labels[wrap(j, labels)]
         width, ends, own, side = n_groups[k], starts[k], within[k], between[k]
         lead[0], lead[width + 1], total = 0, 0, 0.0
         for g in range(np.uint64(width)):
@@ -139,8 +139,8 @@ def _chain_by_ties(
     count, lowers = np.empty((2, within.shape[1] + 1))
     fresh = np.empty(len(count), np.int64)
     for j in members:
-        jy, k = j % len(y.upper), pattern[j % len(pattern)]
-        rows, ends, group = y.rows[jy], y.starts[jy], labels[j % len(labels)]
+        jy, k = wrap(j, y.upper), pattern[wrap(j, pattern)]
+        rows, ends, group = y.rows[jy], y.starts[jy], labels[wrap(j, labels)]
         width, own, side, total = n_groups[k], within[k], between[k], 0.0
         for g in range(width + 2):
             count[g] = lowers[g] = fresh[g] = 0
@@ -167,8 +167,8 @@ def graph_sums(y: Sweep, graph: Graph, labels: Indices) -> Floats:
     (_, _, _, pattern), first, linked, weights, _ = graph
     out = np.empty(max(len(y.upper), len(labels)))
     for j in range(len(out)):
-        jy, k = j % len(y.upper), pattern[j % len(pattern)]
-        rows, ends, group = y.rows[jy], y.starts[jy], labels[j % len(labels)]
+        jy, k = wrap(j, y.upper), pattern[wrap(j, pattern)]
+        rows, ends, group = y.rows[jy], y.starts[jy], labels[wrap(j, labels)]
         count, lowers, result = np.zeros((3, graph.groups.n_groups[k]))
         for tie in range(y.n_groups[jy]):
             top, bottom = y.upper[jy, rows[ends[tie]]], y.lower[jy, rows[ends[tie]]]

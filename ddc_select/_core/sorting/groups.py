@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Indices, Ints, kernel
+from ..compiled import Indices, Ints, kernel, wrap
 from .order import Order
 
 _MASK_BITS = 63
@@ -33,7 +33,7 @@ class Groups(NamedTuple):
         """Return the ties of an order, with one pattern for members that are alike."""
         keys = _pattern_keys(order, np.empty_like(order.size))
         _, first, pattern = np.unique(keys, return_index=True, return_inverse=True)
-        if len(first) == len(keys):
+        if 2 * len(first) > len(keys):  # To share so little would only cost copies.
             return cls.of(order)
         return cls(order.rows, order.starts[first], order.n_groups[first], pattern)
 
@@ -76,7 +76,7 @@ def _pattern_keys(order: Order, keys: Ints) -> Ints:
 def _label_rows(groups: Groups, is_start: Indices, labels: Indices) -> None:
     rows, starts, n_groups, pattern = groups
     for j in range(len(rows)):
-        k = pattern[j % len(pattern)]
+        k = pattern[wrap(j, pattern)]
         n, group = starts[k, n_groups[k]], 0
         for p in range(n):
             is_start[p] = 0
