@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from ddc_select import DDCSelector, ddc_score
+from ddc_select import DDCSelector, adaptive_ddc_score, ddc_score
 from ddc_select._core.scoring.scorer import Scorer
 from ddc_select._inputs import tables
 from tests.samples import (
@@ -108,3 +108,18 @@ def test_a_large_csr_matrix_is_read_in_stripes(rng, monkeypatch, kind):
     X[3, 17] = np.inf
     with pytest.raises(ValueError, match="Column 17 of X contains infinity"):
         ddc_score(kind(X), y)
+
+
+@pytest.mark.parametrize("score", [ddc_score, adaptive_ddc_score])
+def test_the_padding_of_a_batch_is_never_left_as_it_was_found(rng, monkeypatch, score):
+    X, y = sparse.random_array((200, 9), density=0.1, random_state=rng), np.arange(200)
+    expected, empty = score(X, y), np.empty  # It has also been compiled now.
+
+    def dirty(shape, dtype=float, **options):
+        out = empty(shape, dtype, **options)
+        if out.dtype == float:
+            out.view(np.uint64).fill(0x7FF0000000000001)  # a NaN that warns when used
+        return out
+
+    monkeypatch.setattr(np, "empty", dirty)
+    assert_allclose(score(X, y), expected)

@@ -45,7 +45,8 @@ class SquaredBatch(Squared):
     def of_levels(cls, levels: Levels, n: Ints) -> Self:
         """Give each row the score of its tie group."""
         shape = levels.groups.rows.shape
-        values, squares = (np.zeros if n.min() < shape[1] else np.empty)((2, *shape))
+        has_gaps = levels.groups.n_rows.min() < shape[1]
+        values, squares = (np.zeros if has_gaps else np.empty)((2, *shape))
         _write_rows(levels, values, squares)
         return cls(values, squares, levels.powers, levels.unit, n)
 

@@ -16,9 +16,6 @@ from .rearrangement import Rearrangement
 from .statistic import Statistic, common_gains, over
 from .unequal_spread import UnequalSpread
 
-# Of each of the cumulants, in the standard deviation.
-_DEGREES = np.reshape([0, 2, 3, 3, 4], (-1, 1, 1, 1))
-
 
 class NeighbourMeasure:
     """The rows, the weights and the distances of each block."""
@@ -36,8 +33,7 @@ class NeighbourMeasure:
         for (span, scale, response), gain in zip(blocks, gains, strict=True):
             null = _cumulants(scale, response, gain)
             if options.method == "asymptotic":
-                deviation = asymptotic_deviation(response.invariants) * null[0]
-                null[1], null[2:] = np.where(null[1] > 0, deviation**2, 0), 0
+                null = _asymptotic(null, response)
             self._blocks.append((span, scale, response, gain, null[:, None, None]))
 
     def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
@@ -47,20 +43,21 @@ class NeighbourMeasure:
             if rearrangement is not None:
                 weights = rearrangement.of(scale.weights, span, self._sorts_features)
                 scale = scale._replace(weights=weights)
-            in_total = 1 - over(response.offset, response.invariants[:, MEAN])
+            mean, variance = null[:2]
             total = gain * response.total(scale.weights).reshape(axes)
-            excesses.append(np.where(null[1] > 0, null[0] * in_total - total, 0))
+            of_offset = over(response.offset, response.invariants[:, MEAN])
+            excesses.append(np.where(variance > 0, mean * (1 - of_offset) - total, 0))
             if self._spread is not None and isinstance(response, Squared):
-                factor = self._spread.of_neighbours(scale, response, span)
-                null = null * np.sqrt(factor).reshape(axes) ** _DEGREES
+                factor = self._spread.of_neighbours(scale, response, span).reshape(axes)
+                cube = factor * np.sqrt(factor)
+                null = null * [np.ones_like(factor), factor, cube, cube, factor**2]
             nulls.append(null)
         # Blocks are permuted independently, so their cumulants add.
-        return self._pooled(reduce(np.add, excesses), *reduce(np.add, nulls))
+        return self._pooled(reduce(np.add, excesses), reduce(np.add, nulls))
 
-    def _pooled(
-        self, excess: Floats, mean: Floats, variance: Floats, *higher: Floats
-    ) -> Statistic:
-        (third, pair_third, pair_fourth), sigma = higher, np.sqrt(variance)
+    def _pooled(self, excess: Floats, null: Floats) -> Statistic:
+        mean, variance, third, pair_third, pair_fourth = null
+        sigma = np.sqrt(variance)
         deviation, skewness = over(sigma, mean), over(third, sigma * variance)
         if self._blocks[0][1].has_hubs:
             deviation = narrowed(deviation, skewness)
@@ -68,6 +65,13 @@ class NeighbourMeasure:
             lumps = over(pair_third, sigma * variance), over(pair_fourth, variance**2)
             skewness = guarded(skewness, *lumps)
         return Statistic(over(excess, mean), deviation, skewness)
+
+
+def _asymptotic(null: Floats, response: Response) -> Floats:
+    """Return the cumulants of Theorem 3's normal law, where the sum can vary at all."""
+    mean, variance, *higher = null
+    limit = (asymptotic_deviation(response.invariants) * mean) ** 2
+    return np.array([mean, np.where(variance > 0, limit, 0), *np.zeros_like(higher)])
 
 
 def _cumulants(scale: Scale, response: Response, gain: Floats) -> Floats:

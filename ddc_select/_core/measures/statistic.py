@@ -46,6 +46,8 @@ def stack(statistics: Sequence[Statistic]) -> Statistic:
 
 def common_gains(units: list[Floats]) -> list[Floats]:
     """Return what takes each block's sums from its own unit to one for all."""
+    if len(units) == 1:
+        return [np.ones(1)]
     common = reduce(np.minimum, units)
     return [common / unit for unit in units]
 

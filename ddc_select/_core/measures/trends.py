@@ -1,6 +1,7 @@
 """The square of a trend T = sum a[i] y[i], for each column of either side."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -33,18 +34,19 @@ class TrendMeasure:
             self._blocks.append((span, a, y, gain, cumulants[:, :, None]))
 
     def statistic(self, rearrangement: Rearrangement | None = None) -> Statistic:
-        sums = []
+        trends, variances = [], []
         for span, a, y, gain, cumulants in self._blocks:
             shape, variance = (len(y.values), -1, len(a.groups.rows)), cumulants[0]
             if rearrangement is not None:
                 a = rearrangement.of(a, span, are_features=True)
             if self._spread is not None:
                 variance = variance * self._spread.of_trend(a, y, span).reshape(shape)
-            trend = level_sums(y.values, a).reshape(shape) * gain
-            sums.append((trend, variance, cumulants))
+            trends.append(level_sums(y.values, a).reshape(shape) * gain)
+            variances.append(variance)
         # Blocks are permuted independently, so their cumulants add.
-        trend, variance, cumulants = map(np.asarray, map(sum, zip(*sums, strict=True)))
-        return _square(trend, variance, cumulants, self._is_joint)
+        pooled = reduce(np.add, [cumulants for *_, cumulants in self._blocks])
+        trend, variance = reduce(np.add, trends), reduce(np.add, variances)
+        return _square(trend, variance, pooled, self._is_joint)
 
 
 class ShiftMeasure:
