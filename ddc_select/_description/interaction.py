@@ -45,7 +45,8 @@ def interaction_pvalues(samples: Samples, blocks: Ints) -> Floats | None:
     can_tell = (ranks > 0) & (df - ranks >= np.maximum(_LEAST_DF, ranks / 2))
     if not (models := [m for m, can in zip(models, can_tell, strict=True) if can]):
         return None
-    design = replace(design, models=[model.terms for model in models])
+    if not can_tell.all():
+        design = replace(design, models=[model.terms for model in models])
     return _pvalues(samples, design, np.array([[model.weight] for model in models]))
 
 

@@ -41,6 +41,11 @@ class Patterns(NamedTuple):
     gain: Floats  # in deviance, or about -2 log p
     period: Floats
     peak: Floats
+    along: Floats  # the target's column of which the feature is a function
+
+    @classmethod
+    def named(cls, name: np.ndarray, gain: Floats) -> "Patterns":
+        return cls(name, gain, *np.full((3, len(name)), np.nan))
 
 
 def name_patterns(
@@ -53,13 +58,14 @@ def name_patterns(
     ``are_responses`` says that the features follow the target, as genes do.
     """
     width = samples.table.shape[1]
-    out = Patterns(np.full(width, None, dtype=object), *np.full((3, width), np.nan))
+    out = Patterns.named(np.full(width, None, dtype=object), np.zeros(width))
     few = min(FEW_LEVELS, len(samples.origin) / 2)
     is_replicated = len(samples.target) == 1 and len(np.unique(samples.target)) <= few
+    by_levels = are_responses and is_replicated
     for some, values, is_labels in samples.read(columns):
         if samples.kind == "categorical":
             found = _of_classes(values, samples)
-        elif are_responses and is_replicated:
+        elif by_levels:
             found = _of_replicated_levels(values, samples, is_significant[some])
         else:
             found = _of_numbers(values, samples, is_significant[some])
@@ -70,6 +76,12 @@ def name_patterns(
         out.name[some] = np.where(is_presence, PRESENCE, OTHER)
         for known, new in zip(out, found, strict=True):
             known[some[has_shape]] = new[has_shape]
+    for at, target in enumerate(samples.target):  # Cycles are fitted many at a time.
+        cycling = np.flatnonzero((out.name == CYCLE) & (out.along == at))
+        for some, values, _ in samples.read(cycling):
+            rest = samples.adjusted(values)
+            shown = _unit_free(rest) if by_levels else _normal_scores(sort_batch(rest))
+            out.period[some], out.peak[some] = fit_cycles(shown, target, samples.design)
     if samples.may_have_gaps and samples.kind == "categorical":
         # Small classes cannot make an on-off pattern significant, but it is plain.
         for some, values, _ in samples.read(keep="order", may_be_sparse=True):
@@ -100,17 +112,16 @@ def _of_classes(values: Floats, samples: Samples) -> Patterns:
     stripes = find_shapes(sort_batch(adjusted), largest)
     is_striped = np.isin(stripes.name, [CYCLE, OTHER]) & (stripes.gain > gain)
     is_striped &= stripes.explained > _STRIPES_OVER_BOTH * (shift + spread)
-    nothing = np.full(len(values), np.nan)
     gain = np.where(is_striped, stripes.gain, gain)
     name = np.select([is_striped, is_shift], [OTHER, SHIFT], SPREAD)
-    return Patterns(name, gain, nothing, nothing)
+    return Patterns.named(name, gain)
 
 
 def _of_replicated_levels(
     values: Floats, samples: Samples, may_cycle: Bools
 ) -> Patterns:
     """Follow the means over a few times or doses, whose replicates show the noise."""
-    [target], adjusted = samples.target, centred(near_one(samples.adjusted(values))[0])
+    [target], adjusted = samples.target, _unit_free(samples.adjusted(values))
     levels, is_present = indicators(target), ~np.isnan(values)
     means = adjusted @ levels.T / (is_present @ levels.T).clip(min=1)
     n, residuals = is_present.sum(axis=1), adjusted - means @ levels
@@ -123,23 +134,19 @@ def _of_replicated_levels(
     spreads = as_classes.name == SPREAD
     name = np.select([cycles, spreads, bends], [CYCLE, SPREAD, CURVE], TREND)
     peak = np.where(name == CURVE, np.unique(target)[means.argmax(axis=1)], np.nan)
-    period = np.full(len(values), np.nan)
-    if cycles.any():
-        fit = fit_cycles(adjusted[cycles], target, samples.design)
-        period[cycles], peak[cycles] = fit
-    return Patterns(name, as_classes.gain, period, peak)
+    found = Patterns.named(name, as_classes.gain)
+    return found._replace(peak=peak, along=np.zeros(len(values)))
 
 
 def _of_numbers(values: Floats, samples: Samples, may_cycle: Bools) -> Patterns:
     """Try each side as a function of the other: adjusted, and also as measured."""
-    gain, period, peak = np.tile([[-np.inf], [np.nan], [np.nan]], len(values))
-    best = Patterns(np.full(len(values), OTHER, dtype=object), gain, period, peak)
-    found_along = np.full(len(values), -1)
+    unnamed = np.full(len(values), OTHER, dtype=object)
+    best = Patterns.named(unnamed, np.full(len(values), -np.inf))
 
-    def offer(name: np.ndarray | str, gain: Floats, along: int = -1) -> None:
+    def offer(name: np.ndarray | str, gain: Floats, along: float = np.nan) -> None:
         wins = gain > best.gain
         best.name[wins] = np.broadcast_to(name, wins.shape)[wins]
-        best.gain[wins], found_along[wins] = gain[wins], along
+        best.gain[wins], best.along[wins] = gain[wins], along
 
     adjusted, is_survival = samples.adjusted(values), samples.kind == "survival"
     orders = _orders(adjusted, values)
@@ -162,10 +169,7 @@ def _of_numbers(values: Floats, samples: Samples, may_cycle: Bools) -> Patterns:
 
     best.name[(best.name == CYCLE) & ~may_cycle] = OTHER
     for at, target in enumerate(targets):
-        if (cycling := (best.name == CYCLE) & (found_along == at)).any():
-            fit = fit_cycles(scores[cycling], target, samples.design)
-            best.period[cycling], best.peak[cycling] = fit
-        if (bending := (best.name == CURVE) & (found_along == at)).any():
+        if (bending := (best.name == CURVE) & (best.along == at)).any():
             tops = find_shapes(sort_batch(target[None]), scores[bending]).top
             best.peak[bending] = np.quantile(target, tops, method="inverted_cdf")
     return best._replace(name=best.name.astype(str))
@@ -200,9 +204,13 @@ def _normal_scores(order: Order) -> Floats:
     return scores - scores.mean(axis=1, keepdims=True)
 
 
+def _unit_free(values: Floats) -> Floats:
+    return centred(near_one(values)[0])
+
+
 def _kurtosis(values: Floats) -> Floats:
     """Return Geary's measure, squared: the variance over the squared mean deviation."""
-    sizes = abs(centred(near_one(values)[0]))
+    sizes = abs(_unit_free(values))
     mean = sizes.mean(axis=1)
     return np.einsum("ji,ji->j", sizes, sizes) / np.maximum(mean**2, 1e-300) + 1e-300
 
