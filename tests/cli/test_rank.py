@@ -213,3 +213,16 @@ def test_the_first_class_is_set_over_the_other(rank, frame, save, classes, over,
     result = rank(path, *flags, *classes)
     assert f"a positive effect is higher in {over!r}" in result.err
     assert round(result.table["log2_fold_change"][0]) == 3 * sign
+
+
+def test_wrong_counts_are_refused_by_the_name_of_their_gene_or_sample(rank, save, rng):
+    counts = pd.DataFrame(rng.poisson(30, (8, 50))).add_prefix("g").rename("s{}".format)
+    flags = "--target", "y", "--normalize", "counts"
+
+    def error(frame):
+        path = save(frame.assign(y=list("ab") * 4).reset_index(names="sample"))
+        return rank(path, *flags).err
+
+    assert "'g7' of X holds negative values" in error(counts.assign(g7=-1))
+    counts.loc["s3"] = 0
+    assert "cannot be scaled: 's3'" in error(counts)
