@@ -5,6 +5,7 @@ import re
 import string
 from collections.abc import Sequence
 from enum import IntEnum
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ _GROUPED = r"[-+]?\d{1,3}([.,'\s]\d{3})+([.,]\d*)?"
 _NUMBER_LIKE = re.compile(
     rf"[<>(]? ?({NUMBER.pattern}|{_GROUPED}) ?[-%)]?|[-+]?inf(inity)?", re.I
 )
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 # Letters with which no number and no missing value starts, as genes' names mostly do.
 _LETTERS = {*string.ascii_letters} - {word[:1] for word in MISSING} - {"i", "I"}
 _STARTS_NAME = np.array([chr(code) in _LETTERS for code in range(256)])
@@ -66,6 +67,7 @@ def find_decimal(source: Source, rows: Sequence[Row]) -> str:
     """Return the decimal mark that most numbers use."""
     with_commas = [row for row in rows if "," in row.text]
     if not with_commas:
+        _note_thousands(source, rows)
         return "."
     probe = {
         *evenly_spaced(rows, _PROBED_CELLS),
@@ -84,6 +86,20 @@ def find_decimal(source: Source, rows: Sequence[Row]) -> str:
             f"thousands. Say decimal=',' or save the file without thousands separators."
         )
     return ","
+
+
+def _note_thousands(source: Source, rows: Sequence[Row]) -> None:
+    """Say so if whole numbers run up to 999, and all larger ones may be like 2.436."""
+    cells = (c for row in evenly_spaced(rows, _PROBED_CELLS // 10) for c in row.cells())
+    numbers = list(filter(NUMBER.fullmatch, islice(cells, _PROBED_CELLS)))
+    pointed = [number for number in numbers if "." in number]
+    sizes = [len(number) for number in numbers if number.isdigit()]
+    is_cut = 0 < len(pointed) < 4 * sizes.count(3) and max(sizes) == 3
+    if is_cut and all(map(_MAYBE_THOUSANDS.fullmatch, pointed)):
+        source.note(
+            f"read the point in numbers such as {pointed[0]!r} as a decimal mark. If "
+            f"it marks thousands, save the file without thousands separators."
+        )
 
 
 def parse_cells(rows: Sequence[Row], decimal: str) -> ParsedCells:

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from ddc_select.io import read_dataset
 from ddc_select.io._files.source import Source
 from ddc_select.io._formats.delimited import read_delimited
 from tests.io.small import NAMES, assert_is_small, cells, text, transposed
@@ -187,3 +188,19 @@ def test_quotes_are_resolved_as_by_the_csv_module(cells, quoting):
     text.seek(0)
     found = read_delimited(Source(Path("a"), 1), text, ["a,b,c,d"])
     assert [row.cells() for row in found] == [[c.strip() for c in row] for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_noted"),
+    [
+        ("a;812;2.436\nb;97;640\n", True),
+        ("a;812;2.43\nb;97;640\n", False),
+        ("a;8120;2.436\nb;97;640\n", False),
+        ("a;0;22.436\nb;0;0\n", False),
+    ],
+)
+def test_a_point_that_may_mark_thousands_is_noted(tmp_path, rows, is_noted):
+    path = tmp_path / "counts.csv"
+    path.write_text(f"gene;s1;s2\n{rows}")
+    notes = read_dataset(path, features_in="rows").notes
+    assert any("marks thousands" in note for note in notes) == is_noted
