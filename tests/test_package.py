@@ -27,7 +27,7 @@ def test_the_public_names():
 
 
 def test_the_core_imports_nothing_above_it():
-    allowed = {"numpy", "scipy", "numba", "llvmlite", *sys.stdlib_module_names}
+    allowed = {"numpy", "scipy", "numba", *sys.stdlib_module_names}
     for path in (PACKAGE / "_core").rglob("*.py"):
         depth = len(path.relative_to(PACKAGE).parts) - 1
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

@@ -178,11 +178,11 @@ def costs(folder: Path) -> Iterator[list[str]]:
     )
     yield [
         "Sparse counts, thinned, over plain adaptive",
-        at_most(with_depth / plain, 3),
+        at_most(with_depth / plain),
     ]
     yield [
         "Sparse counts, moderated, over adaptive",
-        at_most(moderated / with_depth, 1.5),
+        at_most(moderated / with_depth),
     ]
 
 

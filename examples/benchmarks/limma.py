@@ -242,12 +242,12 @@ def times() -> Iterator[list[str]]:
         ours, adaptive = best_times(*(partial(fit, X, target) for fit in fits))
         yield [
             f"200 rows, {name}: over the adaptive test",
-            at_most(ours / adaptive, 1.5),
+            at_most(ours / adaptive),
         ]
     small = Study(pd.DataFrame(X[:6]), np.arange(6) < 3)
     [ours] = best_times(partial(fits[0], X[:6], small.y))
     theirs = min(each[0] for each in limma([small] * 9))
-    yield ["3 against 3: over limma's lmFit and eBayes", at_most(ours / theirs, 1)]
+    yield ["3 against 3: over limma's lmFit and eBayes", at_most(ours / theirs)]
 
 
 if __name__ == "__main__":

@@ -108,7 +108,7 @@ def costs() -> Iterator[list[str]]:
         )
         yield [
             f"{name}, {share:.0%} significant",
-            at_most((described - plain) / alone, 2),
+            at_most((described - plain) / alone),
         ]
 
 

@@ -58,7 +58,8 @@ def _share_in_reach(ends: Indices, g: int, h: int, reach: int) -> float:
     if c >= b:
         return 0.0
     n_beyond = _n_pairs(d - a) - _n_pairs(c - a) - _n_pairs(d - b)
-    return 1 - n_beyond / ((b - a) * (d - c))
+    n_all = (b - a) * (d - c)
+    return (n_all - n_beyond) / n_all
 
 
 @kernel
