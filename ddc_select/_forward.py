@@ -213,7 +213,9 @@ def _refuse_designs(design: dict[str, Data], is_censored: bool) -> None:
     if unknown := design.keys() - {"blocks", "covariates", "subjects"}:
         raise TypeError(f"fit() got an unexpected keyword argument {min(unknown)!r}")
     given = [name for name, value in design.items() if value is not None]
-    if given := [*given, "a survival target"] if is_censored else given:
+    if is_censored:
+        given.append("a survival target")
+    if given:
         raise ValueError(
             f"DDCForwardSelector does not take {' or '.join(given)}. Use DDCSelector, "
             "with redundancy='joint'."

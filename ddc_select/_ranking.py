@@ -16,8 +16,15 @@ from ._types import Data
 if TYPE_CHECKING:
     import pandas
 
-_MAIN_SETTINGS = {"k", "fdr", "criterion", "redundancy", "normalize"}
-_MAIN_SETTINGS |= {"target_type", "method"}
+_MAIN_SETTINGS = {
+    "k",
+    "fdr",
+    "criterion",
+    "redundancy",
+    "normalize",
+    "target_type",
+    "method",
+}
 
 
 def rank_features(
@@ -143,7 +150,8 @@ def settings_of(selector: DDCSelector, selection: Selection) -> dict[str, str]:
     defaults = DDCSelector().get_params()
     codes = {name: _as_code(name, value) for name, value in chosen.items()}
     changed = {name for name, code in codes.items() if code != repr(defaults[name])}
-    return {name: codes[name] for name in codes if name in changed | _MAIN_SETTINGS}
+    shown = changed | _MAIN_SETTINGS
+    return {name: code for name, code in codes.items() if name in shown}
 
 
 def _as_code(name: str, value: Any) -> str:

@@ -16,10 +16,9 @@ from .._inputs.labels import is_second_over_first
 from .._inputs.tables import as_table
 from .._screening.study import Study
 from .._selection.midranks import centred, midranks, sparse_midranks
-from . import linear
 from .cox_model import CoxModel
 from .fold_change import log2_fold_changes
-from .linear import LinearFit, fit_linear, for_each_feature
+from .linear import LinearFit, fit_linear, for_each_feature, linear_design, linear_model
 
 FOLD_CHANGE = "log2_fold_change"
 Columns = dict[str, np.ndarray]
@@ -53,7 +52,7 @@ def describe_effects(study: Study) -> Effects:
 def _by_class(study: Study) -> Effects:
     samples, labels = study.samples, study.class_labels
     classes = indicators(samples.target[0])
-    model = linear.linear_model(classes, samples)
+    model = linear_model(classes, samples)
     is_in_block = model.block_totals(classes) > 0
     meets_another = is_in_block[:, is_in_block.sum(axis=0) > 1].any(axis=1)
     within = [(rows, _within_class(samples.design, rows)) for rows in classes > 0]
@@ -116,7 +115,7 @@ def _within_class(design: Design, rows: Bools) -> LeastSquares:
 
 def _by_number(study: Study) -> Effects:
     samples = study.samples
-    model = linear.linear_model(standardize(samples.target), samples)
+    model = linear_model(standardize(samples.target), samples)
     targets = samples.adjusted(samples.target)
 
     def summarise(values: Values) -> list[Floats]:
@@ -142,7 +141,7 @@ def _by_number(study: Study) -> Effects:
 
 def _by_risk(study: Study) -> Effects:
     event, time = study.samples.target
-    model = CoxModel(event, time, *linear.linear_design(study.samples))
+    model = CoxModel(event, time, *linear_design(study.samples))
     pvalues, logs = for_each_feature(study.samples, lambda x: list(model.test(x)))
     risk = np.full(len(logs), None)
     risk[logs > 0], risk[logs < 0] = "higher", "lower"

@@ -7,10 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ddc_select._result import Result
-from ddc_select.plot import _style as style
 from ddc_select.plot._plotted import Plotted, pairs
 from ddc_select.plot._smooth import smooth
-from ddc_select.plot._style import ACCENT, POINT
+from ddc_select.plot._style import (
+    ACCENT,
+    MOST_VECTOR_POINTS,
+    POINT,
+    best_rows,
+    finish,
+    grid_shape,
+    new_figure,
+)
 from ddc_select.plot._survival import draw_survival
 
 if TYPE_CHECKING:
@@ -74,13 +81,14 @@ def plot_top_features(
     >>> axes[0].get_xlabel()
     'x3'
     """
-    best = style.best_rows(table, n_features).iloc[
-        : None if axes is None else np.size(axes)
-    ]
+    best = best_rows(table, n_features)
+    if axes is not None:
+        best = best.iloc[: np.size(axes)]
     design = {"blocks": blocks, "covariates": covariates, "subjects": subjects}
     variables = list(pairs(Result.behind(best, X, y, **design), best))
     if axes is None:
-        figure = style.new_figure(*(shape := style.grid_shape(len(best))))
+        shape = grid_shape(len(best))
+        figure = new_figure(*shape)
         axes = [figure.add_subplot(*shape, panel + 1) for panel in range(len(best))]
     axes = np.ravel(axes)[: len(best)]
     for ax, row, pair in zip(axes, best.itertuples(), variables, strict=True):
@@ -102,7 +110,7 @@ def draw_panel(ax: Any, row: Any, pair: tuple[Plotted, Plotted], attrs: Any) -> 
     is_combined = attrs.get("criterion") in ("adaptive", "moderated")
     ddc = "" if is_combined else f"DDC = {row.ddc:.3f}, "
     # Names are not formulas, even with two dollar signs.
-    style.finish(ax, f"Rank {row.rank}: {ddc}{q}", across.name, label, parse_math=False)
+    finish(ax, f"Rank {row.rank}: {ddc}{q}", across.name, label, parse_math=False)
 
 
 def _draw(ax: Any, across: Plotted, up: Plotted) -> None:
@@ -114,7 +122,7 @@ def _draw(ax: Any, across: Plotted, up: Plotted) -> None:
         color=POINT,
         alpha=0.65,
         linewidths=0,
-        rasterized=n_points > style.MOST_VECTOR_POINTS,
+        rasterized=n_points > MOST_VECTOR_POINTS,
     )
     if across.classes is None:
         ax.plot(*smooth(across.values, up.values), color=ACCENT, linewidth=1.6)

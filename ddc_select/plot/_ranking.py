@@ -8,8 +8,15 @@ import numpy as np
 from scipy.stats import beta
 
 from ddc_select._core.compiled import Floats, Ints
-from ddc_select.plot import _style as style
-from ddc_select.plot._style import ACCENT, MUTED, POINT
+from ddc_select.plot._style import (
+    ACCENT,
+    MOST_VECTOR_POINTS,
+    MUTED,
+    POINT,
+    check_table,
+    finish,
+    own_or_new,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,8 +58,8 @@ def plot_scores(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     >>> ax.get_title(loc="left")
     '5 of 200 features selected'
     """
-    style.check_table(table)
-    ax = style.own_or_new(ax)
+    check_table(table)
+    ax = own_or_new(ax)
     scored = table[table["score"].notna()]
     selected = scored[scored["selected"]]
     for rows, color in (scored[~scored["selected"]], MUTED), (selected, POINT):
@@ -66,9 +73,7 @@ def plot_scores(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     else:
         ax.locator_params(axis="x", integer=True)
     title = f"{len(selected):,} of {len(table):,} features selected"
-    style.finish(
-        ax, title, "Rank", _SCORE_LABELS.get(table.attrs.get("criterion"), "Score")
-    )
+    finish(ax, title, "Rank", _SCORE_LABELS.get(table.attrs.get("criterion"), "Score"))
     return ax
 
 
@@ -100,8 +105,8 @@ def plot_qq(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     >>> len(ax.lines[-1].get_xdata())
     200
     """
-    style.check_table(table)
-    ax = style.own_or_new(ax)
+    check_table(table)
+    ax = own_or_new(ax)
     pvalues = np.sort(table["pvalue"].dropna().to_numpy(float))
     observed = minus_log10(pvalues)
     expected, places, band = qq_band(len(pvalues))
@@ -112,7 +117,7 @@ def plot_qq(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     for which, marker in ((pvalues == 0, "^"), (pvalues > 0, "o")):
         _dots(ax, expected[which], observed[which], color=POINT, marker=marker)
     title = "Line and band: no dependence"
-    style.finish(ax, title, f"Expected {_LOG_P}", f"Observed {_LOG_P}")
+    finish(ax, title, f"Expected {_LOG_P}", f"Observed {_LOG_P}")
     return ax
 
 
@@ -136,6 +141,6 @@ def _dots(ax: Axes, x: Any, y: Any, marker: str = "o", **look: Any) -> None:
         marker,
         markersize=3.5,
         markeredgewidth=0,
-        rasterized=len(x) > style.MOST_VECTOR_POINTS,
+        rasterized=len(x) > MOST_VECTOR_POINTS,
         **look,
     )

@@ -49,9 +49,8 @@ class Metric:
             is_given = not isinstance(bandwidth, str)
             width = float(bandwidth) * scale if is_given else _median_distance(points)
         sharpness = 1 / min(max(width, 1e-100), 1e16)  # Beyond, no kernel changes.
-        self._stored = np.empty((0, 0))
         form = pair_sums.FORMS.index(kernel_name)
-        self._points = Points(points, form, sharpness, self._stored)
+        self._points = Points(points, form, sharpness, np.empty((0, 0)))
 
     def matrix(self) -> Floats:
         n = len(self._place)
@@ -82,8 +81,8 @@ class Pairwise(Metric):
     ) -> None:
         super().__init__(columns, kernel_name, bandwidth)
         if (n := columns.shape[1]) <= EXACT_ROWS:
-            self._stored = self._strip(self._columns, 0, n)
-            self._points = self._points._replace(stored=self._stored)
+            stored = self._strip(self._columns, 0, n)
+            self._points = self._points._replace(stored=stored)
         self._row_sums = np.asarray(sum(parallel_map(self._sum_rows, _tasks(n))))
         self.invariants = self._invariants(parallel_map)
 
@@ -113,7 +112,7 @@ class Pairwise(Metric):
 
     def _has_few_groups(self, groups: Groups) -> Bools:
         n_groups = groups.n_groups
-        if len(self._stored):
+        if len(self._points.stored):
             return n_groups <= _FEW_GROUPS_STORED
         sizes = np.diff(groups.starts[:, : _FEW_GROUPS_COMPUTED + 1])
         is_group = np.arange(sizes.shape[1]) < n_groups[:, None]
@@ -123,8 +122,8 @@ class Pairwise(Metric):
 
     def _strips(self, places: range, cells: int) -> Iterator[tuple[int, Floats]]:
         """Yield these rows of D in strips, each after the place of its first row."""
-        if len(self._stored):
-            yield places.start, self._stored[places.start : places.stop + 1]
+        if len(self._points.stored):
+            yield places.start, self._points.stored[places.start : places.stop + 1]
             return
         height = max(1, cells // places.stop)
         for start in places[::height]:
@@ -167,7 +166,7 @@ class Pairwise(Metric):
             rows = np.unique(np.searchsorted(chance.cumsum(), marks))
         rows = rows[:EXACT_ROWS]
         weight = np.minimum(chance[rows], 1) ** -0.5
-        lower = self._stored
+        lower = self._points.stored
         if not len(lower):
             lower = self._strip(self._columns.take(rows, axis=1), 0, len(rows))
         lower = lower[: len(rows), : len(rows)]

@@ -51,7 +51,8 @@ def chain_sums(y: Sweep, chain: Chain, *, is_line: bool) -> Floats:
     """Sweep for a `Chain`. ``is_line`` says that the responses are numbers.
 
     Each member takes the quickest of three ways, and only a way in use is compiled.
-    The first two save a quarter to a half of the time of a test of tied features.
+    Against the sweep by rows, the other two save a quarter to a half of the time of
+    a test of tied features.
     """
     groups, labels = chain.groups, chain.groups.labels()
     out = np.empty(max(len(y.upper), len(labels)))

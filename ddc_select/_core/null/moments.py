@@ -8,7 +8,7 @@ through the *invariants* below, held as one row of an array per matrix.
 
 import numpy as np
 
-from ..compiled import Floats, kernel
+from ..compiled import Floats, kernel, wrap
 
 N_INVARIANTS = 9
 (
@@ -82,7 +82,7 @@ def null_cumulants(weights: Floats, distances: Floats, gains: Floats) -> Floats:
     """
     out, n = np.empty((5, max(len(weights), len(distances), len(gains)))), 0.0
     for j in range(out.shape[1]):
-        w, d = weights[min(j, len(weights) - 1)], distances[min(j, len(distances) - 1)]
+        w, d = weights[wrap(j, weights)], distances[wrap(j, distances)]
         if n != w[SIZE]:
             n = w[SIZE]
             p2 = 1 / (n * (n - 1))
@@ -114,7 +114,7 @@ def null_cumulants(weights: Floats, distances: Floats, gains: Floats) -> Floats:
         usual = (n / 2 + 3) * 3  # of one neighbour without ties, which needs no guard
         kurtosis = max((of_w + 3) * (of_d + 3) - usual, 0.0) * 2 * p2
 
-        mean, gain = n * (n - 1) / 2 * w[MEAN] * d[MEAN], gains[min(j, len(gains) - 1)]
+        mean, gain = n * (n - 1) / 2 * w[MEAN] * d[MEAN], gains[wrap(j, gains)]
         half = gain / 2 if (ll + qq) / 4 > 1e-26 * mean * mean else 0.0  # of all pairs
         variance = (ll + qq) * half * half
         out[0, j], out[1, j] = mean * gain, variance

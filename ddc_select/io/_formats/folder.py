@@ -14,17 +14,27 @@ import numpy as np
 from ddc_select._core.compiled import Floats
 from ddc_select._extras import require
 from ddc_select._inputs.notes import counted, listing, shown
-from ddc_select.io import _producers as producers
 from ddc_select.io._cells.frame import FrameTable
 from ddc_select.io._cells.numbers import NUMBER
 from ddc_select.io._cells.table import Features, FileTable, TextTable
 from ddc_select.io._files.encoding import open_text
 from ddc_select.io._files.source import Source
 from ddc_select.io._files.unpacking import open_bytes
-from ddc_select.io._formats import delimited
-from ddc_select.io._formats.delimited import find_delimiter
+from ddc_select.io._formats.delimited import (
+    find_delimiter,
+    first_lines,
+    read_delimited,
+    read_tall,
+)
 from ddc_select.io._formats.header import rectangular
 from ddc_select.io._names import find, fold
+from ddc_select.io._producers import (
+    BESIDE_SAMPLES,
+    GENES_OF_TRANSCRIPTS,
+    STAR_COLUMNS,
+    SUMMARY_FEATURES,
+    annotation_columns,
+)
 
 _FEATURE_TITLE = re.compile(r"((gene|feature|transcript|target) ?)?(id|name)?")
 _PROBED_BYTES, _PROBED_ROWS = 8192, 100
@@ -82,11 +92,11 @@ def _sample_files(source: Source, sheets: Sequence[Path]) -> list[str]:
     candidates = [
         name
         for name, path in names.items()
-        if not producers.BESIDE_SAMPLES.search(name)
+        if not BESIDE_SAMPLES.search(name)
         and not any(map(path.samefile, sheets))
         and not any(
             ending in name and name.replace(ending, of_genes) in names
-            for ending, of_genes in producers.GENES_OF_TRANSCRIPTS.items()
+            for ending, of_genes in GENES_OF_TRANSCRIPTS.items()
         )
     ]
     # What is named like the tables is no log, but a damaged table.
@@ -162,7 +172,7 @@ def _read_sample(
         raise source.error("it has no rows below the header. It may be truncated.")
     probed = rows[:_PROBED_ROWS]
     texts = (at for at in range(len(titles)) if _is_text(table.cells(at, probed)))
-    labels = {0, *producers.annotation_columns(titles), *texts}
+    labels = {0, *annotation_columns(titles), *texts}
     at = _column_of_values(source, titles, labels, values)
     numbers = table.numbers(at, decimal, top)
     described = sorted(labels - {0}) if with_annotation else []
@@ -176,15 +186,11 @@ def _read_lines(source: Source) -> tuple[FileTable, int]:
         n_bytes = stream.seek(0, os.SEEK_END)
         stream.seek(0)
         with open_text(source, stream) as text:
-            start = delimited.first_lines(text)
-            if table := delimited.read_tall(source, text, start):
+            start = first_lines(text)
+            if table := read_tall(source, text, start):
                 return table, n_bytes
             text.seek(0)
-            rows = [
-                r
-                for r in delimited.read_delimited(source, text, start)
-                if r.text[0] != "#"
-            ]
+            rows = [r for r in read_delimited(source, text, start) if r.text[0] != "#"]
     if not rows:
         raise source.error("the file is empty.")
     return TextTable(source=source, rows=rectangular(source, rows)), n_bytes
@@ -194,10 +200,8 @@ def _titles(line: list[str]) -> tuple[int, list[str]]:
     """Return the number of header rows, given the first line, and the titles."""
     if _FEATURE_TITLE.fullmatch(fold(line[0])) or _is_text(line[1:]):
         return 1, line
-    if line[0] in producers.SUMMARY_FEATURES["STAR"] and len(line) == len(
-        producers.STAR_COLUMNS
-    ):
-        return 0, producers.STAR_COLUMNS
+    if line[0] in SUMMARY_FEATURES["STAR"] and len(line) == len(STAR_COLUMNS):
+        return 0, STAR_COLUMNS
     return 0, [f"column {at + 1}" for at in range(len(line))]
 
 

@@ -75,7 +75,7 @@ def _read_parts(source: Source, stream: BinaryIO, matrix: str | None) -> list[An
 
 def _choose_matrix(source: Source, file: Any, name: str | None) -> str:
     paths = {"X": "X", "raw/X": "raw", "raw.X": "raw"}
-    known = [name for path, name in paths.items() if path in file]
+    known = [title for path, title in paths.items() if path in file]
     known += [f"layers/{layer}" for layer in file.get("layers", ())]
     found = find(name or "X", known) or find(f"layers/{name}", known)
     if not found:

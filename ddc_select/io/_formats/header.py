@@ -4,13 +4,18 @@ from collections.abc import Sequence
 from statistics import median_high
 
 from ddc_select._inputs.notes import counted, listing
-from ddc_select.io import _producers as producers
 from ddc_select.io._cells.numbers import NUMBER
 from ddc_select.io._cells.rows import Row, evenly_spaced, padded
 from ddc_select.io._cells.table import TextTable
 from ddc_select.io._files.source import Source
 from ddc_select.io._names import find
-from ddc_select.io._producers import ColumnNotes, annotation_columns
+from ddc_select.io._producers import (
+    COLUMN_NOTE_MARKS,
+    COLUMN_NOTES,
+    SUMMARY_FEATURES,
+    ColumnNotes,
+    annotation_columns,
+)
 
 _PROBED_CELLS = 20_000
 _MOST_HEADING_ROWS, _MOST_ATTRIBUTE_ROWS = 12, 60
@@ -24,7 +29,7 @@ def find_table(source: Source, rows: list[Row], targets: Sequence[str]) -> TextT
     top = _find_header(rows, targets)
     header, skipped = rows[top], rows[:top]
     is_count = NUMBER.fullmatch(header.cell(header.width - 1))
-    if is_count and header.cell(0) in producers.SUMMARY_FEATURES["STAR"]:
+    if is_count and header.cell(0) in SUMMARY_FEATURES["STAR"]:
         raise source.error(
             "it has STAR's counts of one sample. Pass the folder of all the samples' "
             "files."
@@ -105,12 +110,10 @@ def _without_column_notes(
 ) -> tuple[list[Row], ColumnNotes]:
     """Take out the rows in which a producer describes its columns."""
     heading = rows[:_MOST_HEADING_ROWS]
-    if not any(
-        mark in row.text for row in heading for mark in producers.COLUMN_NOTE_MARKS
-    ):
+    if not any(mark in row.text for row in heading for mark in COLUMN_NOTE_MARKS):
         return rows, ColumnNotes(())  # without splitting rows that may be very long
     lines = [row.cells() for row in heading]
-    for producer, recognise in producers.COLUMN_NOTES.items():
+    for producer, recognise in COLUMN_NOTES.items():
         if (notes := recognise(lines)) and len(notes.rows) < len(rows):
             source.note(
                 f"left out {counted(len(notes.rows), 'row')} in which {producer} "
