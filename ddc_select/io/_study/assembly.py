@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ddc_select._core.compiled import Bools
 from ddc_select._inputs.notes import listing
 from ddc_select.io._files.source import Source
@@ -14,11 +16,12 @@ from ddc_select.io._formats.unsupported import refuse_folder
 from ddc_select.io._names import suggestion
 from ddc_select.io._producers import may_be_one_sample
 from ddc_select.io._study.annotation import Grid
+from ddc_select.io._study.column_sets import one_set
 from ddc_select.io._study.feature_names import with_real_names
 from ddc_select.io._study.fields import Field
 from ddc_select.io._study.joining import Joiner
 from ddc_select.io._study.keys import named_key, own_names
-from ddc_select.io._study.lines import SampleLines, all_samples, one_set
+from ddc_select.io._study.lines import SampleLines
 from ddc_select.io._study.long_table import is_long, note_if_long, widened
 from ddc_select.io._study.orientation import (
     Layout,
@@ -80,16 +83,15 @@ def with_sample_sheets(
         lacking = [name for name in in_file if name not in held]
         others = [each.name for each in (*sheet_sources[1:], source)]
         advice = f"Nor is one in {' or '.join(others)}."
-        raise unknown_target([sheets[0].layout], lacking, advice)
+        raise unknown_target([sheets[0].lines.layout], lacking, advice)
     if in_file:
         source.note(f"took {listing(in_file)} from here, and not from the sheet.")
-    _having([*fitting, *(sheet.layout for sheet in sheets)], reading.sample_id)
+    _having([*fitting, *(sheet.lines.layout for sheet in sheets)], reading.sample_id)
 
     joiner = Joiner(fitting, in_file, reading)
     with _advising_folder(layouts[0]):
         while sheets:
-            sheets.remove(joiner.join_one(sheets))
-    assert joiner.measured is not None
+            del sheets[joiner.join_one(sheets)]
     variables = _variables(joiner.measured, in_file) | joiner.variables()
     return Assembly(joiner.measured, variables, request, joiner.remarks)
 
@@ -116,10 +118,15 @@ def _read_sheet(
     layouts = possible_layouts(grid, None)
     request = request.settled([layout.names for layout in layouts])
     held = max((each.held(request.names) for each in layouts), key=len)
-    if not held and not is_alone:  # It may link the file's names with another sheet's.
-        return Sheet(layouts[0], {}), request
-    layout = layout_with_targets(layouts, held or request.names)
-    return Sheet(layout, dict(zip(held, layout.locate(held), strict=True))), request
+    layout = layouts[0]
+    if held or is_alone:  # Else it may link the file's names with another sheet's.
+        layout = layout_with_targets(layouts, held or request.names)
+    # Any line of a sheet is a sample, also one that has only text.
+    positions = np.delete(np.arange(len(layout.is_sample)), layout.name_column)
+    return Sheet(
+        SampleLines(layout, positions),
+        dict(zip(held, layout.locate(held), strict=True)),
+    ), request
 
 
 def _layouts(
@@ -154,7 +161,7 @@ def _having(layouts: list[Layout], sample_id: str | None) -> list[Layout]:
     """Return the layouts that have the samples' IDs, if the user names those."""
     if sample_id is None:
         return layouts
-    if fitting := [e for e in layouts if named_key(all_samples(e, None), sample_id)]:
+    if fitting := [e for e in layouts if named_key(SampleLines.of(e), sample_id)]:
         return fitting
     known = [name for each in layouts for name in each.names]
     raise layouts[0].source.error(

@@ -3,20 +3,14 @@
 import numpy as np
 
 from ddc_select._inputs.notes import counted, listing, shown
+from ddc_select.io._study.column_sets import column_sets, no_such_values, one_set
 from ddc_select.io._study.fields import Field
-from ddc_select.io._study.keys import Key, Naming, file_keys, named_key, own_names
-from ddc_select.io._study.lines import SampleLines, all_samples, no_such_values, one_set
+from ddc_select.io._study.keys import Key, file_keys, named_key, own_names, sheet_keys
+from ddc_select.io._study.lines import SampleLines
 from ddc_select.io._study.orientation import Layout
 from ddc_select.io._study.pairing import Pairing, choose_pairing
 from ddc_select.io._study.request import Reading
-from ddc_select.io._study.sample_sheet import (
-    Join,
-    Sheet,
-    join_by_name,
-    join_by_order,
-    no_match,
-)
-from ddc_select.io._study.spellings import column_sets
+from ddc_select.io._study.sample_sheet import Sheet, join_by_name, join_by_order
 
 
 class Joiner:
@@ -25,90 +19,102 @@ class Joiner:
     def __init__(
         self, layouts: list[Layout], in_file: list[str], reading: Reading
     ) -> None:
-        self._layouts, self._in_file, self._reading = layouts, in_file, reading
-        self.measured: SampleLines | None = None
+        self._in_file, self._reading = in_file, reading
+        self._readings = list(map(SampleLines.of, layouts))
+        self._joined: list[Sheet] = []  # with a line for each line of the file
         self.remarks: list[str] = []
-        self._joined: list[tuple[Sheet, SampleLines]] = []
 
-    def join_one(self, sheets: list[Sheet]) -> Sheet:
-        """Join the first of the sheets that can be matched, and return it."""
-        reading = self._reading
-        for sheet in sheets:
-            if not sheet.layout.grid.table.names_samples:
-                readings = (own_names(each, [], None) for each in self._layouts)
-                if self.measured is None:
-                    readings = (one_set(each, reading.values) for each in readings)
-                self._add(sheet, *join_by_order(list(readings), sheet))
-                return sheet
+    @property
+    def measured(self) -> SampleLines:
+        """The samples of the file that every sheet so far has."""
+        return self._readings[0]
+
+    def join_one(self, sheets: list[Sheet]) -> int:
+        """Join the first of the sheets that can be matched, and say which it is."""
+        for at, sheet in enumerate(sheets):
+            if not sheet.lines.layout.grid.table.names_samples:
+                values = None if self._joined else self._reading.values
+                readings = (own_names(each.layout) for each in self._readings)
+                readings = (one_set(each, values) for each in readings)
+                self._add(sheet, *join_by_order(list(readings), sheet.lines))
+                return at
             if pairing := self._pairing(sheet):
-                is_chosen = reading.values is not None
-                join = join_by_name(pairing, sheet, is_chosen, reading.drop_unmatched)
-                self._add(sheet, pairing.ours.samples, join)
-                return sheet
-        theirs = self._their_keys(sheets[0])
-        ours = self._our_keys(theirs)
-        if reading.values and (pairing := choose_pairing(ours, theirs, None)):
-            names = list(filter(None, column_sets(pairing.spellings)))
-            raise no_such_values(self._layouts[0].source, reading.values, names)
-        raise no_match(ours, theirs, self._layouts)
+                places, listed = join_by_name(pairing, sheet, self._reading)
+                ours = pairing.ours.samples
+                self.remarks.append(_describe(pairing, ours.take(places), listed))
+                if self._joined and ours.layout is not self.measured.layout:
+                    ours = self.measured  # matched through an earlier sheet
+                self._add(sheet, ours.take(places), listed)
+                return at
+        raise self._no_match(sheets[0])
 
     def variables(self) -> dict[str, Field]:
         found: dict[str, Field] = {}
-        for sheet, listed in self._joined:
-            for name, position in sheet.variables.items():
-                other = Field(listed, position)
+        for lines, variables in self._joined:
+            for name, position in variables.items():
+                other = Field(lines.take(self.measured.positions), position)
                 _check_agreement(found.setdefault(name, other), other)
         return found
 
+    def _add(self, sheet: Sheet, ours: SampleLines, listed: SampleLines) -> None:
+        lines = np.full(len(ours.layout.is_sample), -1)
+        lines[ours.positions] = listed.positions
+        measured = self.measured if self._joined else ours
+        is_kept = ours.layout.is_sample & (lines >= 0)
+        self._readings = [measured.take(is_kept[measured.positions])]
+        self._joined.append(Sheet(listed._replace(positions=lines), sheet.variables))
+
     def _pairing(self, sheet: Sheet) -> Pairing | None:
-        theirs = self._their_keys(sheet)
-        ours = self._our_keys(theirs)
-        bridges = [
-            Key.of(listed, key.samples.key or 0)
-            for earlier, listed in self._joined
-            for key in earlier.possible_keys()
-        ]
+        ours, theirs = self._keys(sheet)
         direct = choose_pairing(ours, theirs, self._reading.values)
-        if direct is None or (direct.namings[1] is Naming.ROW_NUMBERS):
+        if direct is None or direct.is_by_row_numbers:
             # Between sheets too, a named ID beats the row numbers.
-            bridged = choose_pairing(bridges, theirs, None)
+            bridges = []
+            for lines, variables in self._joined:
+                kept = lines.take(self.measured.positions)
+                bridges += sheet_keys(kept, list(variables.values()))
+            bridged = choose_pairing(bridges, theirs)
             if bridged and (direct is None or bridged.namings < direct.namings):
                 return bridged
         return direct
 
-    def _their_keys(self, sheet: Sheet) -> list[Key]:
-        named = named_key(sheet.lines, self._reading.sample_id)
-        if keys := named or sheet.possible_keys():
-            return keys
-        raise sheet.layout.source.error(
-            "it has no column of sample names beside the target."
+    def _keys(self, sheet: Sheet) -> tuple[list[Key], list[Key]]:
+        """Return the keys of the file, with the lines left out, and of the sheet."""
+        sample_id, used = self._reading.sample_id, list(sheet.variables.values())
+        theirs = named_key(sheet.lines, sample_id) or sheet_keys(sheet.lines, used)
+        if not theirs:
+            raise sheet.lines.layout.source.error(
+                "it has no column of sample names beside the target."
+            )
+        readings = [each.with_excluded() for each in self._readings]
+        ours = [key for each in readings for key in named_key(each, sample_id)]
+        if not ours:
+            for each in readings:
+                ours += file_keys(each, each.layout.locate(self._in_file), theirs)
+        return ours, theirs
+
+    def _no_match(self, sheet: Sheet) -> ValueError:
+        (ours, theirs), layout = self._keys(sheet), self.measured.layout
+        if self._reading.values and (pairing := choose_pairing(ours, theirs)):
+            names = list(filter(None, column_sets(pairing.spellings)))
+            return no_such_values(layout.source, self._reading.values, names)
+        found = {key.samples.layout.features_in: key.names for key in reversed(ours)}
+        edges = list(found.values()) or [own_names(layout).names()]
+        listed = min(theirs, key=lambda key: (key.naming, -key.n_distinct))
+        return sheet.lines.layout.source.error(
+            f"none of its samples, {listing(listed.names, most=4)}, is in "
+            f"{layout.source.name}, which has "
+            f"{'; and '.join(listing(each, most=4) for each in edges)}."
         )
 
-    def _our_keys(self, theirs: list[Key]) -> list[Key]:
-        """Return the file's keys, of the samples in use and then the lines left out."""
-        keys, sample_id = [], self._reading.sample_id
-        named = [named_key(all_samples(e, None), sample_id) for e in self._layouts]
-        for layout, own in zip(self._layouts, named, strict=True):
-            used = layout.locate(self._in_file)
-            for key in own if any(named) else file_keys(layout, used, theirs):
-                samples = key.samples
-                if self.measured is not None:
-                    samples = self.measured._replace(key=samples.key)
-                names = samples.names() + samples.excluded().names()
-                keys.append(Key(samples, names, key.naming))
-        return keys
 
-    def _add(self, sheet: Sheet, ours: SampleLines, join: Join) -> None:
-        measured = ours if self.measured is None else self.measured
-        has_more = len(ours.positions) != len(measured.positions)
-        # A CLS file lists all the samples, also those that another sheet lacks.
-        if has_more and measured.layout is ours.layout:
-            is_kept = np.isin(ours.positions, measured.positions)
-            join = Join(list(range(is_kept.sum())), join.listed.take(is_kept))
-        self.measured, self._layouts = measured.take(join.places), [measured.layout]
-        self._joined = [(s, listed.take(join.places)) for s, listed in self._joined]
-        self._joined.append((sheet, join.listed))
-        self.remarks += filter(None, [join.remark])
+def _describe(pairing: Pairing, ours: SampleLines, listed: SampleLines) -> str:
+    remark = f"matched {counted(len(ours.positions), 'sample')}: {pairing.described()}"
+    pairs = zip(ours.names(), listed.names(), strict=True)
+    if changed := [f"{shown(a)} with {shown(b)}" for a, b in pairs if a != b]:
+        how = f", {pairing.spelling.how}" if pairing.spelling.how else ""
+        remark += f"{how}, such as {' and '.join(changed[:3])}"
+    return f"{remark}."
 
 
 def _check_agreement(first: Field, second: Field) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from itertools import compress
@@ -13,9 +13,8 @@ from ddc_select._core.compiled import Bools
 from ddc_select._inputs.notes import shown
 from ddc_select.io._names import find, fold
 from ddc_select.io._study.annotation import INDEX_NAME
-from ddc_select.io._study.lines import SampleLines, all_samples
+from ddc_select.io._study.lines import SampleLines
 from ddc_select.io._study.orientation import Layout
-from ddc_select.io._study.spellings import as_number
 
 SUBJECT_WORDS = (
     "u?subj(ect)?|patient|donor|animal|mouse|rat|ind(iv(idual)?)?|person|participant|"
@@ -26,7 +25,8 @@ _ID_NAME = re.compile(
     r"[\W_]?(id|no|nr|number|name|code)?)",
     re.IGNORECASE,
 )
-_ROW_NUMBER = re.compile(r"V?\d+(\.0)?")  # R calls unnamed columns V1, V2, ...
+_PADDED = re.compile(r"0\d")
+_NUMBER = re.compile(r"V?\d+(\.0)?")  # R calls unnamed columns V1, V2, ...
 _MOST_LABELS = 200
 _PROBED_SAMPLES = 12
 HEADER = "header"  # as a sample_id
@@ -35,9 +35,9 @@ HEADER = "header"  # as a sample_id
 class Naming(IntEnum):
     """What a row or column holds, the most believable names first."""
 
-    NAMES = 0  # text, or numbers that are titled as an ID
+    NAMES = 0  # text, such as s1 or 001, or numbers that are titled as an ID
     NUMBERS = 1
-    MEASUREMENTS = 2  # numbers that would else be ranked
+    MEASUREMENTS = 2  # They never serve, but can cast doubt on row numbers.
     ROW_NUMBERS = 3  # small whole numbers without a title
 
 
@@ -46,23 +46,11 @@ class Key:
     """Samples under one choice of names."""
 
     samples: SampleLines
-    names: list[str]
-    naming: Naming
+    known_as: Naming | None = None
 
-    @classmethod
-    def of(
-        cls, samples: SampleLines, at: int, numbers: Naming = Naming.NUMBERS
-    ) -> "Key":
-        """Return the key of a line. ``numbers`` is what plain numbers count as."""
-        samples = samples._replace(key=at)
-        key = cls(samples, samples.names(), numbers)
-        is_whole = all(map(_ROW_NUMBER.fullmatch, filter(None, key.names)))
-        is_text = not is_whole and numbers is not Naming.MEASUREMENTS
-        if is_text or _ID_NAME.fullmatch(key.title):
-            return replace(key, naming=Naming.NAMES)
-        if INDEX_NAME.fullmatch(fold(key.title)) and key.is_small:
-            return replace(key, naming=Naming.ROW_NUMBERS)
-        return key
+    @cached_property
+    def names(self) -> list[str]:
+        return self.samples.names()
 
     @property
     def title(self) -> str:
@@ -71,51 +59,64 @@ class Key:
         return "" if self.samples.is_header or at is None else layout.names[at]
 
     @cached_property
+    def is_numbers(self) -> bool:
+        """Whether it is whole numbers, or a feature. Zeros in front make a name."""
+        is_whole = all(map(_NUMBER.fullmatch, filter(None, self.names)))
+        return (is_whole or self.is_feature) and not any(map(_PADDED.match, self.names))
+
+    @cached_property
     def is_small(self) -> bool:
         """Whether it is numbers that could count rows, be those sorted or filtered."""
-        if self.naming is Naming.NAMES:
-            return False
-        whole = filter(_ROW_NUMBER.fullmatch, self.names)
-        numbers = (float(name.lstrip("V")) for name in whole)
-        return min(numbers, default=0) <= len(self.names)
+        numbers = (float(n.lstrip("V")) for n in filter(_NUMBER.fullmatch, self.names))
+        return self.is_numbers and min(numbers, default=0) <= len(self.names)
+
+    @cached_property
+    def naming(self) -> Naming:
+        if self.known_as is not None:
+            return self.known_as
+        if _ID_NAME.fullmatch(self.title):
+            return Naming.NAMES
+        if self.is_small and INDEX_NAME.fullmatch(fold(self.title)):
+            return Naming.ROW_NUMBERS
+        return Naming.NUMBERS if self.is_numbers else Naming.NAMES
+
+    @property
+    def is_feature(self) -> bool:
+        """Whether it would be ranked, if it did not name the samples."""
+        return not self.samples.layout.is_annotation[self.samples.key]
+
+    @property
+    def stands_out(self) -> bool:
+        """Whether it is a column of whole numbers where most features are not."""
+        return not (self.samples.layout.in_rows or _are_counts(self.samples))
 
     @cached_property
     def n_distinct(self) -> int:
-        return len({*self.names})
+        return len({*self.names} - {""})
 
     @property
     def is_distinct(self) -> bool:
-        return self.n_distinct == len(self.names)
-
-    @cached_property
-    def plain_names(self) -> set[str]:
-        """The names in each form in which `as_typed` may compare them."""
-        names = {*self.names} - {""}
-        return {*map(as_number, names), *map(fold, names)}
+        return len({*self.names}) == len(self.names)
 
     def described(self) -> str:
         layout, line = self.samples.layout, self.samples.layout.features_in[:-1]
+        what = f"{line} {shown(self.title)}" if self.title else f"unnamed {line}"
         if self.samples.is_header:
-            what = "the header"
-        elif self.title:
-            what = f"the {line} {shown(self.title)}"
-        elif self.naming is Naming.ROW_NUMBERS:
-            what = "the row numbers"
-        else:
-            what = f"the unnamed {line}"
-        return f"{what} of {layout.source.name}"
+            what = "header"
+        elif self.naming is Naming.ROW_NUMBERS and not self.title:
+            what = "row numbers"
+        return f"the {what} of {layout.source.name}"
 
 
 def named_key(samples: SampleLines, sample_id: str | None) -> list[Key]:
     """Return the key that the user names, if this layout has it."""
-    layout = samples.layout
-    if sample_id and find(sample_id, layout.names):
-        [at] = layout.locate([sample_id])
-    elif sample_id and fold(sample_id) == HEADER and layout.in_rows:
+    if sample_id and find(sample_id, samples.layout.names):
+        [at] = samples.layout.locate([sample_id])
+    elif sample_id and fold(sample_id) == HEADER and samples.layout.in_rows:
         at = 0
     else:
         return []
-    return [replace(Key.of(samples, at), naming=Naming.NAMES)]
+    return [Key(samples._replace(key=at), Naming.NAMES)]
 
 
 def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
@@ -124,30 +125,36 @@ def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
     return _varied(samples, [*_labels(samples.layout), *whole], used)
 
 
-def file_keys(layout: Layout, used: Sequence[int], listed: list[Key]) -> list[Key]:
+def file_keys(
+    samples: SampleLines, used: Sequence[int], listed: list[Key]
+) -> list[Key]:
     """Return the labels, and the numbers that are titled or placed like an ID."""
-    samples, names = all_samples(layout, None), layout.names
+    layout, names = samples.layout, samples.layout.names
     labels = _varied(samples, _labels(layout), used)
     # Most genes' names end in a digit, which is quicker to see.
     worded = (at for at, name in enumerate(names) if name[-1:].isalpha())
     lines = [at for at in worded if _ID_NAME.fullmatch(names[at])]
-    lines += [at for key in listed if key.title for at in find(key.title, names)]
+    titles = (key.samples.layout.names[key.samples.key or 0] for key in listed)
+    lines += [at for title in filter(None, titles) for at in find(title, names)]
     # The first row stands for the first column in a transposed frame, with its index.
     is_frame = not names[0] and labels and labels[0].naming is Naming.ROW_NUMBERS
     if not layout.in_rows or is_frame:
         lines.insert(0, int(np.argmin(layout.is_annotation)))
-    whole = list(compress(lines, _are_whole(samples)[lines]))
-    numbers = _varied(samples, whole, used, Naming.MEASUREMENTS)
+    is_whole = _are_whole(samples)
+    numbers = _varied(samples, list(compress(lines, is_whole[lines])), used)
+    if not _are_counts(samples):  # Among counts, some would match by chance.
+        others = np.flatnonzero(is_whole)[:_MOST_LABELS].tolist()
+        others = _varied(samples, others, [*used, *lines])
+        numbers += [Key(key.samples, Naming.MEASUREMENTS) for key in others]
     return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.NAMES]
 
 
 def own_names(
-    layout: Layout, used: Sequence[int], sample_id: str | None
+    layout: Layout, used: Sequence[int] = (), sample_id: str | None = None
 ) -> SampleLines:
     """Return all samples, under the best names that the file has without repeats."""
-    samples = all_samples(layout, None)
-    keys = (Key.of(samples, at) for at in _labels(layout) if at not in used)
-    index = samples
+    samples = index = SampleLines.of(layout)
+    keys = (Key(samples._replace(key=at)) for at in _labels(layout) if at not in used)
     for key in named_key(samples, sample_id) or keys:
         if sample_id or key.samples.is_header or key.is_distinct:
             if key.naming is not Naming.ROW_NUMBERS:
@@ -158,22 +165,15 @@ def own_names(
 
 def _labels(layout: Layout) -> list[int]:
     labels = np.flatnonzero(layout.is_annotation)[:_MOST_LABELS].tolist()
-    if layout.in_rows:
-        return labels
-    first = [at for at in layout.grid.name_columns() if at in labels]
-    return list(dict.fromkeys(first + labels))
+    first = [] if layout.in_rows else layout.grid.name_columns()
+    return list(dict.fromkeys([at for at in first if at in labels] + labels))
 
 
-def _varied(
-    samples: SampleLines,
-    lines: Sequence[int],
-    used: Sequence[int],
-    numbers: Naming = Naming.NUMBERS,
-) -> list[Key]:
+def _varied(samples: SampleLines, lines: list[int], used: Sequence[int]) -> list[Key]:
     """Return the keys of these lines, but for constants among several samples."""
     unused = (at for at in dict.fromkeys(lines) if at not in used)
-    keys = (Key.of(samples, at, numbers) for at in unused)
-    return [key for key in keys if len({*key.names} - {""}) >= min(2, len(key.names))]
+    keys = (Key(samples._replace(key=at)) for at in unused)
+    return [key for key in keys if key.n_distinct >= min(2, len(key.names))]
 
 
 def _are_whole(samples: SampleLines) -> Bools:
@@ -181,3 +181,7 @@ def _are_whole(samples: SampleLines) -> Bools:
     some = samples.layout.cells.values[samples.positions[:_PROBED_SAMPLES]]
     is_whole = ~(some > np.floor(some)).any(axis=0) & (some >= 0).any(axis=0)
     return np.asarray(is_whole & ~samples.layout.is_annotation)
+
+
+def _are_counts(samples: SampleLines) -> bool:
+    return bool(2 * _are_whole(samples).sum() > (~samples.layout.is_annotation).sum())

@@ -1,6 +1,5 @@
 """Choose the key of the file and the key of a sheet by which to pair their samples."""
 
-from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -9,106 +8,90 @@ from ddc_select._inputs.notes import listing, shown
 from ddc_select.io._names import fold
 from ddc_select.io._study.keys import HEADER, Key, Naming
 from ddc_select.io._study.orientation import best_layout
-from ddc_select.io._study.spellings import (
-    BY_R,
-    UNMATCHED,
-    Spelling,
-    as_typed,
-    column_sets,
-    respellings,
-)
+from ddc_select.io._study.spellings import Spelling, as_typed, plain_forms, respellings
 
 _LIKE_FEATURES = 20  # times as many names as a sheet has
-_MANY_SHARED = 5  # Fewer values, such as yes and no, may be shared by chance.
 
 
 @dataclass(frozen=True)
 class Pairing:
-    """A key of each file, with the best spelling of their names first."""
+    """A key of each file, the spelling that matches their names, and the others."""
 
     ours: Key
     theirs: Key
+    spelling: Spelling
     spellings: list[Spelling]
-    in_any_set: Container[int] = ()  # our lines that belong to some set of columns
-
-    @property
-    def spelling(self) -> Spelling:
-        return self.spellings[0]
 
     @cached_property
-    def shared(self) -> set[str]:
-        return self.spelling.shared
-
-    @cached_property
-    def share(self) -> float:
-        """The matched names among all; other sets of columns do not count."""
-        ours, theirs, _, affixes = self.spelling
-        ours = ours[: len(self.ours.samples.positions)]
-        names = {name for name in ours if not affixes or name[:1] != UNMATCHED}
-        return len(self.shared) / len((names | {*theirs}) - {""})
+    def partners(self) -> dict[int, set[int]]:
+        """For each matched line of the file, its lines in the sheet."""
+        lines = self.spelling.places(self.spelling.theirs)
+        ours = enumerate(self.spelling.ours)
+        return {place: {*lines[name]} for place, name in ours if name in lines}
 
     @property
-    def weaker(self) -> Naming:
-        """What the less believable key holds."""
-        return max(self.ours.naming, self.theirs.naming)
-
-    @property
-    def namings(self) -> tuple[Naming, Naming]:
-        """What the keys hold, the weaker first. One title speaks for both."""
-        stronger = min(self.ours.naming, self.theirs.naming)
-        return self.weaker, Naming.NAMES if self.has_one_title else stronger
+    def n_matched(self) -> int:
+        return len(self.spelling.shared)
 
     @property
     def has_one_title(self) -> bool:
         return fold(self.ours.title) == fold(self.theirs.title) != ""
 
     @property
-    def is_exact(self) -> bool:
-        """Whether all the names match as they stand, and can only be names."""
-        is_whole = self.share == 1 and not self.spelling.how
-        return is_whole and self.weaker <= Naming.NUMBERS
+    def namings(self) -> tuple[Naming, Naming]:
+        """What the keys hold, the less believable first. One title speaks for both."""
+        better, worse = sorted([self.ours.naming, self.theirs.naming])
+        return worse, Naming.NAMES if self.has_one_title else better
 
     @property
-    def tells_apart(self) -> bool:
-        """Whether most matched samples of the file have a name of their own."""
-        is_one_each = len(self.shared) > 2 / 3 * len(self.partners)
-        return is_one_each and not self.is_by_numbers_in_names
+    def is_by_row_numbers(self) -> bool:
+        return Naming.ROW_NUMBERS in self.namings
 
     @property
-    def matches_most(self) -> bool:
-        """Whether it has a name for most lines of the shorter file."""
-        n_lines = min(len(self.ours.names), len(self.theirs.names))
-        return 2 * len(self.shared) > max(n_lines, 2)
-
-    @property
-    def is_believable(self) -> bool:
-        """Whether it is no chance. Row numbers must match all of the shorter list."""
-        n_names = min(self.ours.n_distinct, self.theirs.n_distinct)
-        if self.weaker is Naming.ROW_NUMBERS:
-            return len(self.shared) == n_names and self.share > 0.5
-        return self.tells_apart and 2 * len(self.shared) > max(n_names, 2)
+    def is_by_feature(self) -> bool:
+        """Whether our key is numbers that only its place makes an ID."""
+        is_untitled = self.ours.naming is not Naming.NAMES and not self.has_one_title
+        return is_untitled and self.ours.is_feature
 
     @property
     def is_by_numbers_in_names(self) -> bool:
         """Whether names such as s1 to s9 match 1 to 9, as any such names would."""
-        is_part = self.spelling.how not in ("", BY_R)
-        return is_part and (self.ours.is_small or self.theirs.is_small)
+        return self.spelling.is_part and (self.ours.is_small or self.theirs.is_small)
 
-    @cached_property
-    def partners(self) -> dict[int, set[int]]:
-        """For each matched line of the file, its lines in the sheet."""
-        lines: dict[str, set[int]] = {name: set() for name in self.shared}
-        for place, name in enumerate(self.spelling.theirs):
-            lines.get(name, set()).add(place)
-        ours = enumerate(self.spelling.ours)
-        return {place: lines[name] for place, name in ours if name in lines}
+    @property
+    def needs_consent(self) -> bool:
+        """Whether it is by such numbers, and no title says that they are IDs."""
+        untitled = (k for k in (self.ours, self.theirs) if k.naming is not Naming.NAMES)
+        return self.spelling.is_part and any(key.is_small for key in untitled)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether all the names match as they stand."""
+        return self.spelling.share == 1 and not self.spelling.how
+
+    @property
+    def tells_apart(self) -> bool:
+        """Whether most matched samples of the file have a name of their own."""
+        return self.n_matched > 2 / 3 * len(self.partners)
+
+    @property
+    def matches_most(self) -> bool:
+        return 2 * self.n_matched > max(min(self.spelling.sizes), 2)
+
+    @property
+    def is_believable(self) -> bool:
+        """Whether it is no chance. Row numbers must match all of the shorter list."""
+        if self.is_by_row_numbers:
+            n_fewer, n_more = sorted(self.spelling.sizes)
+            return self.n_matched == n_fewer > n_more / 2
+        return self.tells_apart and self.matches_most
 
     def described(self) -> str:
         return f"{self.ours.described()} with {self.theirs.described()}"
 
 
 def choose_pairing(
-    ours: list[Key], theirs: list[Key], values: str | None
+    ours: list[Key], theirs: list[Key], values: str | None = None
 ) -> Pairing | None:
     """Return the one plausible pairing, or None if no name is in both files.
 
@@ -122,110 +105,111 @@ def choose_pairing(
         return None
     pairings = _in_best_layout(pairings)
     best = min(pairings, key=_precedence)
-    if best.is_by_numbers_in_names:
+    # A feature stays one, if a label does as well.
+    alike = (each for each in pairings if each.partners == best.partners)
+    chosen = min(alike, key=lambda each: (each.ours.is_feature, _precedence(each)))
+    if best.needs_consent or Naming.MEASUREMENTS in chosen.namings:
+        means = "the numbers in their names" if best.spelling.is_part else "a feature"
         raise ValueError(
-            f"The samples could only be paired by the numbers in their names: "
+            f"The samples could only be paired by {means}: "
             f"{best.described()}. If that is right, say that the column of numbers "
             f"names them: sample_id=NAME."
         )
     for other in pairings:
-        if _is_witness(other, best) or _is_rival(other, best):
+        if _is_rival(other, best):
             _refuse_conflict(best, other)
-    if Naming.NAMES not in best.namings and best.weaker is Naming.ROW_NUMBERS:
+    if Naming.NAMES not in best.namings and best.is_by_row_numbers:
         _refuse_unused_ids(best, pairings, ours, theirs)
-    # A measurement stays a feature, if a label does as well.
-    alike = (each for each in pairings if each.partners == best.partners)
-    labels = (each for each in alike if each.ours.naming is not Naming.MEASUREMENTS)
-    return min(labels, key=_precedence, default=best)
+    return chosen
 
 
 def _precedence(pairing: Pairing) -> tuple[object, ...]:
     """Return the place of a pairing: the first of these that differs decides."""
     return (
-        not pairing.tells_apart,
-        not pairing.is_exact,
-        pairing.weaker is Naming.ROW_NUMBERS,
+        not pairing.tells_apart or pairing.needs_consent,
+        pairing.is_by_row_numbers,
         not pairing.matches_most,
         pairing.namings,
-        -pairing.share,
+        -pairing.spelling.share,
         pairing.spelling.how != "",
-    )
-
-
-def _is_witness(other: Pairing, best: Pairing) -> bool:
-    """Tell whether the best match is by row numbers, which the other one can test."""
-    is_like_names = other.tells_apart or not other.spelling.how
-    is_label = other.weaker < Naming.ROW_NUMBERS and is_like_names
-    is_telling = len(other.shared) >= min(_MANY_SHARED, len(best.shared))
-    return (
-        best.weaker is Naming.ROW_NUMBERS
-        and (is_label or other.is_by_numbers_in_names)
-        and (is_telling or other.has_one_title)
     )
 
 
 def _is_rival(other: Pairing, best: Pairing) -> bool:
     """Tell whether the other match is about as good. Any is, beside mere numbers."""
-    is_minor = 2 * len(other.shared) <= len(best.shared) or not other.tells_apart
-    if is_minor or (other.spelling.how and not best.spelling.how):
+    if best.is_by_row_numbers and other.has_one_title:
+        return True
+    if 2 * other.n_matched <= best.n_matched or not other.tells_apart:
         return False
-    is_in_doubt = best.ours.naming is Naming.MEASUREMENTS and not best.has_one_title
-    if is_in_doubt and other.theirs is best.theirs:
-        is_whole_header = other.ours.samples.is_header and other.share == 1
-        return is_whole_header or other.share > best.share
-    if best.is_exact and not other.is_exact:
-        return other.namings < best.namings
-    return other.namings <= best.namings or Naming.NAMES not in best.namings
+    if other.spelling.how and not best.spelling.how:
+        is_by_index = best.is_by_row_numbers and Naming.NAMES not in best.namings
+        return is_by_index and other.is_by_numbers_in_names
+    if best.is_by_numbers_in_names and other.is_exact:
+        is_by_labels = not (other.is_by_row_numbers or other.ours.is_feature)
+        return is_by_labels or other.namings <= best.namings
+    if best.is_by_feature and other.theirs is best.theirs:
+        if other.is_by_row_numbers and best.ours.stands_out:
+            return other.n_matched > best.n_matched
+        return other.n_matched >= best.n_matched or other.namings <= best.namings
+    if Naming.NAMES not in best.namings:
+        return other.is_exact or not best.is_exact
+    return other.namings <= best.namings
 
 
 def _matches(ours: list[Key], theirs: list[Key], values: str | None) -> list[Pairing]:
     """Compare all keys as typed and, unless that ends the search, as rewritten."""
+    forms = {key: plain_forms(key.names) for key in ours + theirs}
     found = {
-        (a, b): Pairing(a, b, [as_typed(a.names, b.names)])
+        (a, b): Pairing(a, b, as_typed(a.names, b.names), [])
         for a, b in product(ours, theirs)
-        if values is None and not a.plain_names.isdisjoint(b.plain_names)
+        if values is None and not forms[a].isdisjoint(forms[b])
     }
-    if not any(each.is_exact and each.tells_apart for each in found.values()):
+    exact = [each for each in found.values() if each.is_exact and each.tells_apart]
+    if all(each.namings != (Naming.NAMES, Naming.NAMES) for each in exact):
         for a, b in product(_like_names(ours), _like_names(theirs)):
-            found[a, b] = _respelled(a, b, values)
-    return [each for each in found.values() if _is_match(each)]
+            spellings = respellings(a.names, b.names)
+            named = (each for each in spellings if not values or each.is_named(values))
+            if spelling := next(named, None):
+                found[a, b] = Pairing(a, b, spelling, spellings)
+    taken = {e.theirs for e in exact if e.theirs.naming is not Naming.ROW_NUMBERS}
+    return [each for each in found.values() if not _is_chance(each, taken)]
 
 
-def _is_match(pairing: Pairing) -> bool:
-    """Tell whether names are shared. Counts and numbered names share some by chance."""
-    if not (pairing.spellings and pairing.shared):
-        return False
-    if pairing.is_by_numbers_in_names:
-        ours, theirs = pairing.ours, pairing.theirs
+def _is_chance(pairing: Pairing, taken: set[Key]) -> bool:
+    """Tell whether a match is none, as counts and numbered names share some values.
+
+    The keys of the sheet that are ``taken`` have an exact match.
+    """
+    ours, theirs, spelling = pairing.ours, pairing.theirs, pairing.spelling
+    if pairing.needs_consent:
         are_names = ours.is_distinct and (theirs.is_distinct or theirs.is_small)
-        return are_names and pairing.share > 0.5
-    return pairing.ours.naming is not Naming.MEASUREMENTS or pairing.matches_most
+        return not are_names or spelling.share <= 0.5
+    if pairing.is_by_feature and theirs in taken:
+        return not pairing.is_exact
+    has_numbers = ours.is_numbers or theirs.is_numbers
+    if pairing.is_by_feature or (spelling.is_part and has_numbers):
+        return not pairing.matches_most
+    return not spelling.shared
 
 
 def _like_names(keys: list[Key]) -> list[Key]:
-    """Return the keys without many repeats, or else the best that the file has."""
-    labels = [key for key in keys if key.naming <= Naming.NUMBERS]
-    most = max((key.n_distinct for key in labels), default=0)
-    varied = [key for key in labels if 2 * key.n_distinct > most]
-    return [key for key in keys if key.is_distinct or key in varied]
-
-
-def _respelled(ours: Key, theirs: Key, values: str | None) -> Pairing:
-    spellings = respellings(ours.names, theirs.names)
-    if values is None:
-        return Pairing(ours, theirs, spellings)
-    in_any_set = {at for members in column_sets(spellings).values() for at in members}
-    named = [each for each in spellings if each.is_named(values)]
-    return Pairing(ours, theirs, named, in_any_set)
+    """Return the keys without repeats, and the names with fewest, as of lanes."""
+    names = [key for key in keys if key.naming is Naming.NAMES or not key.is_small]
+    most = max((key.n_distinct for key in names), default=0)
+    return [
+        k for k in keys if k.is_distinct or (k in names and 2 * k.n_distinct > most)
+    ]
 
 
 def _in_best_layout(pairings: list[Pairing]) -> list[Pairing]:
     """Keep the layout that matches most. Features too may have row numbers."""
     usable = [each for each in pairings if each.matches_most] or pairings
-    usable = [each for each in usable if not each.is_by_numbers_in_names] or usable
+    usable = [each for each in usable if not each.needs_consent] or usable
+    if any(not (each.spelling.how or each.is_by_row_numbers) for each in usable):
+        usable = [each for each in usable if not each.is_by_numbers_in_names]
     layouts = [each.ours.samples.layout for each in usable]
     shares = [
-        each.share / 2 if each.namings[1] is Naming.ROW_NUMBERS else each.share
+        each.spelling.share / (2 if each.namings[1] is Naming.ROW_NUMBERS else 1)
         for each in usable
     ]
     layout = best_layout(layouts, shares)
@@ -250,8 +234,7 @@ def _refuse_unused_ids(
     best: Pairing, pairings: list[Pairing], ours: list[Key], theirs: list[Key]
 ) -> None:
     """Refuse row numbers if both files have IDs, of which none match."""
-    by_labels = (each for each in pairings if each.weaker < Naming.ROW_NUMBERS)
-    if any(Naming.NAMES in each.namings for each in by_labels):
+    if any(Naming.NAMES in p.namings and not p.is_by_row_numbers for p in pairings):
         return
     ours = [key for key in ours if key.samples.layout is best.ours.samples.layout]
     first, second = (

@@ -6,26 +6,27 @@ folders aside, or the part leads, as a patient's ID leads the IDs of its samples
 """
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
-from functools import cache
-from itertools import compress
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 from ddc_select.io._names import fold
 
 _R_RESERVED = {"NA", "NULL", "NaN", "Inf", "TRUE", "FALSE", "if", "in", "for"}
 _WHOLE = re.compile(r"0*(\d+?)(\.0*)?")
 _EXTENSION = re.compile(r"\.[^\W\d_]|$")
+_BREAK = re.compile(r"(?<!\d)|(?!\d)")  # A number is not cut: s1 is no part of s10.
+_WORD_BREAK = re.compile(rf"({_BREAK.pattern})((?<![^\W\d_])|(?![^\W\d_]))")
 _MARKS = " ._-:/\\()[]"
 _PROBED_NAMES, _MOST_AFFIXES, _LONGEST_NAME = 200, 40, 500
 _FOLDER_LEVELS = (1, 2, 3)
-BY_R = "as R rewrites their names"
-_BY_LEAD = "by the leading part of their names"
-UNMATCHED = "\0"  # starts the spelling of a name that a rule does not fit
+_BY_R = "as R rewrites their names"
+UNFIT = "\0"  # starts the spelling of a name that a rule does not fit
 
 
-class Spelling(NamedTuple):
+@dataclass(frozen=True)
+class Spelling:
     """The names of two files, rewritten so that those of one sample are equal."""
 
     ours: list[str]
@@ -33,15 +34,24 @@ class Spelling(NamedTuple):
     how: str = ""
     affixes: tuple[str, ...] = ()  # what our names have before and after theirs
 
-    @property
+    @cached_property
     def shared(self) -> set[str]:
-        both = {*self.ours} & {*self.theirs}
-        return {name for name in both if name and name[0] != UNMATCHED}
+        return {*self.ours} & {*self.theirs} - {""}
+
+    @cached_property
+    def sizes(self) -> tuple[int, int]:
+        """How many names each file has; other sets of columns do not count."""
+        ours = {name for name in self.ours if not self.affixes or name[:1] != UNFIT}
+        return len(ours - {""}), len({*self.theirs} - {""})
 
     @property
-    def n_partnered(self) -> int:
-        """How many names have a partner, be it the same one."""
-        return sum(map(self.shared.__contains__, self.ours + self.theirs))
+    def share(self) -> float:
+        """The matched names among all."""
+        return len(self.shared) / (sum(self.sizes) - len(self.shared))
+
+    @property
+    def is_part(self) -> bool:
+        return self.how not in ("", _BY_R)
 
     @property
     def measurement(self) -> str:
@@ -49,14 +59,32 @@ class Spelling(NamedTuple):
         return " ".join(filter(None, (affix.strip(_MARKS) for affix in self.affixes)))
 
     def is_named(self, values: str) -> bool:
-        names = self.measurement, *self.affixes
-        return _bare(values) in map(_bare, names) and bool(_bare(values))
+        return _bare(values) in {*map(_bare, (self.measurement, *self.affixes))} - {""}
+
+    def places(self, names: list[str]) -> dict[str, list[int]]:
+        """Map each shared name to where it stands among ours or theirs."""
+        places = defaultdict(list)
+        for place, name in enumerate(names):
+            if name in self.shared:
+                places[name].append(place)
+        return dict(places)
+
+    def second_claims(self) -> list[int]:
+        """Return the places, in both lists, of unfit names that hold a matched one."""
+        parts, names = _Parts(self.shared), enumerate(self.ours + self.theirs)
+        unfit = ((place, name) for place, name in names if name[:1] == UNFIT)
+        return [place for place, name in unfit if any(parts.spans(name, _WORD_BREAK))]
+
+
+def plain_forms(names: list[str]) -> set[str]:
+    """Return the names in each form in which `as_typed` may compare them."""
+    return {plain(name) for name in {*names} - {""} for plain in (_as_number, fold)}
 
 
 def as_typed(ours: list[str], theirs: list[str], how: str = "") -> Spelling:
     """Spell names without case, spacing and number format, if they stay distinct."""
     sizes = [len({*ours}), len({*theirs})]
-    for plain in cache(as_number), cache(fold):
+    for plain in cache(_as_number), cache(fold):
         spelled = [list(map(plain, names)) for names in (ours, theirs)]
         if [len({*names}) for names in spelled] == sizes:
             return Spelling(spelled[0], spelled[1], how)
@@ -65,30 +93,21 @@ def as_typed(ours: list[str], theirs: list[str], how: str = "") -> Spelling:
 
 def respellings(ours: list[str], theirs: list[str]) -> list[Spelling]:
     """Return each way to spell the names, those that match most first."""
+    # Only one side goes through R, or 'CD4+' would match 'CD4-'.
+    in_r = (ours, _through_r(theirs, ours)), (_through_r(ours, theirs), theirs)
+    whole = [as_typed(ours, theirs)]
+    whole += [as_typed(*names, _BY_R) for names in in_r if names != (ours, theirs)]
     # R may have given a name that matches as typed to another sample.
-    whole = [as_typed(ours, theirs), *_as_in_r(ours, theirs)]
-    whole.sort(key=lambda each: -each.n_partnered)
-    ours_in_theirs = [
-        Spelling(each.theirs, each.ours, each.how)
-        for each in _Parts(theirs, ours).spellings()
-    ]
-    every = [*whole, *_Parts(ours, theirs).spellings(), *ours_in_theirs]
+    whole.sort(key=lambda s: -sum(name in s.shared for name in s.ours + s.theirs))
+    swapped = (Spelling(s.theirs, s.ours, s.how) for s in _as_parts(theirs, ours))
     # The sort is stable, so among equals the plainest stays first.
+    every = [*whole, *_as_parts(ours, theirs), *swapped]
     return sorted(every, key=lambda each: -len(each.shared))
 
 
-def _as_in_r(ours: list[str], theirs: list[str]) -> Iterator[Spelling]:
-    """Yield the spellings in which R has rewritten one file's names.
-
-    Only one side goes through R, or 'CD4+' would match 'CD4-'.
-    """
-    for order in 1, -1:
-        written, original = (ours, theirs)[::order]
-        unchanged = {*written}
-        in_r = [name if name in unchanged else r_name(name) for name in original]
-        if in_r != original:
-            first, second = (written, in_r)[::order]
-            yield as_typed(first, second, BY_R)
+def _through_r(names: list[str], written: list[str]) -> list[str]:
+    unchanged = {*written}
+    return [name if name in unchanged else r_name(name) for name in names]
 
 
 def r_name(name: str) -> str:
@@ -97,149 +116,89 @@ def r_name(name: str) -> str:
     return start + re.sub(r"[^\w.]", ".", name) + ("." if name in _R_RESERVED else "")
 
 
-def column_sets(spellings: list[Spelling]) -> dict[str, set[int]]:
-    """Return the sets of columns that have most of the first spelling's samples."""
-    sets: dict[str, set[int]] = {}
-    for each in spellings:
-        shared = each.shared
-        members = {at for at, name in enumerate(each.ours) if name in shared}
-        is_set = bool(each.affixes) or not each.how
-        is_new = all(map(members.isdisjoint, sets.values()))
-        if is_set and is_new and 2 * len(shared) > len(spellings[0].shared):
-            name = each.measurement
-            sets[f"{name} " if name in sets else name] = members
-    return sets
-
-
-def second_claims(spelling: Spelling, ours: list[str], theirs: list[str]) -> list[str]:
-    """Return the names that the rule left over, but that hold a matched name too."""
-    shared = spelling.shared
-    for long, short, spelled, of_short in (
-        (ours, theirs, spelling.ours, spelling.theirs),
-        (theirs, ours, spelling.theirs, spelling.ours),
-    ):
-        left = [a for a, b in zip(long, spelled, strict=True) if b[:1] == UNMATCHED]
-        matched = [a for a, b in zip(short, of_short, strict=True) if b in shared]
-        if left and (claims := _Parts(left, matched).holders()):
-            return claims
-    return []
+def _as_parts(long: list[str], short: list[str]) -> Iterator[Spelling]:
+    """Yield the spellings in which the short names are parts of the long ones."""
+    if all(name == r_name(name) for name in long):
+        short = [re.sub(r"[^\w.]", ".", name) for name in short]
+        long, short = ([re.sub(r"^X(?=\d)", "", n) for n in x] for x in (long, short))
+    keeps_case = any(len({*map(str.lower, x)}) < len({*x}) for x in (long, short))
+    short = [_plain(name, keeps_case) for name in short]
+    levels, parts = [[name.replace("\\", "/") for name in long]], _Parts(short)
+    if any("/" in name for name in levels[0]):
+        paths = [["", "", *name.split("/")] for name in levels[0]]
+        levels += [[path[-up] for path in paths] for up in _FOLDER_LEVELS]
+    unfit = [name and UNFIT + _plain(name, keeps_case) for name in long]
+    half = min(len({*long}), len(parts.known)) / 2
+    for typed in levels:
+        names = [_plain(name, keeps_case) for name in typed]
+        for cores, how, affixes in parts.rules(names, typed, typed is levels[0]):
+            # A rule must fit all the names, or match half the fewer.
+            if len(parts.known.intersection(cores)) >= (half if None in cores else 1):
+                spelled = [a or b for a, b in zip(cores, unfit, strict=True)]
+                yield Spelling(spelled, short, how, affixes)
 
 
 class _Parts:
-    """Finds the short names inside the long ones."""
+    """Finds known names inside longer ones."""
 
-    def __init__(self, long: list[str], short: list[str]) -> None:
-        is_from_r = all(name == r_name(name) for name in long)
-        if is_from_r:
-            short = [re.sub(r"[^\w.]", ".", name) for name in short]
-        self._typed, self._is_from_r = long, is_from_r
-        self._keeps_case = any(
-            len({*map(str.lower, names)}) < len({*names}) for names in (long, short)
-        )
-        self._short = [self._plain(self._unmarked(name)) for name in short]
-        self._known = {*self._short} - {""}
-        self._lengths = sorted({*map(len, self._known)}, reverse=True)
+    def __init__(self, known: Iterable[str]) -> None:
+        self.known = {*known} - {""}
+        self._lengths = sorted({*map(len, self.known)}, reverse=True)
 
-    def spellings(self) -> Iterator[Spelling]:
-        whole = [self._unmarked(name).replace("\\", "/") for name in self._typed]
-        levels = [whole]
-        if any("/" in name for name in whole):
-            paths = [["", "", *name.split("/")] for name in whole]
-            levels += [[path[-up] for path in paths] for up in _FOLDER_LEVELS]
-        for names in levels:
-            yield from self._spellings(names, is_whole=names is whole)
+    def spans(self, name: str, breaks: re.Pattern[str]) -> Iterator[tuple[int, int]]:
+        for start in range(min(len(name), _LONGEST_NAME)):
+            for stop in (start + length for length in self._lengths):
+                is_known = stop <= len(name) and name[start:stop] in self.known
+                if is_known and breaks.match(name, start) and breaks.match(name, stop):
+                    yield start, stop
 
-    def holders(self) -> list[str]:
-        names = map(self._plain, map(self._unmarked, self._typed))
-        holds = (any(self._places(name, _is_word_break)) for name in names)
-        return list(compress(self._typed, holds))
-
-    def _spellings(self, typed: list[str], is_whole: bool) -> Iterator[Spelling]:
-        names = list(map(self._plain, typed))
+    def rules(
+        self, names: list[str], typed: list[str], is_whole: bool
+    ) -> Iterator[tuple[list[str | None], str, tuple[str, ...]]]:
+        """Yield the part that each likely rule leaves, its wording and affixes."""
         counts: Counter[tuple[str, str]] = Counter()
         as_written = {}
         for at in range(0, len(names), 1 + len(names) // _PROBED_NAMES):
-            for start, stop in self._places(names[at], _is_break):
+            for start, stop in self.spans(names[at], _BREAK):
                 affixes = names[at][:start], names[at][stop:]
                 counts[affixes] += 1
                 as_written[affixes] = typed[at][:start], typed[at][stop:]
         likely = [affixes for affixes, _ in counts.most_common(_MOST_AFFIXES)]
-        for prefix, suffix in likely:
-            is_common = 3 * counts[prefix, suffix] >= counts[likely[0]]
-            if is_common and (prefix or suffix or not is_whole):
-                shown = as_written[prefix, suffix]
-                removed = [] if is_whole else ["their folders"]
-                removed += [repr(affix) for affix in shown if affix]
-                cores = [_between(name, prefix, suffix) for name in names]
-                how = f"without {' and '.join(removed)}"
-                yield from self._if_likely(cores, how, shown)
+        for affixes in likely:
+            removed = [] if is_whole else ["their folders"]
+            removed += [repr(affix) for affix in as_written[affixes] if affix]
+            if removed and 3 * counts[affixes] >= counts[likely[0]]:
+                cores = [_between(name, *affixes) for name in names]
+                yield cores, f"without {' and '.join(removed)}", as_written[affixes]
         for prefix in dict.fromkeys(["", *(prefix for prefix, _ in likely[:1])]):
-            yield from self._if_likely(self._leading(names, prefix), _BY_LEAD, ())
+            yield self._leading(names, prefix), "by the leading part of their names", ()
 
     def _leading(self, names: list[str], prefix: str) -> list[str | None]:
         rests = [n.removeprefix(prefix) if n.startswith(prefix) else "" for n in names]
         # Where some names match whole, the others are other samples, or else files.
-        is_mixed = not self._known.isdisjoint(rests)
+        end = _WORD_BREAK if self.known.isdisjoint(rests) else _EXTENSION
 
         def part(name: str) -> str | None:
-            for stop in self._lengths:
-                is_part = name[:stop] in self._known and _is_word_break(name, stop)
-                if is_part and (not is_mixed or _EXTENSION.match(name, stop)):
-                    return name[:stop]
-            return None
+            starts = (name[:stop] for stop in self._lengths if end.match(name, stop))
+            return next((start for start in starts if start in self.known), None)
 
         return list(map(part, rests))
-
-    def _if_likely(
-        self, cores: list[str | None], how: str, affixes: tuple[str, ...]
-    ) -> Iterator[Spelling]:
-        """Yield the spelling if it fits all the names, or matches half the fewer."""
-        n_matched = len(self._known.intersection(cores))
-        half = min(len({*self._typed}), len(self._known)) / 2
-        if n_matched >= (half if None in cores else 1):
-            spelled = [
-                core or (name and UNMATCHED + name)
-                for core, name in zip(cores, self._typed, strict=True)
-            ]
-            yield Spelling(spelled, self._short, how, affixes)
-
-    def _places(
-        self, name: str, is_break: Callable[[str, int], bool]
-    ) -> Iterator[tuple[int, int]]:
-        for start in range(min(len(name), _LONGEST_NAME)):
-            for stop in (start + length for length in self._lengths):
-                is_known = stop <= len(name) and name[start:stop] in self._known
-                if is_known and is_break(name, start) and is_break(name, stop):
-                    yield start, stop
-
-    def _unmarked(self, name: str) -> str:
-        return re.sub(r"^X(?=\d)", "", name) if self._is_from_r else name
-
-    def _plain(self, name: str) -> str:
-        """Fold a name but, unlike `fold`, keep each letter in its place."""
-        name = name.replace("_", " ").replace("\\", "/")
-        is_same_length = len(name.lower()) == len(name)
-        return name.lower() if is_same_length and not self._keeps_case else name
-
-
-def _is_break(name: str, at: int) -> bool:
-    """Tell whether a name may be cut here. A number may not: s1 is no part of s10."""
-    return not (0 < at < len(name) and name[at - 1 : at + 1].isdigit())
-
-
-def _is_word_break(name: str, at: int) -> bool:
-    is_in_word = 0 < at < len(name) and name[at - 1 : at + 1].isalpha()
-    return _is_break(name, at) and not is_in_word
 
 
 def _between(name: str, prefix: str, suffix: str) -> str | None:
     start, stop = len(prefix), len(name) - len(suffix)
     fits = name.startswith(prefix) and name.endswith(suffix) and start < stop
-    is_whole = fits and _is_break(name, start) and _is_break(name, stop)
+    is_whole = fits and _BREAK.match(name, start) and _BREAK.match(name, stop)
     return name[start:stop] if is_whole else None
 
 
-def as_number(name: str) -> str:
+def _plain(name: str, keeps_case: bool) -> str:
+    """Fold a name but, unlike `fold`, keep each letter in its place."""
+    name = name.replace("_", " ").replace("\\", "/")
+    return name if keeps_case or len(name.lower()) != len(name) else name.lower()
+
+
+def _as_number(name: str) -> str:
     number = _WHOLE.fullmatch(name)
     return number[1] if number else fold(name)
 

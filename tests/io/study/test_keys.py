@@ -117,14 +117,15 @@ def test_a_study_reads_back(
     titles=st.sampled_from(["mouse", "tube"]),
     in_rows=st.booleans(),
     n_extra=st.integers(0, 3),
+    is_first_alike=st.booleans(),
 )
 def test_counts_are_never_taken_for_numbered_samples(
-    tmp_path_factory, rng, n, start, corner, titles, in_rows, n_extra
+    tmp_path_factory, rng, n, start, corner, titles, in_rows, n_extra, is_first_alike
 ):
     ids, folder = start + np.arange(n + n_extra), tmp_path_factory.mktemp("study")
     genes = pd.DataFrame(rng.choice(ids, (n, 40)), ids[:n]).add_prefix("gene")
     genes["gene7"], genes["gene8"] = rng.permutation(ids)[:n], rng.permutation(ids[:n])
-    genes["gene0"] = rng.poisson(ids[:n].mean(), n)
+    genes["gene0"] = rng.permutation(ids[:n]) if is_first_alike else rng.choice(ids, n)
     genes = genes.iloc[rng.permutation(n)].assign(truth=lambda g: g.index + 0.5)
     if in_rows:
         genes.T.to_csv(folder / "a", index_label=corner)
@@ -276,3 +277,38 @@ def test_a_sheet_of_lanes_is_matched_by_its_names_and_not_its_index(read):
     genes = ",file,g\n0,d.bam,4.5\n1,c.bam,3.5\n2,b.bam,2.5\n3,a.bam,1.5\n"
     data = read(genes, "y", sheet=sheet)
     assert data.y.tolist() == data.X["g"].tolist()
+
+
+def test_zeros_in_front_make_a_number_a_name(read):
+    genes = "gene,001,002,003,004\ng,1.5,2.5,3.5,4.5\n"
+    lines = [f"00{n}.bam,{5 - n},{n}.5\n" for n in (2, 1, 4, 3)]
+    data = read(genes, "y", sheet="file,run order,y\n" + "".join(lines))
+    assert data.y.tolist() == data.X["g"].tolist()
+
+
+def test_an_exact_header_is_not_doubted_for_numbered_patients(read):
+    genes = "gene,1,2,3,4\ng,1.5,2.5,3.5,4.5\n"
+    lines = [f"{n},P{5 - n},{n}.5\n" for n in (2, 1, 4, 3)]
+    sheet = "sample,patient,y\n" + "".join(lines)
+    assert read(genes, "y", sheet=sheet).y.tolist() == [1.5, 2.5, 3.5, 4.5]
+    genes = "sample,g\n" + "".join(f"{n},{n}.5\n" for n in (1, 2, 3, 4))
+    with pytest.raises(ValueError, match=r"two ways.*sample_id='tube'"):
+        read(genes, "y", sheet=sheet.replace("sample", "tube"))
+
+
+def test_a_feature_that_contradicts_the_row_numbers_is_not_passed_over(read):
+    lines = [f"{row},{30 + row},{5 - row},{5 - row}.5,.1,.2\n" for row in (1, 2, 3, 4)]
+    genes = ",age,tube,g,h,i\n" + "".join(lines)
+    sheet = "sample,y\n" + "".join(f"{n},{n}.5\n" for n in (1, 2, 3, 4))
+    with pytest.raises(ValueError, match=r"by a feature.*'tube'.*sample_id"):
+        read(genes, "y", sheet=sheet)
+    data = read(genes, "y", sheet=sheet, sample_id="tube")
+    assert data.y.tolist() == data.X["g"].tolist()
+
+
+def test_numbered_genes_do_not_beat_the_samples_own_column(read):
+    header = ",".join(f"gene{j}" for j in range(1, 7))
+    genes = "".join(f"{n},{n}.5,2,3,4,5,6\n" for n in (2, 1, 3, 4, 5))
+    sheet = "sample,y\n" + "".join(f"{n},{n}.5\n" for n in range(1, 7))
+    data = read(f"sample,{header}\n{genes}", "y", sheet=sheet, drop_unmatched=True)
+    assert data.y.tolist() == data.X["gene1"].tolist()
