@@ -9,12 +9,14 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cache, cached_property
 
 from ddc_select.io._names import fold
 
 _R_RESERVED = {"NA", "NULL", "NaN", "Inf", "TRUE", "FALSE", "if", "in", "for"}
 _WHOLE = re.compile(r"0*(\d+?)(\.0*)?")
+_EXPONENT = re.compile(r"\d(\.\d+)?e\+\d\d")  # R writes 100000 as 1e+05.
 _EXTENSION = re.compile(r"\.[^\W\d_]|$")
 _BREAK = re.compile(r"(?<!\d)|(?!\d)")  # A number is not cut: s1 is no part of s10.
 _WORD_BREAK = re.compile(rf"({_BREAK.pattern})((?<![^\W\d_])|(?![^\W\d_]))")
@@ -199,8 +201,10 @@ def _plain(name: str, keeps_case: bool) -> str:
 
 
 def _as_number(name: str) -> str:
-    number = _WHOLE.fullmatch(name)
-    return number[1] if number else fold(name)
+    name = fold(name)
+    in_full = f"{Decimal(name):f}" if _EXPONENT.fullmatch(name) else name
+    number = _WHOLE.fullmatch(in_full)
+    return number[1] if number else name
 
 
 def _bare(name: str) -> str:

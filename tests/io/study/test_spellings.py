@@ -110,3 +110,4 @@ def test_other_samples_do_not_match(match, ours, theirs):
 
 def test_numbers_match_in_any_format(match):
     assert match(["007", "12", "030"], ["30.0", "12.0", "7.0"]) == [2, 1, 0]
+    assert match(["1e+05", "1.01E+02", "\uff17"], ["7", "101", "100000"]) == [2, 1, 0]
