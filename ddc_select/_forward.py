@@ -152,8 +152,9 @@ class _ForwardSearch:
 
     def __init__(self, score: PieceScorer, table: Table, workers: Workers) -> None:
         self._scorer, self._table, self._workers = score.scorer, table, workers
-        self._rows = np.ones(table.shape[0], bool) if score.rows is None else score.rows
+        self._rows = score.rows
         self._chosen = np.empty((0, self._rows.sum()))
+        self._unit = self._chosen  # the same, standardised
         self._stepwise: Stepwise | None = None
 
     def steps(self, alone: Scores) -> Iterator[tuple[int, float, bool]]:
@@ -174,20 +175,21 @@ class _ForwardSearch:
     def _add(self, column: int) -> None:
         [batch] = self._read(np.array([column]))
         self._chosen = np.vstack([self._chosen, batch])
+        self._unit = np.vstack([self._unit, standardize(batch)])
         if len(self._chosen) == 1 and batch.shape[1] <= MOST_ROWS:
             options, in_threads = self._scorer.options, self._workers.map_in_threads
             distances = _distances(self._scorer.target, options)
             self._stepwise = Stepwise(distances, options.n_neighbors, in_threads)
         if self._stepwise is not None:
-            self._stepwise.add(standardize(batch))
+            self._stepwise.add(self._unit[-1:])
 
     def _score(self, columns: Floats, advance: Advance) -> tuple[Floats, Bools]:
         """Return the joint scores, and which columns are constants or linear copies.
 
         Those tell nothing new, though they may move the score by stretching an axis.
         """
-        unit, chosen = standardize(columns), standardize(self._chosen)
-        correlations = np.einsum("ji,ki->jk", unit, chosen) / unit.shape[1]
+        unit = standardize(columns)
+        correlations = np.einsum("ji,ki->jk", unit, self._unit) / unit.shape[1]
         is_old = ~unit.any(axis=1) | (abs(correlations) > 1 - 1e-12).any(axis=1)
         if self._stepwise is not None:
             advance(len(unit))

@@ -75,9 +75,9 @@ def refuse_reshaped_labels(options: Options, name: str, remedy: str) -> None:
 def refuse_for_survival(options: Options) -> None:
     """Refuse what would also respond to a feature that only drives the censoring."""
     refuse_asymptotic(options, "a survival target")
-    names = ["response_transform", "kernel"] + (
-        [] if options.is_adaptive else ["given"]
-    )
+    names = ["response_transform", "kernel"]
+    if not options.is_adaptive:
+        names.append("given")
     if name := _first_changed(options, names):
         raise ValueError(
             f"{name}={getattr(options, name)!r} does not apply to a survival target: "

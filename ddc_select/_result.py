@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from ._core.caching import cached
 from ._core.compiled import Floats
 from ._core.options import Options
-from ._core.variables.caching import cached
 from ._description.effects import FOLD_CHANGE, Columns, Effects, describe_effects
 from ._description.interaction import interaction_pvalues
 from ._description.patterns import LEVEL, Patterns, name_patterns

@@ -50,6 +50,7 @@ def describe_effects(study: Study) -> Effects:
 
 
 def _by_class(study: Study) -> Effects:
+    """Return each class's mean and deviation and, of two, their contrast."""
     samples, labels = study.samples, study.class_labels
     classes = indicators(samples.target[0])
     model = linear_model(classes, samples)
@@ -114,6 +115,7 @@ def _within_class(design: Design, rows: Bools) -> LeastSquares:
 
 
 def _by_number(study: Study) -> Effects:
+    """Return the rank correlation with each column of the target."""
     samples = study.samples
     model = linear_model(standardize(samples.target), samples)
     targets = samples.adjusted(samples.target)

@@ -41,11 +41,12 @@ class Patterns(NamedTuple):
     gain: Floats  # in deviance, or about -2 log p
     period: Floats
     peak: Floats
-    along: Floats  # the target's column of which the feature is a function
+    along: Ints  # the target's column of which the feature is a function, or -1
 
     @classmethod
     def named(cls, name: np.ndarray, gain: Floats) -> "Patterns":
-        return cls(name, gain, *np.full((3, len(name)), np.nan))
+        period, peak = np.full((2, len(name)), np.nan)
+        return cls(name, gain, period, peak, np.full(len(name), -1))
 
 
 def name_patterns(
@@ -135,7 +136,7 @@ def _of_replicated_levels(
     name = np.select([cycles, spreads, bends], [CYCLE, SPREAD, CURVE], TREND)
     peak = np.where(name == CURVE, np.unique(target)[means.argmax(axis=1)], np.nan)
     found = Patterns.named(name, as_classes.gain)
-    return found._replace(peak=peak, along=np.zeros(len(values)))
+    return found._replace(peak=peak, along=np.zeros(len(values), int))
 
 
 def _of_numbers(values: Floats, samples: Samples, may_cycle: Bools) -> Patterns:
@@ -143,7 +144,7 @@ def _of_numbers(values: Floats, samples: Samples, may_cycle: Bools) -> Patterns:
     unnamed = np.full(len(values), OTHER, dtype=object)
     best = Patterns.named(unnamed, np.full(len(values), -np.inf))
 
-    def offer(name: np.ndarray | str, gain: Floats, along: float = np.nan) -> None:
+    def offer(name: np.ndarray | str, gain: Floats, along: int = -1) -> None:
         wins = gain > best.gain
         best.name[wins] = np.broadcast_to(name, wins.shape)[wins]
         best.gain[wins], best.along[wins] = gain[wins], along

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
-from .numbers import Keep, fits_float
+from .numbers import Keep
 from .tables import DaskTable, RowSparseTable, SparseTable, Table
 
 _CELLS = 2**20
@@ -46,9 +46,7 @@ def read_batches(
     if may_be_sparse and isinstance(table, SparseTable):
         is_left = np.ones(len(columns), dtype=bool)
         for places in runs(np.diff(table.data.indptr)[columns] + 64, _CELLS):
-            values = table.select(columns[places]).canonical()
-            values = (values if rows.all() else values[np.flatnonzero(rows)]).T
-            is_plain = _is_plain(values)
+            values, is_plain = table.select(columns[places]).on_rows(rows)
             is_left[places] = ~is_plain
             if is_plain.any():
                 plain = values[np.flatnonzero(is_plain)].astype(float)
@@ -59,14 +57,6 @@ def read_batches(
         values, is_labels = table.select(columns[places]).read(keep, allow_missing)
         values = values if rows.all() else values.compress(rows, axis=1)
         yield Batch(columns[places], values, is_labels)
-
-
-def _is_plain(values: sparse.csr_array) -> Bools:
-    counts = np.diff(values.indptr)
-    is_plain = (2 * counts <= values.shape[1]) & fits_float(values.data)
-    column_of = np.repeat(np.arange(len(counts)), counts)
-    is_plain[column_of[~np.isfinite(values.data)]] = False
-    return is_plain
 
 
 def runs(costs: Ints, budget: int) -> list[slice]:

@@ -101,9 +101,8 @@ class SparseTable(Table):
         return read_cells(self.data[:, [j]].toarray()[:, 0])
 
     def check_complete(self, remedy: str) -> None:
-        faults = np.flatnonzero(~np.isfinite(self.data.data))[:1]
-        column = np.searchsorted(self.data.indptr, faults, side="right") - 1
-        self.select(column).read("values", allow_missing=False, remedy=remedy)
+        first = self.select(_not_finite(self.data)[:1])
+        first.read("values", allow_missing=False, remedy=remedy)
 
     def canonical(self) -> sparse.csc_array:
         """Return a copy without duplicate entries or stored zeros."""
@@ -111,6 +110,14 @@ class SparseTable(Table):
         columns.sum_duplicates()
         columns.eliminate_zeros()
         return columns
+
+    def on_rows(self, rows: Bools) -> tuple[sparse.csr_array, Bools]:
+        """Return the columns, one to a row, and which are finite and half zeros."""
+        columns = self.canonical()
+        values = (columns if rows.all() else columns[np.flatnonzero(rows)]).T
+        is_plain = 2 * np.diff(values.indptr) <= values.shape[1]
+        is_plain[_not_finite(columns)] = False
+        return values, is_plain & fits_float(columns.data)
 
     def _fill_numbers(self, out: Floats) -> Ints:
         return np.arange(0 if _transpose(self.data.toarray(), out) else len(out))
@@ -283,6 +290,12 @@ def as_run(places: Ints) -> Ints | slice:
     """Return the places as a slice, which selects without a copy, if they are one."""
     is_run = places.size and np.all(np.diff(places) == 1)
     return slice(int(places[0]), int(places[-1]) + 1) if is_run else places
+
+
+def _not_finite(columns: sparse.csc_array) -> Ints:
+    """Return the column of each value that is infinite or NaN."""
+    faults = np.flatnonzero(~np.isfinite(columns.data))
+    return np.searchsorted(columns.indptr, faults, side="right") - 1
 
 
 def _transpose(values: np.ndarray, out: Floats) -> bool:

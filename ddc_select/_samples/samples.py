@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.stats import rankdata
 
+from .._core.caching import cached
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.design import Design
 from .._core.design.survival import martingale_residuals
 from .._core.options import Options, PValuesOnly
 from .._core.scoring.scorer import Scorer
-from .._core.variables.caching import cached
 from .._core.variables.variable import Variable, indicators
 from .._inputs.batches import Batch, read_batches
 from .._inputs.design import read_design, read_labels

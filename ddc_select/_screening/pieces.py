@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from .._core.compiled import Bools, Floats, Ints
 from .._core.design.least_squares import Values
 from .._core.options import Options
 from .._core.scoring.moderated import ModeratedScorer
 from .._core.scoring.scorer import Scorer, Scores
-from .._inputs.numbers import Keep, fits_float
+from .._inputs.numbers import Keep
 from .._inputs.tables import Encoded, SparseTable, Table
 from .._options import refuse_reshaped_labels
 from .._samples.counts import Counts, Depths
@@ -42,7 +41,7 @@ class PieceScorer:
     """Reads columns and hands them to the core. ``rows`` are those in use."""
 
     scorer: Scorer | ModeratedScorer
-    rows: Bools | None
+    rows: Bools
     depths: Depths | None
 
     def __call__(self, table: Table, group_sizes: Ints | None) -> Scores:
@@ -83,25 +82,16 @@ class PieceScorer:
 
     def _score_sparse(self, table: SparseTable) -> Scores:
         """Skip the zeros of mostly-zero, finite columns; treat the others as dense."""
-        columns = table.canonical()
-        if not fits_float(columns.data):
-            return self._score_dense(table)
-        faults = np.flatnonzero(~np.isfinite(columns.data))
-        faulty = np.searchsorted(columns.indptr, faults, side="right") - 1
-        columns = columns if self.rows is None else columns[np.flatnonzero(self.rows)]
-        counts = np.diff(columns.indptr)
-        is_dense = 2 * counts > columns.shape[0]
-        is_dense[faulty] = True
-
+        columns, is_plain = table.on_rows(self.rows)
         scores = np.empty(table.shape[1], self.scorer.dtype)
-        scores[is_dense] = self._score_dense(table.select(np.flatnonzero(is_dense)))
+        scores[~is_plain] = self._score_dense(table.select(np.flatnonzero(~is_plain)))
         # A batch is padded to its fullest column, so batch columns of like count.
-        pending = np.flatnonzero(~is_dense)
+        counts, pending = np.diff(columns.indptr), np.flatnonzero(is_plain)
         pending = pending[np.argsort(-counts[pending], kind="stable")]
         while pending.size:
             batch = 1 + _BATCH_CELLS // (counts[pending[0]] + _CELLS_PER_COLUMN)
             members, pending = pending[:batch], pending[batch:]
-            values = sparse.csr_array(columns[:, members].T)
+            values = columns[members]
             of_ranks = self.scorer.score_sparse(self._thinned(values).T)
             scores[members] = self._with_fits(of_ranks, values)
         return scores
@@ -117,7 +107,7 @@ class PieceScorer:
             name = table.column_name(int(np.argmax(is_labels)))
             name = name[0].lower() + name[1:]
             refuse_reshaped_labels(options, name, "Score it separately.")
-        values = values if self.rows is None else values.compress(self.rows, axis=1)
+        values = values if self.rows.all() else values.compress(self.rows, axis=1)
         return Encoded(values, is_labels)
 
     def _thinned(self, values: Counts) -> Counts:

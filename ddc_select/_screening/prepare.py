@@ -43,7 +43,7 @@ def prepare(
         scorer = ModeratedScorer(target, samples.design, options, f_tests, budget)
     else:
         scorer = Scorer(target, samples.design, options, budget)
-    return PieceScorer(scorer, None if rows.all() else rows, samples.depths)
+    return PieceScorer(scorer, rows, samples.depths)
 
 
 def warn_of_unused(n_unused: int, samples: Samples) -> None:

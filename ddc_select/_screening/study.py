@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .._core.caching import cached
 from .._core.compiled import Ints
 from .._core.moderated.counts import LEAST_READS
 from .._core.options import Options
-from .._core.variables.caching import cached
 from .._inputs.containers import row_labels
 from .._inputs.design import read_labels
 from .._inputs.groups import read_groups

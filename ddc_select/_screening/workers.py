@@ -37,9 +37,8 @@ class Workers:
         if not self.verbose:
             yield lambda count: None
             return
-        with require("tqdm", extra="progress").tqdm(
-            total=total, unit=f" {unit}"
-        ) as bar:
+        tqdm = require("tqdm", extra="progress").tqdm
+        with tqdm(total=total, unit=f" {unit}") as bar:
             yield bar.update
 
     def run(self, tasks: Iterable[Task], advance: Advance) -> Iterator[np.ndarray]:

@@ -77,7 +77,7 @@ def _gaps(selection: Selection) -> Iterator[str]:
     gappy = np.flatnonzero((is_gappy & ~is_found)[screening.group_of])
     if not gappy.size:
         return
-    pvalues, highest = np.ones((2, samples.table.shape[1]))
+    pvalues, highest = np.full((2, samples.table.shape[1]), np.nan)
     is_on_off = np.zeros(len(pvalues), dtype=bool)
     for columns, values, _ in samples.read(gappy, "order"):
         highest[columns] = np.fmax.reduce(values, axis=1)

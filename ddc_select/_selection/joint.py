@@ -14,10 +14,10 @@ exceeds the first.
 import numpy as np
 from scipy import stats
 
+from .._core.caching import cached
 from .._core.compiled import Bools, Floats, Ints
 from .._core.joint.additive import AdditiveModel, Term
 from .._core.joint.interactions import find_interactions
-from .._core.variables.caching import cached
 from .._samples.row_order import content_order
 from .._screening.study import Study
 from .._screening.workers import Advance, Workers

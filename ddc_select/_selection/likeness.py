@@ -109,6 +109,7 @@ class ProfileReader:
             yield self._profiles(indicators, columns)._replace(share=shares)
 
     def _profiles(self, values: Floats | sparse.csr_array, columns: Ints) -> Profiles:
+        """Rank these variables, once adjusted, and fold them if they are long."""
         n, signatures = values.shape[1], np.full(len(columns), np.nan)
         if not self.samples.design.is_empty:
             signatures, values = _signatures(values), self.samples.design.adjust(values)

@@ -67,7 +67,7 @@ class Adjustment:
 
     @property
     def has_covariates(self) -> bool:
-        """Those that are constant within blocks do not count."""
+        """Whether any covariate varies within blocks."""
         return len(self.basis) > 0
 
     @property

@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse, special
 
+from ..caching import cached
 from ..compiled import Bools, Floats, Indices, Ints, summing_kernel
-from ..variables.caching import cached
 
 NEGLIGIBLE = 1e-12  # share of a sum of squares that may be rounding error
 _CELLS = 2**21
@@ -144,7 +144,7 @@ class Fit(NamedTuple):
 
     @property
     def pvalues(self) -> Floats:
-        """Those of the first model's F test; NaN where there is nothing to test."""
+        """The p-values of the first model's F test; NaN where there is no test."""
         rank = self.bases.ranks[:, 0]
         df = self.bases.null_df - rank
         is_test = (self.null_ss > 0) & (rank > 0) & (df > 0)
@@ -153,7 +153,7 @@ class Fit(NamedTuple):
 
     @property
     def coefficients(self) -> Floats:
-        """Those of the first model. A term that adds nothing gets zero."""
+        """The first model's coefficients. A term that adds nothing gets zero."""
         terms, size = self.design.models[0], len(self.design.models[0])
         basis = self._first_basis * np.sqrt(self.bases.weights)[:, None]
         r = np.triu(basis @ terms.T)
@@ -249,6 +249,7 @@ def _centre(values: Floats, weights: Floats, blocks: Indices, runs: Indices) -> 
 
 @summing_kernel
 def _gram_schmidt(terms: Floats, least: Floats, is_related: Bools) -> None:
+    """Make related terms orthonormal, in place. One that adds nothing becomes zero."""
     n_sets, n_terms, n = terms.shape
     for s in range(n_sets):
         for t in range(n_terms):

@@ -1,4 +1,4 @@
-"""Outliers in a target bend a least-squares fit, and leave its error in every row."""
+"""Tame a target's outliers, which bend a fit and leave its error in every row."""
 
 import numpy as np
 

@@ -44,11 +44,11 @@ def _shaped(squared: float, form: int, sharpness: float) -> float:
 @partial(kernel, inline="always")
 def _distance(points: Points, i: int, k: int) -> float:
     x, form, sharpness, stored = points
-    squared = 0.0
-    for column in range(0 if len(stored) else x.shape[1]):
-        squared += (x[i, column] - x[k, column]) * (x[i, column] - x[k, column])
     if len(stored):
         return stored[max(i, k), min(i, k)]
+    squared = 0.0
+    for column in range(x.shape[1]):
+        squared += (x[i, column] - x[k, column]) * (x[i, column] - x[k, column])
     return _shaped(squared, form, sharpness)
 
 

@@ -4,13 +4,14 @@ from typing import Protocol
 
 import numpy as np
 
+from ..caching import cached
 from ..compiled import Floats
+from ..sorting.groups import Groups
+from ..sorting.order import Order
 from ..weights.chain import Chain
-from ..weights.graph import Graph
+from ..weights.lags import Lags
 from ..weights.scales import Weights
-from .sweeps import Sweep, add_lags, chain_sums, graph_sums
-
-_STEPS_PER_CALL = 2**28  # Compiled code cannot be interrupted, so it returns often.
+from .sweeps import Sweep, chain_sums, graph_sums, lag_sums, row_sums
 
 
 class Response(Protocol):
@@ -34,14 +35,17 @@ class SweptResponse:
     unit: Floats
     offset: Floats | float = 0.0
 
+    @cached
+    def by_row(self) -> tuple[Floats, Floats]:
+        """Return each row's tie group, and the sum of its distances to all others."""
+        _, _, *order = self.sweep
+        ties = Groups.of(Order._make(order)).labels()
+        return ties.astype(float), row_sums(self.sweep)
+
     def total(self, weights: Weights) -> Floats:
+        if isinstance(weights, Lags):
+            return lag_sums(self.values, weights, self.cap)
+        labels = weights.groups.labels()
         if isinstance(weights, Chain):
-            return chain_sums(self.sweep, weights, is_line=self.cap == np.inf)
-        if isinstance(weights, Graph):
-            return graph_sums(self.sweep, weights, weights.groups.labels())
-        out = np.zeros(max(len(self.invariants), len(weights.groups.rows)))
-        step = max(1, _STEPS_PER_CALL // self.values.shape[1])
-        for first in range(1, weights.n_neighbors + 1, step):
-            last = min(first + step - 1, weights.n_neighbors)
-            add_lags(self.values, self.cap, weights, first, last, out)
-        return out
+            return chain_sums(self.sweep, weights, labels, is_line=self.cap == np.inf)
+        return graph_sums(self.sweep, weights, labels)

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ..centring import centre
-from ..compiled import ONE, Floats, Ints, kernel, summing_kernel, wrap
+from ..compiled import ONE, Floats, Ints, kernel, wrap
 from ..null import moments as inv
 from ..null.linear import ORDERS
 from ..weights.chain import Chain
@@ -18,6 +18,7 @@ from ..weights.graph import Graph
 from ..weights.lags import Lags
 from ..weights.levels import Levels
 from ..weights.scales import Weights
+from .sweeps import lag_sums
 
 # Sums of multiples of 2^-36 are exact, and so do not depend on the order of tied rows.
 _GRID = 2.0**36
@@ -42,13 +43,13 @@ class SquaredBatch(Squared):
     """Single columns of n rows each, centred and at most about 1 in size."""
 
     @classmethod
-    def of_levels(cls, levels: Levels, n: Ints) -> Self:
-        """Give each row the score of its tie group."""
+    def of_levels(cls, levels: Levels, n_rows: Ints) -> Self:
+        """Give each row the score of its tie group. Hidden zeros count as rows too."""
         shape = levels.groups.rows.shape
         has_gaps = levels.groups.n_rows.min() < shape[1]
         values, squares = (np.zeros if has_gaps else np.empty)((2, *shape))
         _write_rows(levels, values, squares)
-        return cls(values, squares, levels.powers, levels.unit, n)
+        return cls(values, squares, levels.powers, levels.unit, n_rows)
 
     @classmethod
     def of_values(cls, values: Floats) -> Self:
@@ -140,7 +141,7 @@ def level_sums(layers: Floats, levels: Levels) -> Floats:
 def pair_sums(values: Floats, squares: Floats, weights: Weights) -> Floats:
     """Return the sum of W[i, k] y[i] y[k] over all unordered pairs."""
     if isinstance(weights, Lags):
-        return _lag_sums(values, weights)
+        return lag_sums(values, weights, cap=None)
     if isinstance(weights, Chain):
         return _chain_sums(values, squares, weights)
     return _graph_sums(values, squares, weights)
@@ -175,23 +176,6 @@ def _level_sums(values: Floats, levels: Levels) -> Floats:
             before[p + 1] = running = running + y[order[p]]
         for g in range(n_groups[k]):
             total += a[g] * (before[ends[g + 1]] - before[ends[g]])
-        out[j] = total
-    return out
-
-
-@summing_kernel
-def _lag_sums(values: Floats, lags: Lags) -> Floats:
-    rows, _, sizes, pattern = lags.groups
-    out, line = np.empty(max(len(values), len(rows))), np.empty(rows.shape[1])
-    for j in range(len(out)):
-        y, order = values[wrap(j, values)], rows[wrap(j, rows)]
-        n, total = sizes[pattern[wrap(j, pattern)]], 0.0
-        for p in range(n):
-            line[p] = y[order[p]]
-        for lag in range(1, lags.n_neighbors + 1):
-            ahead = line[lag:]
-            for p in range(n - lag):
-                total += ahead[p] * line[p]
         out[j] = total
     return out
 

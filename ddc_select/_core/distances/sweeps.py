@@ -12,9 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import ONE, Floats, Indices, Ints, kernel, summing_kernel, wrap
+from ..sorting.groups import Groups
 from ..weights.chain import Chain
 from ..weights.graph import Graph
 from ..weights.lags import Lags
+
+_STEPS_PER_CALL = 2**28  # Compiled code cannot be interrupted, so it returns often.
 
 
 class Sweep(NamedTuple):
@@ -28,12 +31,21 @@ class Sweep(NamedTuple):
     size: Ints
 
 
+def lag_sums(values: Floats, lags: Lags, cap: float | None) -> Floats:
+    """Sum the distances, up to ``cap``, of neighbours; without one, their products."""
+    out = np.zeros(max(len(values), len(lags.groups.rows)))
+    step = max(1, _STEPS_PER_CALL // values.shape[1])
+    for first in range(1, lags.n_neighbors + 1, step):
+        last = min(first + step - 1, lags.n_neighbors)
+        _add_lags(values, cap, lags.groups, first, last, out)
+    return out
+
+
 @summing_kernel
-def add_lags(
-    values: Floats, cap: float, lags: Lags, first: int, last: int, out: Floats
+def _add_lags(
+    values: Floats, cap: float | None, ties: Groups, first: int, last: int, out: Floats
 ) -> None:
-    """Add the distances, up to ``cap``, of rows that are so many places apart."""
-    rows, _, sizes, pattern = lags.groups
+    rows, _, sizes, pattern = ties
     line = np.empty(rows.shape[1])
     for j in range(len(out)):
         y, order = values[wrap(j, values)], rows[wrap(j, rows)]
@@ -43,28 +55,31 @@ def add_lags(
         for lag in range(first, last + 1):
             ahead = line[lag:]
             for p in range(n - lag):
-                total += min(abs(ahead[p] - line[p]), cap)
+                a, b = ahead[p], line[p]
+                total += a * b if cap is None else min(abs(a - b), cap)
         out[j] += total
 
 
-def chain_sums(y: Sweep, chain: Chain, *, is_line: bool) -> Floats:
-    """Sweep for a `Chain`. ``is_line`` says that the responses are numbers.
+def chain_sums(y: Sweep, chain: Chain, labels: Indices, *, is_line: bool) -> Floats:
+    """Sweep for a `Chain`, whose rows are in the groups that ``labels`` name.
 
-    Each member takes the quickest of three ways, and only a way in use is compiled.
-    Against the sweep by rows, the other two save a quarter to a half of the time of
-    a test of tied features.
+    Each member takes the quickest of three sweeps, and only one in use is compiled.
+    ``is_line`` says that the responses are numbers.
     """
-    groups, labels = chain.groups, chain.groups.labels()
-    out = np.empty(max(len(y.upper), len(labels)))
+    groups, out = chain.groups, np.empty(max(len(y.upper), len(labels)))
     n_values, n, width = (
         np.tile(each, len(out) // len(each))
         for each in (y.n_groups, y.size, groups.n_groups[groups.pattern])
     )
-    has_few_values = n_values * (width + 32) < 8 * n
-    ways = np.select([is_line & (n_values == n), has_few_values], [1, 2])
-    for way, sweep in enumerate([_chain_by_rows, _chain_untied, _chain_by_ties]):
-        if (members := np.flatnonzero(ways == way)).size:
-            sweep(y, chain, labels, members, out)
+    is_untied = is_line & (n_values == n)
+    has_few_values = ~is_untied & (n_values * (width + 32) < 8 * n)
+    for sweep, is_suited in (
+        (_chain_untied, is_untied),
+        (_chain_by_ties, has_few_values),
+        (_chain_by_rows, ~is_untied & ~has_few_values),
+    ):
+        if is_suited.any():
+            sweep(y, chain, labels, np.flatnonzero(is_suited), out)
     return out
 
 

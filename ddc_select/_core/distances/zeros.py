@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Indices, Ints, kernel
-from ..sorting.groups import Groups
 from ..sorting.order import Order, sort_batch
 from ..weights.chain import Chain, tie_chain
 from ..weights.scales import Weights
@@ -59,12 +58,11 @@ class SweptOnEntries:
     def __init__(self, response: SweptResponse, entries: Entries) -> None:
         self.invariants, self.unit = response.invariants, response.unit
         self._stand_in = entries.stand_in
-        upper, lower, *order = response.sweep
-        ties = Groups.of(Order._make(order)).labels().astype(float)
+        upper, lower, *_ = response.sweep
+        ties, of_rows = response.by_row()
         ascending = sort_batch(entries.gather(ties, np.nan))
         self._sweep = Sweep(entries.gather(upper), entries.gather(lower), *ascending)
 
-        of_rows = row_sums(response.sweep)
         to_all = entries.gather(of_rows)
         self._to_zeros = to_all - row_sums(self._sweep)
         self._among_zeros = (of_rows.sum() - (to_all + self._to_zeros).sum(axis=1)) / 2
@@ -72,7 +70,7 @@ class SweptOnEntries:
     def total(self, weights: Weights) -> Floats:
         assert isinstance(weights, Chain)  # The zeros tie.
         members, labels = self._stand_in[0], weights.groups.labels()
-        total = chain_sums(self._sweep, weights, is_line=False)
+        total = chain_sums(self._sweep, weights, labels, is_line=False)
 
         # That was the pairs of non-zeros. Add the pairs with one zero or two.
         zero, (_, within, between) = labels[self._stand_in], weights

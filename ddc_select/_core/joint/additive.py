@@ -116,6 +116,7 @@ def _fit_slices(term: Term, residuals: Floats, total: float) -> tuple[float, Flo
 def _best_slicing(
     slices: Slices, n_mergers: int, residuals: Floats, total: float, effects: Floats
 ) -> float:
+    """Return the greatest gain among the mergers, and write that one's effects."""
     n_slices, width = effects.shape
     counts, sums = np.zeros(n_slices), np.zeros((n_slices, width))
     for i in range(len(slices)):

@@ -57,6 +57,7 @@ def _less_main_effects(target: Floats, ranks: Ranks) -> Floats:
 def _largest_products(
     ranks: Ranks, target: Floats, z: float
 ) -> Iterator[tuple[int, int]]:
+    """Yield the pairs whose product goes most with the target, if beyond z."""
     weights, limit = target.astype(np.float32), z * np.linalg.norm(target)
     sizes, pairs = np.empty(0), np.empty((0, 2), np.int64)
     for start in range(0, len(ranks), _STRIP):

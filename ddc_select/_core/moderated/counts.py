@@ -15,9 +15,9 @@ import numpy as np
 from scipy import sparse
 
 from .. import tuning
+from ..caching import cached
 from ..compiled import Floats
 from ..design.least_squares import Fit, LeastSquares, Members, Values
-from ..variables.caching import cached
 
 LEAST_READS = 30  # of a gene in all the samples, for a test
 BRIGHT_READS = 10  # of a well-expressed gene in one sample

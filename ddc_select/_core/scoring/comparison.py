@@ -96,9 +96,8 @@ class Comparison:
             is_settled &= tests.deviation == own.deviation
             is_settled &= tests.skewness == own.skewness
             rest = np.flatnonzero(~is_settled.all(axis=0))
-            weight, *moments = (
-                x.reshape(len(x), -1).take(rest, axis=1) for x in (weights, *tests)
-            )
+            by_test = (each.reshape(len(each), -1) for each in (weights, *tests))
+            weight, *moments = (each.take(rest, axis=1) for each in by_test)
             evidence = self._evidence(weight, Statistic(*moments))
             out.put(rest, evidence >= np.broadcast_to(needed, out.shape).take(rest))
             return out
@@ -152,6 +151,7 @@ class Comparison:
         return self._observed[measure]
 
     def _measure(self, part: Part, least_rows: int) -> Measure:
+        """Return a part's measure, pooled over the blocks of at least so many rows."""
         spec, features, target = self._spec, self._features, self._target
         if isinstance(part, Shift):
             pair = features.whole[part.predictor], target.whole[part.response]

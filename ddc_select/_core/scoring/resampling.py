@@ -38,6 +38,7 @@ class Resampler:
         return not self._by_value
 
     def log_p(self, features: Prepared) -> Floats:
+        """Return the log of the share of arrangements that reach each feature's own."""
         spec, variable = self._spec, features.whole[Role.FEATURE]
         data = Comparison(spec, features, self._target)
         both = filter(None, [self._by_ties, self._by_value])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..caching import cached
 from ..compiled import Bools, Floats
 from ..distances.response import Response
 from ..distances.squared import Squared, SquaredColumns
@@ -10,7 +11,6 @@ from ..transforms import standardize, whiten
 from ..weights.levels import Levels
 from ..weights.nearest_rows import neighbour_graph
 from ..weights.scales import Scale, count_neighbours
-from .caching import cached
 from .limits import Budget, all_pairs
 from .sorted_columns import SortedColumns
 from .variable import Distance, Side, indicators

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from .. import transforms
+from ..caching import cached
 from ..compiled import Bools, Floats, Indices, Ints
 from ..distances.classes import Classes
 from ..distances.one_column import OneColumn
@@ -17,7 +18,6 @@ from ..sorting.order import Order, sort_batch, take
 from ..weights.chain import class_chain, slice_chain
 from ..weights.levels import Levels, centred_ranks, normal_scores
 from ..weights.scales import Scale, count_slices, right_neighbours
-from .caching import cached
 from .limits import Budget, all_pairs
 from .variable import Distance, Side
 

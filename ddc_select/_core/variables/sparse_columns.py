@@ -5,6 +5,7 @@ from typing import cast
 import numpy as np
 from scipy import sparse
 
+from ..caching import cached
 from ..compiled import Floats, Indices
 from ..distances import zeros
 from ..distances.one_column import OneColumn
@@ -15,7 +16,6 @@ from ..sorting.groups import Groups
 from ..sorting.order import Order
 from ..weights.levels import Levels
 from ..weights.scales import Scale
-from .caching import cached
 from .limits import EACH
 from .sorted_columns import SortedColumns
 from .variable import Distance

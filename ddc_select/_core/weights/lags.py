@@ -17,8 +17,9 @@ class Lags(NamedTuple):
     n_neighbors: int
 
     def invariants(self) -> Floats:
-        sizes = self.groups.n_groups.tolist()
-        return np.vstack([_invariants(n, self.n_neighbors) for n in sizes])
+        sizes, which = np.unique(self.groups.n_groups, return_inverse=True)
+        of_sizes = [_invariants(n, self.n_neighbors) for n in sizes.tolist()]
+        return np.vstack(of_sizes)[which]
 
 
 @lru_cache(maxsize=4096)

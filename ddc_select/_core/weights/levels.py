@@ -54,6 +54,7 @@ def _quantiles(n: int) -> Floats:
 
 @summing_kernel
 def _centre(groups: Groups, scores: Floats) -> tuple[Floats, Floats]:
+    """Centre and scale the scores in place; return their power sums and factors."""
     powers, unit = np.empty((len(scores), len(ORDERS))), np.empty(len(scores))
     for k, width in enumerate(groups.n_groups):
         a, ends = scores[k], groups.starts[k]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ddc_select._core.caching import cached
 from ddc_select._core.compiled import Floats, Ints
-from ddc_select._core.variables.caching import cached
 from ddc_select._extras import require
 from ddc_select._inputs.notes import shown
 from ddc_select.io._cells.numbers import Kind, ParsedCells, find_decimal, parse_cells

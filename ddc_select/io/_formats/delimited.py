@@ -42,6 +42,7 @@ def _probe(lines: Iterable[str]) -> list[str]:
 
 def read_delimited(source: Source, text: TextIO, start: list[str]) -> list[Row]:
     """Return the rows of ``text``, whatever the delimiter and quoting of its start."""
+    text.seek(0)
     delimiter = find_delimiter(start)
     lines = split_lines(text, delimiter)
     # A large GEO series lists all its samples in one field. The limit is the process's.
@@ -133,24 +134,13 @@ def _resolve_quotes(
 
 def _unquote(line: Row, following: Iterator[Row], delimiter: str) -> Row:
     """Resolve the quotes of one row, which may go on in the following lines."""
-    # R quotes the name and leaves thousands of numbers bare: parse no more than needed.
-    cut = (line.text + SEPARATOR).index(SEPARATOR, line.text.rindex('"'))
-    start, rest = line.text[:cut], line.text[cut:]
-    *cells, last = _parse([start + SEPARATOR + "."], delimiter)
-    if last == ".":  # so no quote was left open
-        n_bare = line.width - start.count(SEPARATOR) - 1
-        return Row(line.number, SEPARATOR.join(cells) + rest, len(cells) + n_bare)
-
-    cells = _parse(_continued(chain([line], following)), delimiter)
+    lines = _continued(chain([line], following))
+    quoted = next(csv.reader(lines, delimiter=SEPARATOR, skipinitialspace=True))
+    cells = [cell.replace(SEPARATOR, delimiter) for cell in quoted]
     broken = [cell for cell in cells if "\n" in cell]
     if any(cell.count(delimiter) >= len(cells) - 1 > 1 for cell in broken):
         raise csv.Error("two stray quotes enclose a whole row")
     return Row.from_cells(line.number, cells)
-
-
-def _parse(lines: Iterable[str], delimiter: str) -> list[str]:
-    cells = next(csv.reader(lines, delimiter=SEPARATOR, skipinitialspace=True))
-    return [cell.replace(SEPARATOR, delimiter) for cell in cells]
 
 
 def _continued(lines: Iterable[Row]) -> Iterator[str]:

@@ -189,7 +189,6 @@ def _read_lines(source: Source) -> tuple[FileTable, int]:
             start = first_lines(text)
             if table := read_tall(source, text, start):
                 return table, n_bytes
-            text.seek(0)
             rows = [r for r in read_delimited(source, text, start) if r.text[0] != "#"]
     if not rows:
         raise source.error("the file is empty.")

@@ -77,7 +77,6 @@ def read_table(
             header = tall.row(0) if tall and tall.shape[0] > 1 else []
             if tall and all(find(name, header) for name in long_columns):
                 return tall
-            text.seek(0)
             return _from_rows(source, read_delimited(source, text, lines), wanted)
 
 

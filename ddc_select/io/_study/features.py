@@ -79,6 +79,7 @@ def _copies(samples: SampleLines, variable: Field) -> Iterator[int]:
 
 
 def _from_cells(samples: SampleLines, used: set[int]) -> Features:
+    """Return the variables that hold numbers, but for those in use."""
     layout = samples.layout
     is_feature = ~layout.is_annotation
     is_feature[list(used)] = False

@@ -36,8 +36,7 @@ class Field(NamedTuple):
     @property
     def is_declared_classes(self) -> bool:
         layout = self.samples.layout
-        in_columns = not layout.in_rows
-        return in_columns and self.position in layout.grid.table.class_columns
+        return not layout.in_rows and self.position in layout.grid.table.class_columns
 
     @property
     def is_literal(self) -> bool:

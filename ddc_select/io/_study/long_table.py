@@ -1,4 +1,4 @@
-"""A long table has a row for each sample and feature, and one column of values."""
+"""Read a long table: a row for each sample and feature, and one column of values."""
 
 from collections.abc import Container, Sequence
 from itertools import permutations
@@ -165,6 +165,7 @@ def _with_points(
 def _matrix(
     source: Source, sample: _Groups, feature: _Groups, values: Floats
 ) -> Floats:
+    """Put each value at its sample and feature, and refuse two that differ."""
     shape = len(sample.rows), len(feature.rows)
     source.check_cells(shape[0], shape[0] * shape[1])
     matrix, is_listed = np.full(shape, np.nan), np.zeros(shape, bool)
