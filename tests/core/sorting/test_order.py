@@ -56,10 +56,9 @@ def test_every_route_through_the_sort(rng, n):
 def test_members_share_a_pattern_only_if_their_ties_are_the_same(rng, n):
     values = mixed_features(rng, n, copies=8).T
     values[rng.random(values.shape) < 1 / n] = np.nan
-    order = sort_batch(values)
+    order = sort_batch(np.vstack([values, values]))  # so that sharing halves the batch
     groups = Groups.shared(order)
     own = [tuple(s[: g + 1]) for s, g in zip(order.starts, order.n_groups, strict=True)]
     shared = [tuple(groups.starts[k, : groups.n_groups[k] + 1]) for k in groups.pattern]
     assert shared == own
-    if n < 63 and 2 * len(set(own)) <= len(own):
-        assert len(groups.n_groups) == len(set(own))
+    assert n > 62 or len(groups.n_groups) == len(set(own))
