@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 from ddc_select import ddc, ddc_test
-from ddc_select._core.distances import all_pairs, response
+from ddc_select._core.distances import all_pairs, sweeps
 from ddc_select._core.weights import nearest_rows
 from tests import oracle
 from tests.samples import (
@@ -173,7 +173,7 @@ def test_a_joint_predictor_sees_an_interaction_that_neither_column_shows(rng):
 
 def test_work_cut_into_interruptible_steps_adds_up(rng, monkeypatch):
     x, y = rng.normal(size=(2, 50))
-    monkeypatch.setattr(response, "_STEPS_PER_CALL", 150)
+    monkeypatch.setattr(sweeps, "_STEPS_PER_CALL", 150)
     assert ddc(y, given=x, n_neighbors=8) == approx(oracle.ddc(y, x, 8))
     Z, y = rng.integers(0, 30, (700, 2)), rng.normal(size=700)
     monkeypatch.setattr(nearest_rows, "_CELLS_PER_SEARCH", 1)

@@ -227,3 +227,11 @@ def test_a_wrong_table_or_folder_is_refused(rng, tmp_path):
     with pytest.raises(ValueError, match="does not exist"):
         write_report(X, y, rank_features(X, y), tmp_path / "no" / "a.html")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_report_without_the_rankings_design_says_so(rng, tmp_path):
+    X, y, blocks = rng.normal(size=(700, 5)), rng.normal(size=700), np.arange(700) % 9
+    table = rank_features(X, y, blocks=blocks, k=2)
+    with pytest.warns(UserWarning, match="adjusted for blocks, but write_report"):
+        write_report(X, y, table, tmp_path / "a.html")
+    assert "what it adds is not adjusted" in (tmp_path / "a.html").read_text("utf-8")

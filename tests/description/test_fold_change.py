@@ -92,3 +92,12 @@ def test_single_cells_are_summed_by_class_and_block(rng):
     X = rng.poisson(2 ** (np.outer(y, truth) + rng.normal(0, 0.5, (3, 400))[donors]))
     table = described(X, y, blocks=donors, normalize="counts")
     assert np.mean(abs(table["log2_fold_change"] - truth)[:20]) < 0.15
+
+
+def test_intensities_below_zero_still_give_the_change_of_bright_ones(rng):
+    y, levels = np.arange(20) % 2, np.geomspace(20_000, 5, 400)
+    truth = np.r_[2, -1, np.zeros(398)]
+    X = levels * 2 ** (np.outer(y, truth) + rng.normal(0, 0.1, (20, 400)))
+    X += rng.normal(0, 10, X.shape)  # as after a background is taken off
+    assert X.min() < 0
+    assert_allclose(described(X, y)["log2_fold_change"][:3], truth[:3], atol=0.15)

@@ -140,3 +140,11 @@ def test_a_lone_non_zero_is_never_significant(rng):
     site, y = np.arange(40) % 2, rng.normal(size=40)
     for covariates in site.astype(str), rng.normal(size=40):
         assert adaptive_ddc_score(np.eye(40), y, covariates=covariates)[1].min() > 1e-3
+
+
+def test_a_feature_with_too_few_rows_for_the_covariates_is_left_unscored(rng):
+    X, y, z = rng.normal(size=(60, 3)), rng.normal(size=60), rng.normal(size=(60, 4))
+    X[6:, 1] = np.nan
+    scores, _ = ddc_score(X, y, covariates=z, nan_policy="omit")
+    assert np.isnan(scores[1])
+    assert_allclose(scores[[0, 2]], ddc_score(X[:, [0, 2]], y, covariates=z)[0])

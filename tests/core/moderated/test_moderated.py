@@ -216,3 +216,18 @@ def test_flies_by_batch(data_dir):
 def test_the_clock_genes_of_a_short_time_course(hughes, step, least):
     X, hours, is_clock = hughes
     assert called(pvalues(X[::step], hours[::step]))[is_clock].sum() >= least
+
+
+def test_a_small_class_takes_the_larger_of_the_pooled_and_welchs_variance(rng):
+    X, y = rng.normal(size=(20, 12)), np.arange(20) < 3
+    X[y] *= 2
+    pooled, welch = (
+        abs(stats.ttest_ind(X[y], X[~y], equal_var=each).statistic)
+        for each in (True, False)
+    )
+    assert 0 < np.mean(welch < pooled) < 1
+    of_t = 2 * stats.t.sf(np.minimum(pooled, welch), 18)
+    parts = of_t, pvalues(X, y, criterion="adaptive")
+    share = np.interp(20, [12, 26], [0.95, 0.5])
+    variates = stats.cauchy.isf(np.minimum(parts, 0.99))
+    assert_allclose(pvalues(X, y), stats.cauchy.sf([share, 1 - share] @ variates))

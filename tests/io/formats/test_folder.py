@@ -121,3 +121,18 @@ def test_one_file_or_several_ask_for_the_folder(study, producer):
     for given in path, [path, path]:
         with pytest.raises(ValueError, match=r"[Pp]ass the folder"):
             read_dataset(given, **options | {"values": None})
+
+
+def test_a_damaged_gzip_file_is_no_log(study):
+    folder, options = study("htseq")
+    path = folder / "s1.counts.txt.gz"
+    path.write_bytes(path.read_bytes()[:-12])
+    with pytest.raises(ValueError, match=r"s1\.counts\.txt\.gz: the file is truncated"):
+        read_dataset(folder, **options)
+
+
+def test_a_folder_of_one_table_asks_for_that_file(tmp_path):
+    (tmp_path / "counts.csv").write_text("gene,s1,s2\ng1,1,2\ng2,3,4\n")
+    (tmp_path / ".hidden.csv").write_text("g1,1\ng2,3\n")
+    with pytest.raises(ValueError, match=r"with 1 table.*the file of all samples"):
+        read_dataset(tmp_path)
