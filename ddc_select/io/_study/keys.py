@@ -142,10 +142,11 @@ def file_keys(
         lines.insert(0, int(np.argmin(layout.is_annotation)))
     is_whole = _are_whole(samples)
     numbers = _varied(samples, list(compress(lines, is_whole[lines])), used)
-    if not _are_counts(samples):  # Among counts, some would match by chance.
-        others = np.flatnonzero(is_whole)[:_MOST_LABELS].tolist()
-        others = _varied(samples, others, [*used, *lines])
-        numbers += [Key(key.samples, Naming.MEASUREMENTS) for key in others]
+    if _are_counts(samples):  # Some would match by chance, unless they are large IDs.
+        has_index = any(key.naming is Naming.ROW_NUMBERS for key in labels)
+        is_whole &= has_index & _hold_ids(samples, listed)
+    others = _varied(samples, _without_repeats(samples, is_whole), [*used, *lines])
+    numbers += [Key(key.samples, Naming.MEASUREMENTS) for key in others]
     return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.NAMES]
 
 
@@ -174,6 +175,22 @@ def _varied(samples: SampleLines, lines: list[int], used: Sequence[int]) -> list
     unused = (at for at in dict.fromkeys(lines) if at not in used)
     keys = (Key(samples._replace(key=at)) for at in unused)
     return [key for key in keys if key.n_distinct >= min(2, len(key.names))]
+
+
+def _hold_ids(samples: SampleLines, listed: list[Key]) -> Bools:
+    """Tell which features hold only a sheet's large IDs, in a few of the samples."""
+    keys = (key for key in listed if key.naming is Naming.NAMES and key.is_numbers)
+    names = (name for key in keys if not key.is_small for name in key.names)
+    ids = [float(name) for name in names if name.isdecimal()]
+    some = samples.layout.cells.values[samples.positions[:_PROBED_SAMPLES]]
+    return np.asarray(np.isin(some, ids).all(axis=0))
+
+
+def _without_repeats(samples: SampleLines, is_wanted: Bools) -> list[int]:
+    """Return those of some features that differ in all samples, without their text."""
+    lines = np.flatnonzero(is_wanted)[:_MOST_LABELS]
+    ordered = np.sort(samples.layout.cells.values[np.ix_(samples.positions, lines)].T)
+    return lines[np.diff(ordered).all(axis=1)].tolist()
 
 
 def _are_whole(samples: SampleLines) -> Bools:

@@ -76,6 +76,7 @@ class Pairing:
 
     @property
     def matches_most(self) -> bool:
+        """Whether most names of the shorter list have a partner."""
         return 2 * self.n_matched > max(min(self.spelling.sizes), 2)
 
     @property
@@ -125,10 +126,11 @@ def choose_pairing(
 
 def _precedence(pairing: Pairing) -> tuple[object, ...]:
     """Return the place of a pairing: the first of these that differs decides."""
+    n_lines = min(pairing.spelling.sizes[0], len(pairing.theirs.names))
     return (
         not pairing.tells_apart or pairing.needs_consent,
         pairing.is_by_row_numbers,
-        not pairing.matches_most,
+        2 * pairing.n_matched <= max(n_lines, 2),
         pairing.namings,
         -pairing.spelling.share,
         pairing.spelling.how != "",
@@ -193,12 +195,11 @@ def _is_chance(pairing: Pairing, taken: set[Key]) -> bool:
 
 
 def _like_names(keys: list[Key]) -> list[Key]:
-    """Return the keys without repeats, and the names with fewest, as of lanes."""
+    """Return the keys without repeats, and names with the fewest, as of lanes."""
     names = [key for key in keys if key.naming is Naming.NAMES or not key.is_small]
     most = max((key.n_distinct for key in names), default=0)
-    return [
-        k for k in keys if k.is_distinct or (k in names and 2 * k.n_distinct > most)
-    ]
+    varied = [key for key in names if 2 * key.n_distinct > most]
+    return [key for key in keys if key.is_distinct or key in varied]
 
 
 def _in_best_layout(pairings: list[Pairing]) -> list[Pairing]:

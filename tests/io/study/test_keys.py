@@ -312,3 +312,18 @@ def test_numbered_genes_do_not_beat_the_samples_own_column(read):
     sheet = "sample,y\n" + "".join(f"{n},{n}.5\n" for n in range(1, 7))
     data = read(f"sample,{header}\n{genes}", "y", sheet=sheet, drop_unmatched=True)
     assert data.y.tolist() == data.X["gene1"].tolist()
+
+
+def test_ages_among_the_row_numbers_do_not_compete_with_them(read):
+    genes = ",g\n" + "".join(f"{n},{n}.5\n" for n in range(100))
+    sheet = ",age,y\n" + "".join(f"{n},{20 + n % 30},{n}.5\n" for n in range(100))
+    data = read(genes, "y", sheet=sheet)
+    assert data.y.tolist() == data.X["g"].tolist()
+
+
+def test_ids_among_the_counts_forbid_pairing_by_row_numbers(read):
+    genes = ",age,tube,g,h\n1,30,502,2,7\n2,41,501,1,7\n3,35,504,4,9\n4,52,503,3,8\n"
+    sheet = ",sample,y\n" + "".join(f"{n},50{n},{n}\n" for n in (1, 2, 3, 4))
+    with pytest.raises(ValueError, match=r"by a feature.*'tube'.*sample_id"):
+        read(genes, "y", sheet=sheet)
+    assert read(genes, "y", sheet=sheet, sample_id="tube").y.tolist() == [2, 1, 4, 3]
