@@ -123,10 +123,8 @@ def _read_sheet(
         layout = layout_with_targets(layouts, held or request.names)
     # Any line of a sheet is a sample, also one that has only text.
     positions = np.delete(np.arange(len(layout.is_sample)), layout.name_column)
-    return Sheet(
-        SampleLines(layout, positions),
-        dict(zip(held, layout.locate(held), strict=True)),
-    ), request
+    variables = dict(zip(held, layout.locate(held), strict=True))
+    return Sheet(SampleLines(layout, positions), variables), request
 
 
 def _layouts(

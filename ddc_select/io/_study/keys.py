@@ -9,7 +9,7 @@ from itertools import compress
 
 import numpy as np
 
-from ddc_select._core.compiled import Bools
+from ddc_select._core.compiled import Bools, Floats
 from ddc_select._inputs.notes import shown
 from ddc_select.io._names import find, fold
 from ddc_select.io._study.annotation import INDEX_NAME
@@ -88,13 +88,14 @@ class Key:
     @property
     def stands_out(self) -> bool:
         """Whether it is a column of whole numbers where most features are not."""
-        return not (self.samples.layout.in_rows or _are_counts(self.samples))
+        layout = self.samples.layout
+        return not (layout.in_rows or _are_most(_are_whole(self.samples), layout))
 
     @cached_property
     def n_distinct(self) -> int:
         return len({*self.names} - {""})
 
-    @property
+    @cached_property
     def is_distinct(self) -> bool:
         return len({*self.names}) == len(self.names)
 
@@ -142,9 +143,9 @@ def file_keys(
         lines.insert(0, int(np.argmin(layout.is_annotation)))
     is_whole = _are_whole(samples)
     numbers = _varied(samples, list(compress(lines, is_whole[lines])), used)
-    if _are_counts(samples):  # Some would match by chance, unless they are large IDs.
+    if _are_most(is_whole, layout):  # Counts would match by chance, but not large IDs.
         has_index = any(key.naming is Naming.ROW_NUMBERS for key in labels)
-        is_whole &= has_index & _hold_ids(samples, listed)
+        is_whole &= has_index and _hold_ids(samples, listed)
     others = _varied(samples, _without_repeats(samples, is_whole), [*used, *lines])
     numbers += [Key(key.samples, Naming.MEASUREMENTS) for key in others]
     return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.NAMES]
@@ -182,8 +183,7 @@ def _hold_ids(samples: SampleLines, listed: list[Key]) -> Bools:
     keys = (key for key in listed if key.naming is Naming.NAMES and key.is_numbers)
     names = (name for key in keys if not key.is_small for name in key.names)
     ids = [float(name) for name in names if name.isdecimal()]
-    some = samples.layout.cells.values[samples.positions[:_PROBED_SAMPLES]]
-    return np.asarray(np.isin(some, ids).all(axis=0))
+    return np.asarray(np.isin(_probe(samples), ids).all(axis=0))
 
 
 def _without_repeats(samples: SampleLines, is_wanted: Bools) -> list[int]:
@@ -195,10 +195,14 @@ def _without_repeats(samples: SampleLines, is_wanted: Bools) -> list[int]:
 
 def _are_whole(samples: SampleLines) -> Bools:
     """Tell which measurements are whole numbers, by a few of the samples."""
-    some = samples.layout.cells.values[samples.positions[:_PROBED_SAMPLES]]
+    some = _probe(samples)
     is_whole = ~(some > np.floor(some)).any(axis=0) & (some >= 0).any(axis=0)
     return np.asarray(is_whole & ~samples.layout.is_annotation)
 
 
-def _are_counts(samples: SampleLines) -> bool:
-    return bool(2 * _are_whole(samples).sum() > (~samples.layout.is_annotation).sum())
+def _are_most(features: Bools, layout: Layout) -> bool:
+    return bool(2 * features.sum() > (~layout.is_annotation).sum())
+
+
+def _probe(samples: SampleLines) -> Floats:
+    return samples.layout.cells.values[samples.positions[:_PROBED_SAMPLES]]

@@ -160,12 +160,7 @@ def _is_rival(other: Pairing, best: Pairing) -> bool:
 
 def _matches(ours: list[Key], theirs: list[Key], values: str | None) -> list[Pairing]:
     """Compare all keys as typed and, unless that ends the search, as rewritten."""
-    forms = {key: plain_forms(key.names) for key in ours + theirs}
-    found = {
-        (a, b): Pairing(a, b, as_typed(a.names, b.names), [])
-        for a, b in product(ours, theirs)
-        if values is None and not forms[a].isdisjoint(forms[b])
-    }
+    found = _as_typed(ours, theirs) if values is None else {}
     exact = [each for each in found.values() if each.is_exact and each.tells_apart]
     if all(each.namings != (Naming.NAMES, Naming.NAMES) for each in exact):
         for a, b in product(_like_names(ours), _like_names(theirs)):
@@ -175,6 +170,15 @@ def _matches(ours: list[Key], theirs: list[Key], values: str | None) -> list[Pai
                 found[a, b] = Pairing(a, b, spelling, spellings)
     taken = {e.theirs for e in exact if e.theirs.naming is not Naming.ROW_NUMBERS}
     return [each for each in found.values() if not _is_chance(each, taken)]
+
+
+def _as_typed(ours: list[Key], theirs: list[Key]) -> dict[tuple[Key, Key], Pairing]:
+    forms = {key: plain_forms(key.names) for key in ours + theirs}
+    return {
+        (a, b): Pairing(a, b, as_typed(a.names, b.names), [])
+        for a, b in product(ours, theirs)
+        if not forms[a].isdisjoint(forms[b])
+    }
 
 
 def _is_chance(pairing: Pairing, taken: set[Key]) -> bool:

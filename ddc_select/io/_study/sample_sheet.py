@@ -81,7 +81,7 @@ def join_by_name(
 def _are_other_columns(pairing: Pairing) -> list[bool]:
     """Tell which columns lack the samples' affixes, or belong to a set of their own."""
     if not (pairing.ours.samples.is_header and pairing.spelling.affixes):
-        return [False]
+        return [False] * len(pairing.ours.names)
     in_sets = set().union(*column_sets(pairing.spellings).values())
     names = enumerate(pairing.spelling.ours)
     return [name[:1] == UNFIT or at in in_sets for at, name in names]

@@ -129,10 +129,10 @@ def _as_parts(long: list[str], short: list[str]) -> Iterator[Spelling]:
     if any("/" in name for name in levels[0]):
         paths = [["", "", *name.split("/")] for name in levels[0]]
         levels += [[path[-up] for path in paths] for up in _FOLDER_LEVELS]
-    unfit = [name and UNFIT + _plain(name, keeps_case) for name in long]
+    plain = [[_plain(name, keeps_case) for name in typed] for typed in levels]
+    unfit = [name and UNFIT + name for name in plain[0]]
     half = min(len({*long}), len(parts.known)) / 2
-    for typed in levels:
-        names = [_plain(name, keeps_case) for name in typed]
+    for names, typed in zip(plain, levels, strict=True):
         for cores, how, affixes in parts.rules(names, typed, typed is levels[0]):
             # A rule must fit all the names, or match half the fewer.
             if len(parts.known.intersection(cores)) >= (half if None in cores else 1):
