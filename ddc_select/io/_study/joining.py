@@ -74,7 +74,7 @@ class Joiner:
                 kept = lines.take(self.measured.positions)
                 bridges += sheet_keys(kept, list(variables.values()))
             bridged = choose_pairing(bridges, theirs)
-            if bridged and (direct is None or bridged.namings < direct.namings):
+            if bridged and (direct is None or bridged.grade < direct.grade):
                 return bridged
         return direct
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
@@ -29,16 +28,16 @@ _PADDED = re.compile(r"0\d")
 _NUMBER = re.compile(r"V?\d+(\.0)?")  # R calls unnamed columns V1, V2, ...
 _MOST_LABELS = 200
 _PROBED_SAMPLES = 12
+_HELD_SHARE = 0.75  # A sheet may lack some of the samples.
 HEADER = "header"  # as a sample_id
 
 
 class Naming(IntEnum):
     """What a row or column holds, the most believable names first."""
 
-    NAMES = 0  # text, such as s1 or 001, or numbers that are titled as an ID
+    IDS = 0  # text, such as s1 or 001, or numbers that are titled as an ID
     NUMBERS = 1
-    MEASUREMENTS = 2  # They never serve, but can cast doubt on row numbers.
-    ROW_NUMBERS = 3  # small whole numbers without a title
+    ROW_NUMBERS = 2  # small whole numbers without a title, or what may be counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +46,7 @@ class Key:
 
     samples: SampleLines
     known_as: Naming | None = None
+    is_measurement: bool = False  # It never serves, but can cast doubt on others.
 
     @cached_property
     def names(self) -> list[str]:
@@ -59,10 +59,14 @@ class Key:
         return "" if self.samples.is_header or at is None else layout.names[at]
 
     @cached_property
+    def is_padded(self) -> bool:
+        return any(map(_PADDED.match, self.names))
+
+    @cached_property
     def is_numbers(self) -> bool:
         """Whether it is whole numbers, or a feature. Zeros in front make a name."""
         is_whole = all(map(_NUMBER.fullmatch, filter(None, self.names)))
-        return (is_whole or self.is_feature) and not any(map(_PADDED.match, self.names))
+        return (is_whole or self.is_feature) and not self.is_padded
 
     @cached_property
     def is_small(self) -> bool:
@@ -75,21 +79,15 @@ class Key:
         if self.known_as is not None:
             return self.known_as
         if _ID_NAME.fullmatch(self.title):
-            return Naming.NAMES
+            return Naming.IDS
         if self.is_small and INDEX_NAME.fullmatch(fold(self.title)):
             return Naming.ROW_NUMBERS
-        return Naming.NUMBERS if self.is_numbers else Naming.NAMES
+        return Naming.NUMBERS if self.is_numbers else Naming.IDS
 
     @property
     def is_feature(self) -> bool:
         """Whether it would be ranked, if it did not name the samples."""
         return not self.samples.layout.is_annotation[self.samples.key]
-
-    @property
-    def stands_out(self) -> bool:
-        """Whether it is a column of whole numbers where most features are not."""
-        layout = self.samples.layout
-        return not (layout.in_rows or _are_most(_are_whole(self.samples), layout))
 
     @cached_property
     def n_distinct(self) -> int:
@@ -117,7 +115,7 @@ def named_key(samples: SampleLines, sample_id: str | None) -> list[Key]:
         at = 0
     else:
         return []
-    return [Key(samples._replace(key=at), Naming.NAMES)]
+    return [Key(samples._replace(key=at), Naming.IDS)]
 
 
 def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
@@ -129,26 +127,29 @@ def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
 def file_keys(
     samples: SampleLines, used: Sequence[int], listed: list[Key]
 ) -> list[Key]:
-    """Return the labels, and the numbers that are titled or placed like an ID."""
+    """Return the labels, and the features that are titled, placed or valued as IDs."""
     layout, names = samples.layout, samples.layout.names
-    labels = _varied(samples, _labels(layout), used)
-    # Most genes' names end in a digit, which is quicker to see.
-    worded = (at for at, name in enumerate(names) if name[-1:].isalpha())
-    lines = [at for at in worded if _ID_NAME.fullmatch(names[at])]
+    labels, is_whole = _varied(samples, _labels(layout), used), _are_whole(samples)
+    whole = np.flatnonzero(is_whole).tolist()
+    worded = [at for at in whole if names[at][-1:].isalpha()]  # unlike most genes
+    titled = [at for at in worded if _ID_NAME.fullmatch(names[at])]
     titles = (key.samples.layout.names[key.samples.key or 0] for key in listed)
-    lines += [at for title in filter(None, titles) for at in find(title, names)]
+    titled += [at for title in filter(None, titles) for at in find(title, names)]
+    numbers = _varied(samples, [at for at in titled if is_whole[at]], used)
+
     # The first row stands for the first column in a transposed frame, with its index.
     is_frame = not names[0] and labels and labels[0].naming is Naming.ROW_NUMBERS
-    if not layout.in_rows or is_frame:
-        lines.insert(0, int(np.argmin(layout.is_annotation)))
-    is_whole = _are_whole(samples)
-    numbers = _varied(samples, list(compress(lines, is_whole[lines])), used)
-    if _are_most(is_whole, layout):  # Counts would match by chance, but not large IDs.
-        has_index = any(key.naming is Naming.ROW_NUMBERS for key in labels)
-        is_whole &= has_index and _hold_ids(samples, listed)
-    others = _varied(samples, _without_repeats(samples, is_whole), [*used, *lines])
-    numbers += [Key(key.samples, Naming.MEASUREMENTS) for key in others]
-    return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.NAMES]
+    first = [int(np.argmin(layout.is_annotation))]
+    first = first if (is_frame or not layout.in_rows) and whole[:1] == first else []
+    are_counts = 2 * len(whole) > (~layout.is_annotation).sum()
+    holds_ids = _hold_ids(samples, listed, are_counts=are_counts)
+    others = [at for at in worded if holds_ids[at]][:_MOST_LABELS]
+    for key in _varied(samples, first + others, [*used, *titled]):
+        at = key.samples.key
+        may_be_counts = are_counts and at != 0 and not key.is_padded
+        naming = Naming.ROW_NUMBERS if may_be_counts else None
+        numbers.append(Key(key.samples, naming, is_measurement=at not in first))
+    return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.IDS]
 
 
 def own_names(
@@ -178,19 +179,17 @@ def _varied(samples: SampleLines, lines: list[int], used: Sequence[int]) -> list
     return [key for key in keys if key.n_distinct >= min(2, len(key.names))]
 
 
-def _hold_ids(samples: SampleLines, listed: list[Key]) -> Bools:
-    """Tell which features hold only a sheet's large IDs, in a few of the samples."""
-    keys = (key for key in listed if key.naming is Naming.NAMES and key.is_numbers)
-    names = (name for key in keys if not key.is_small for name in key.names)
-    ids = [float(name) for name in names if name.isdecimal()]
-    return np.asarray(np.isin(_probe(samples), ids).all(axis=0))
-
-
-def _without_repeats(samples: SampleLines, is_wanted: Bools) -> list[int]:
-    """Return those of some features that differ in all samples, without their text."""
-    lines = np.flatnonzero(is_wanted)[:_MOST_LABELS]
-    ordered = np.sort(samples.layout.cells.values[np.ix_(samples.positions, lines)].T)
-    return lines[np.diff(ordered).all(axis=1)].tolist()
+def _hold_ids(samples: SampleLines, listed: list[Key], *, are_counts: bool) -> Bools:
+    """Tell which features hold mostly a sheet's numbers, in a few of the samples."""
+    n = len(samples.positions)
+    holds_ids = np.zeros(len(samples.layout.names), bool)
+    for key in listed:
+        bare = (name.removeprefix("X") for name in key.names)  # as R writes numbers
+        ids = [float(name) for name in bare if name.isdecimal()]
+        # In a few samples, some gene's counts are 1, 2, 3, ... by chance.
+        if ids and not (are_counts and n < _PROBED_SAMPLES and min(ids) <= n):
+            holds_ids |= np.isin(_probe(samples), ids).mean(axis=0) > _HELD_SHARE
+    return holds_ids
 
 
 def _are_whole(samples: SampleLines) -> Bools:
@@ -198,10 +197,6 @@ def _are_whole(samples: SampleLines) -> Bools:
     some = _probe(samples)
     is_whole = ~(some > np.floor(some)).any(axis=0) & (some >= 0).any(axis=0)
     return np.asarray(is_whole & ~samples.layout.is_annotation)
-
-
-def _are_most(features: Bools, layout: Layout) -> bool:
-    return bool(2 * features.sum() > (~layout.is_annotation).sum())
 
 
 def _probe(samples: SampleLines) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -156,9 +157,10 @@ def _is_plausible(layout: Layout, targets: Sequence[str]) -> bool:
     return is_corner and resemblance(values) < Resemblance.NAMES
 
 
-def best_layout(layouts: list[Layout], merits: Sequence[float]) -> Layout:
+def best_layout(layouts: list[Layout], merits: Sequence[Any]) -> Layout:
     """Return the first layout of the most merit, unless its transpose has as much."""
-    best = [layouts[each] for each in np.flatnonzero(np.equal(merits, max(merits)))]
+    most = max(merits)
+    best = list(compress(layouts, (merit == most for merit in merits)))
     if len({layout.features_in for layout in best}) > 1:
         raise best[0].source.error(
             "the features could be in its rows or in its columns. Say which: "

@@ -1,4 +1,7 @@
-"""Choose the key of the file and the key of a sheet by which to pair their samples."""
+"""Choose the key of the file and the key of a sheet by which to pair their samples.
+
+The rules are numbered as in the manual's "Which columns name the samples".
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,37 +40,41 @@ class Pairing:
     def has_one_title(self) -> bool:
         return fold(self.ours.title) == fold(self.theirs.title) != ""
 
-    @property
-    def namings(self) -> tuple[Naming, Naming]:
+    @cached_property
+    def grade(self) -> tuple[Naming, Naming]:
         """What the keys hold, the less believable first. One title speaks for both."""
-        better, worse = sorted([self.ours.naming, self.theirs.naming])
-        return worse, Naming.NAMES if self.has_one_title else better
+        namings = self.ours.naming, self.theirs.naming
+        return max(namings), Naming.IDS if self.has_one_title else min(namings)
 
     @property
     def is_by_row_numbers(self) -> bool:
-        return Naming.ROW_NUMBERS in self.namings
-
-    @property
-    def is_by_feature(self) -> bool:
-        """Whether our key is numbers that only its place makes an ID."""
-        is_untitled = self.ours.naming is not Naming.NAMES and not self.has_one_title
-        return is_untitled and self.ours.is_feature
+        return Naming.ROW_NUMBERS in self.grade
 
     @property
     def is_by_numbers_in_names(self) -> bool:
         """Whether names such as s1 to s9 match 1 to 9, as any such names would."""
-        return self.spelling.is_part and (self.ours.is_small or self.theirs.is_small)
+        small = map(str, range(len(self.ours.names) + 1))
+        return self.spelling.is_part and not self.spelling.shared.isdisjoint(small)
 
     @property
-    def needs_consent(self) -> bool:
-        """Whether it is by such numbers, and no title says that they are IDs."""
-        untitled = (k for k in (self.ours, self.theirs) if k.naming is not Naming.NAMES)
-        return self.spelling.is_part and any(key.is_small for key in untitled)
+    def is_vague(self) -> bool:
+        """Whether a key is small numbers, and no title says that they are IDs."""
+        keys = self.ours, self.theirs
+        return any(key.is_small and key.naming is not Naming.IDS for key in keys)
+
+    @property
+    def is_guess(self) -> bool:
+        """Whether it takes s1 for such a 1, which only the user may do."""
+        return self.is_vague and self.spelling.is_part
+
+    @property
+    def is_respelled(self) -> bool:
+        return bool(self.spelling.how)
 
     @property
     def is_exact(self) -> bool:
         """Whether all the names match as they stand."""
-        return self.spelling.share == 1 and not self.spelling.how
+        return self.spelling.share == 1 and not self.is_respelled
 
     @property
     def tells_apart(self) -> bool:
@@ -106,119 +113,98 @@ def choose_pairing(
         return None
     pairings = _in_best_layout(pairings)
     best = min(pairings, key=_precedence)
-    # A feature stays one, if a label does as well.
-    alike = (each for each in pairings if each.partners == best.partners)
-    chosen = min(alike, key=lambda each: (each.ours.is_feature, _precedence(each)))
-    if best.needs_consent or Naming.MEASUREMENTS in chosen.namings:
-        means = "the numbers in their names" if best.spelling.is_part else "a feature"
-        raise ValueError(
-            f"The samples could only be paired by {means}: "
-            f"{best.described()}. If that is right, say that the column of numbers "
-            f"names them: sample_id=NAME."
-        )
     for other in pairings:
-        if _is_rival(other, best):
+        if _casts_doubt(other, best):
             _refuse_conflict(best, other)
-    if Naming.NAMES not in best.namings and best.is_by_row_numbers:
+    if best.is_by_row_numbers and Naming.IDS not in best.grade:
         _refuse_unused_ids(best, pairings, ours, theirs)
-    return chosen
-
-
-def _precedence(pairing: Pairing) -> tuple[object, ...]:
-    """Return the place of a pairing: the first of these that differs decides."""
-    n_lines = min(pairing.spelling.sizes[0], len(pairing.theirs.names))
-    return (
-        not pairing.tells_apart or pairing.needs_consent,
-        pairing.is_by_row_numbers,
-        2 * pairing.n_matched <= max(n_lines, 2),
-        pairing.namings,
-        -pairing.spelling.share,
-        pairing.spelling.how != "",
+    alike = [each for each in pairings if each.partners == best.partners]
+    if serving := [e for e in alike if not (e.is_guess or e.ours.is_measurement)]:
+        # A feature stays one, if a label does as well.
+        return min(serving, key=lambda e: (e.ours.is_feature, _precedence(e)))
+    means = "the numbers in their names" if best.is_guess else "a feature"
+    raise ValueError(
+        f"The samples could only be paired by {means}: {best.described()}. If that is "
+        f"right, say that the column of numbers names them: sample_id=NAME."
     )
 
 
-def _is_rival(other: Pairing, best: Pairing) -> bool:
-    """Tell whether the other match is about as good. Any is, beside mere numbers."""
-    if best.is_by_row_numbers and other.has_one_title:
-        return True
-    if 2 * other.n_matched <= best.n_matched or not other.tells_apart:
-        return False
-    if other.spelling.how and not best.spelling.how:
-        is_by_index = best.is_by_row_numbers and Naming.NAMES not in best.namings
-        return is_by_index and other.is_by_numbers_in_names
-    if best.is_by_numbers_in_names and other.is_exact:
-        is_by_labels = not (other.is_by_row_numbers or other.ours.is_feature)
-        return is_by_labels or other.namings <= best.namings
-    if best.is_by_feature and other.theirs is best.theirs:
-        if other.is_by_row_numbers and best.ours.stands_out:
-            return other.n_matched > best.n_matched
-        return other.n_matched >= best.n_matched or other.namings <= best.namings
-    if Naming.NAMES not in best.namings:
-        return other.is_exact or not best.is_exact
-    return other.namings <= best.namings
-
-
 def _matches(ours: list[Key], theirs: list[Key], values: str | None) -> list[Pairing]:
-    """Compare all keys as typed and, unless that ends the search, as rewritten."""
-    found = _as_typed(ours, theirs) if values is None else {}
-    exact = [each for each in found.values() if each.is_exact and each.tells_apart]
-    if all(each.namings != (Naming.NAMES, Naming.NAMES) for each in exact):
+    """Compare keys as typed and, if no match ends the search, respelled (rule 3)."""
+    forms = {key: plain_forms(key.names) for key in ours + theirs}
+    found = {
+        (a, b): Pairing(a, b, as_typed(a.names, b.names), [])
+        for a, b in product(ours, theirs)
+        if values is None and not forms[a].isdisjoint(forms[b])
+    }
+    exact = (each for each in found.values() if each.is_exact and each.tells_apart)
+    if all(each.is_vague or each.ours.is_feature for each in exact):
         for a, b in product(_like_names(ours), _like_names(theirs)):
             spellings = respellings(a.names, b.names)
             named = (each for each in spellings if not values or each.is_named(values))
             if spelling := next(named, None):
                 found[a, b] = Pairing(a, b, spelling, spellings)
-    taken = {e.theirs for e in exact if e.theirs.naming is not Naming.ROW_NUMBERS}
-    return [each for each in found.values() if not _is_chance(each, taken)]
-
-
-def _as_typed(ours: list[Key], theirs: list[Key]) -> dict[tuple[Key, Key], Pairing]:
-    forms = {key: plain_forms(key.names) for key in ours + theirs}
-    return {
-        (a, b): Pairing(a, b, as_typed(a.names, b.names), [])
-        for a, b in product(ours, theirs)
-        if not forms[a].isdisjoint(forms[b])
-    }
-
-
-def _is_chance(pairing: Pairing, taken: set[Key]) -> bool:
-    """Tell whether a match is none, as counts and numbered names share some values.
-
-    The keys of the sheet that are ``taken`` have an exact match.
-    """
-    ours, theirs, spelling = pairing.ours, pairing.theirs, pairing.spelling
-    if pairing.needs_consent:
-        are_names = ours.is_distinct and (theirs.is_distinct or theirs.is_small)
-        return not are_names or spelling.share <= 0.5
-    if pairing.is_by_feature and theirs in taken:
-        return not pairing.is_exact
-    has_numbers = ours.is_numbers or theirs.is_numbers
-    if pairing.is_by_feature or (spelling.is_part and has_numbers):
-        return not pairing.matches_most
-    return not spelling.shared
+    return [each for each in found.values() if not _is_chance(each)]
 
 
 def _like_names(keys: list[Key]) -> list[Key]:
     """Return the keys without repeats, and names with the fewest, as of lanes."""
-    names = [key for key in keys if key.naming is Naming.NAMES or not key.is_small]
+    names = [key for key in keys if key.naming is Naming.IDS or not key.is_small]
     most = max((key.n_distinct for key in names), default=0)
     varied = [key for key in names if 2 * key.n_distinct > most]
     return [key for key in keys if key.is_distinct or key in varied]
 
 
+def _is_chance(pairing: Pairing) -> bool:
+    """Tell whether a match is none, as counts and numbered names share some values."""
+    ours, theirs, spelling = pairing.ours, pairing.theirs, pairing.spelling
+    if pairing.is_guess:
+        return not (ours.is_distinct and theirs.is_distinct and spelling.share > 0.5)
+    is_titled = ours.naming is Naming.IDS or pairing.has_one_title
+    is_cut_out = spelling.is_part and (ours.is_numbers or theirs.is_numbers)
+    if is_cut_out or (ours.is_feature and not is_titled):
+        return not pairing.matches_most
+    return not spelling.shared
+
+
 def _in_best_layout(pairings: list[Pairing]) -> list[Pairing]:
-    """Keep the layout that matches most. Features too may have row numbers."""
-    usable = [each for each in pairings if each.matches_most] or pairings
-    usable = [each for each in usable if not each.needs_consent] or usable
-    if any(not (each.spelling.how or each.is_by_row_numbers) for each in usable):
-        usable = [each for each in usable if not each.is_by_numbers_in_names]
-    layouts = [each.ours.samples.layout for each in usable]
-    shares = [
-        each.spelling.share / (2 if each.namings[1] is Naming.ROW_NUMBERS else 1)
-        for each in usable
-    ]
-    layout = best_layout(layouts, shares)
+    """Keep the layout that matches most. Features too may be numbered (rule 4)."""
+    merits = []
+    for each in pairings:
+        n_numbered = each.grade.count(Naming.ROW_NUMBERS) + each.is_by_numbers_in_names
+        share = each.spelling.share / 2**n_numbered
+        merits.append((each.matches_most, not each.is_guess, share))
+    layout = best_layout([each.ours.samples.layout for each in pairings], merits)
     return [each for each in pairings if each.ours.samples.layout is layout]
+
+
+def _precedence(pairing: Pairing) -> tuple[object, ...]:
+    """Return the place of a match: the first of these that differs decides (rule 5)."""
+    n_samples = min(pairing.spelling.sizes[0], len(pairing.theirs.names))
+    return (
+        not pairing.tells_apart or pairing.is_guess,
+        pairing.is_by_row_numbers,
+        2 * pairing.n_matched <= max(n_samples, 2),
+        pairing.grade,
+        -pairing.spelling.share,
+        pairing.is_respelled,
+    )
+
+
+def _casts_doubt(other: Pairing, best: Pairing) -> bool:
+    """Tell whether the other match must agree with the best one (rules 6 and 7)."""
+    if best.is_by_row_numbers and other.has_one_title:
+        return True
+    is_large = other.tells_apart and 2 * other.n_matched > best.n_matched
+    if not is_large or (best.is_exact and other.spelling.share < 1):
+        return False
+    is_by_labels = not (other.is_by_row_numbers or other.ours.is_feature)
+    is_by_any_numbers = best.is_by_numbers_in_names and not best.has_one_title
+    return (
+        Naming.IDS not in best.grade
+        or (other.grade <= best.grade and other.is_respelled <= best.is_respelled)
+        or (is_by_any_numbers and other.is_exact and is_by_labels)
+    )
 
 
 def _refuse_conflict(best: Pairing, other: Pairing) -> None:
@@ -238,12 +224,12 @@ def _refuse_conflict(best: Pairing, other: Pairing) -> None:
 def _refuse_unused_ids(
     best: Pairing, pairings: list[Pairing], ours: list[Key], theirs: list[Key]
 ) -> None:
-    """Refuse row numbers if both files have IDs, of which none match."""
-    if any(Naming.NAMES in p.namings and not p.is_by_row_numbers for p in pairings):
+    """Refuse row numbers if both files have IDs, of which none match (rule 7)."""
+    if any(Naming.IDS in p.grade and not p.is_by_row_numbers for p in pairings):
         return
     ours = [key for key in ours if key.samples.layout is best.ours.samples.layout]
     first, second = (
-        next((k for k in keys if k.naming is Naming.NAMES and k.is_distinct), None)
+        next((k for k in keys if k.naming is Naming.IDS and k.is_distinct), None)
         for keys in (ours, theirs)
     )
     if first and second:

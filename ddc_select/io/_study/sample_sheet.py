@@ -15,6 +15,12 @@ from ddc_select.io._study.pairing import Pairing
 from ddc_select.io._study.request import Reading
 from ddc_select.io._study.spellings import UNFIT
 
+_IF_LONG = (
+    ", as in a long table. If it is one, say sample_id=NAME, feature_id=NAME and "
+    "values=NAME"
+)
+_IF_OTHER = ". If another column names the samples, say sample_id=NAME"
+
 
 class Sheet(NamedTuple):
     """The lines of a sample sheet, and the variables that are taken from it."""
@@ -57,8 +63,8 @@ def join_by_name(
         _refuse_other_sets(pairing)
     here = spelling.places(np.where(is_wanted, spelling.ours, "").tolist())
     there = {k: v for k, v in spelling.places(spelling.theirs).items() if k in here}
-    _refuse_repeats(ours, here.values())
-    _refuse_repeats(theirs, there.values(), sheet)
+    _refuse_repeats(ours, here.values(), "" if ours.samples.is_header else _IF_LONG)
+    _refuse_repeats(theirs, _disagreeing(theirs, there.values(), sheet), _IF_OTHER)
 
     is_left = is_wanted & [name not in here for name in spelling.ours]
     is_aside = is_left & _are_other_columns(pairing)
@@ -106,10 +112,17 @@ def _refuse_other_sets(pairing: Pairing) -> None:
         )
 
 
-def _refuse_repeats(
-    key: Key, matched: Iterable[list[int]], sheet: Sheet | None = None
-) -> None:
-    """Refuse a sample on several lines, unless they are a sheet's and agree."""
+def _disagreeing(
+    key: Key, matched: Iterable[list[int]], sheet: Sheet
+) -> list[list[int]]:
+    """Return each sample's lines, if they differ in its name or in what is used."""
+    used = [Field(key.samples, at).comparable() for at in sheet.variables.values()]
+    rows = list(zip(key.names, *used, strict=True))
+    return [places for places in matched if len({rows[at] for at in places}) > 1]
+
+
+def _refuse_repeats(key: Key, matched: Iterable[list[int]], advice: str) -> None:
+    """Refuse a sample on several lines."""
     source = key.samples.layout.source
     repeats = [places for places in matched if len(places) > 1]
     for places in repeats:
@@ -118,21 +131,10 @@ def _refuse_repeats(
                 f"the match of its samples is ambiguous: {listing(list(alike))} could "
                 f"all be the same one. Give them the names of the other file."
             )
-    cause = ""
-    if sheet:
-        used = [Field(key.samples, at).comparable() for at in sheet.variables.values()]
-        repeats = [
-            r for r in repeats if any(len({c[at] for at in r}) > 1 for c in used)
-        ]
-    elif not key.samples.is_header:
-        cause = (
-            ", as in a long table. If it is one, say sample_id=NAME, feature_id=NAME "
-            "and values=NAME"
-        )
     if names := [key.names[places[0]] for places in repeats]:
         raise source.error(
             f"samples cannot be matched by name, as these differ and occur more than "
-            f"once: {listing(names)}{cause}."
+            f"once: {listing(names)}{advice}."
         )
 
 

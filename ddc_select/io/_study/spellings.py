@@ -131,7 +131,7 @@ def _as_parts(long: list[str], short: list[str]) -> Iterator[Spelling]:
         levels += [[path[-up] for path in paths] for up in _FOLDER_LEVELS]
     plain = [[_plain(name, keeps_case) for name in typed] for typed in levels]
     unfit = [name and UNFIT + name for name in plain[0]]
-    half = min(len({*long}), len(parts.known)) / 2
+    half = max(2, min(len({*long}), len(parts.known)) / 2)
     for names, typed in zip(plain, levels, strict=True):
         for cores, how, affixes in parts.rules(names, typed, typed is levels[0]):
             # A rule must fit all the names, or match half the fewer.

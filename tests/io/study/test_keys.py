@@ -321,6 +321,32 @@ def test_ages_among_the_row_numbers_do_not_compete_with_them(read):
     assert data.y.tolist() == data.X["g"].tolist()
 
 
+@pytest.mark.parametrize("pattern", ["{}", "{:03}"])
+def test_small_ids_among_many_counts_forbid_pairing_by_row_numbers(read, pattern):
+    ids = [pattern.format(n) for n in range(12)]
+    lines = [f"{row},2,{ids[-1 - row]},{11 - row},7\n" for row in range(12)]
+    genes = ",batch,tube,g1,g2\n" + "".join(lines)
+    sheet = "sample,y\n" + "".join(f"{name},{int(name)}\n" for name in ids)
+    with pytest.raises(ValueError, match=r"'tube'.*sample_id"):
+        read(genes, "y", sheet=sheet)
+    data = read(genes, "y", sheet=sheet, sample_id="tube")
+    assert data.y.tolist() == data.X["g1"].tolist()
+
+
+def test_a_shared_title_is_not_doubted_for_a_run_order(read):
+    genes = "sample,g\n" + "".join(f"{n},{n}.5\n" for n in (1, 2, 3, 4))
+    lines = [f"{n}.bam,{5 - n},{n}.5\n" for n in (2, 1, 4, 3)]
+    data = read(genes, "y", sheet="sample,run,y\n" + "".join(lines))
+    assert data.y.tolist() == data.X["g"].tolist()
+
+
+def test_numbered_genes_do_not_beat_a_header_that_r_has_rewritten(read):
+    genes = "gene,1,2,3,4\n" + "".join(f"gene{j},1.5,2.5,3.5,4.5\n" for j in range(30))
+    sheet = "sample,y\n" + "".join(f"X{n},{n}.5\n" for n in range(8, 0, -1))
+    data = read(genes, "y", sheet=sheet, drop_unmatched=True)
+    assert data.y.tolist() == [1.5, 2.5, 3.5, 4.5]
+
+
 def test_ids_among_the_counts_forbid_pairing_by_row_numbers(read):
     genes = ",age,tube,g,h\n1,30,502,2,7\n2,41,501,1,7\n3,35,504,4,9\n4,52,503,3,8\n"
     sheet = ",sample,y\n" + "".join(f"{n},50{n},{n}\n" for n in (1, 2, 3, 4))
