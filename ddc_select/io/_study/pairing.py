@@ -83,8 +83,11 @@ class Pairing:
 
     @property
     def matches_most(self) -> bool:
-        """Whether most names of the shorter list have a partner."""
-        return 2 * self.n_matched > max(min(self.spelling.sizes), 2)
+        """Whether most samples of the file that has fewer are paired."""
+        n_ours, n_theirs = self.spelling.sizes
+        if self.is_by_row_numbers and self.theirs.naming is not Naming.IDS:
+            n_theirs = len(self.theirs.names)  # Its repeats may be ages, not lanes.
+        return 2 * self.n_matched > max(min(n_ours, n_theirs), 2)
 
     @property
     def is_believable(self) -> bool:
@@ -159,7 +162,8 @@ def _is_chance(pairing: Pairing) -> bool:
     """Tell whether a match is none, as counts and numbered names share some values."""
     ours, theirs, spelling = pairing.ours, pairing.theirs, pairing.spelling
     if pairing.is_guess:
-        return not (ours.is_distinct and theirs.is_distinct and spelling.share > 0.5)
+        are_names = ours.is_distinct and (theirs.is_distinct or spelling.share == 1)
+        return not are_names or spelling.share <= 0.5
     is_titled = ours.naming is Naming.IDS or pairing.has_one_title
     is_cut_out = spelling.is_part and (ours.is_numbers or theirs.is_numbers)
     if is_cut_out or (ours.is_feature and not is_titled):
@@ -180,11 +184,10 @@ def _in_best_layout(pairings: list[Pairing]) -> list[Pairing]:
 
 def _precedence(pairing: Pairing) -> tuple[object, ...]:
     """Return the place of a match: the first of these that differs decides (rule 5)."""
-    n_samples = min(pairing.spelling.sizes[0], len(pairing.theirs.names))
     return (
         not pairing.tells_apart or pairing.is_guess,
         pairing.is_by_row_numbers,
-        2 * pairing.n_matched <= max(n_samples, 2),
+        not pairing.matches_most,
         pairing.grade,
         -pairing.spelling.share,
         pairing.is_respelled,

@@ -279,6 +279,20 @@ def test_a_sheet_of_lanes_is_matched_by_its_names_and_not_its_index(read):
     assert data.y.tolist() == data.X["g"].tolist()
 
 
+def test_a_sheet_of_lanes_may_lack_half_of_the_numbered_samples(read):
+    lanes = [f"{n},{n}.5" for n in (7, 5, 6, 8) for _ in range(2)]
+    sheet = ",id,y\n" + "".join(f"{at},{lane}\n" for at, lane in enumerate(lanes, 1))
+    genes = "gene,1,2,3,4,5,6,7,8\ng,1.5,2.5,3.5,4.5,5.5,6.5,7.5,8.5\n"
+    data = read(genes, "y", sheet=sheet, drop_unmatched=True)
+    assert data.y.tolist() == data.X["g"].tolist() == [5.5, 6.5, 7.5, 8.5]
+
+
+def test_numbered_files_of_lanes_cast_doubt_on_a_run_order(read):
+    lanes = "".join(f"{n}.bam,{5 - n},{n}.5\n" for n in (1, 2, 3, 4)) * 2
+    with pytest.raises(ValueError, match=r"two ways.*sample_id='file'"):
+        read("gene,1,2,3,4\ng,1.5,2.5,3.5,4.5\n", "y", sheet="file,run,y\n" + lanes)
+
+
 def test_zeros_in_front_make_a_number_a_name(read):
     genes = "gene,001,002,003,004\ng,1.5,2.5,3.5,4.5\n"
     lines = [f"00{n}.bam,{5 - n},{n}.5\n" for n in (2, 1, 4, 3)]
