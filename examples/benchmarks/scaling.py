@@ -127,6 +127,7 @@ def single_cells() -> Iterator[list[str]]:
 if __name__ == "__main__":
     header = ["Rows x features", "Time", "Growth", "Memory"]
     print_table(header, growth([(10**k, 100) for k in (3, 4, 5, 6)], 13))
+    print_table(header, growth([(2 * 10**k, 4000) for k in (2, 3, 4)], 12))
     print_table(header, growth([(100, 10**k) for k in (3, 4, 5, 6)], 11))
     print_table(["", "3,000 rows", "30,000 rows", "Growth"], descriptions())
     print_table(["Input", "Time", "Memory"], large_inputs())

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Bools, Floats, Indices, Ints, Keys, kernel
+from ..compiled import ONE, Bools, Floats, Indices, Ints, Keys, kernel
 from .keys import sorted_keys
 
 
@@ -71,24 +71,27 @@ def _unpack(keys: Keys, row_mask: int, values: Floats, out: Order) -> None:
         n_close = 0
         for p in range(n - 1):
             n_close += keys[j, p] ^ keys[j, p + 1] <= row_mask
-
-        # Most often that leaves only a few lone pairs. To put just those in order saves
-        # a seventh of the default's time at 1,000 rows.
-        p = 0
-        while 0 < n_close < n // 16:
-            while keys[j, p] ^ keys[j, p + 1] > row_mask:
-                p += 1
-            a, b = rows[j, p], rows[j, p + 1]
-            is_lone = p + 2 == n or keys[j, p] ^ keys[j, p + 2] > row_mask
-            if values[j, a] == values[j, b] or not is_lone:
-                break
-            if values[j, a] > values[j, b]:
-                rows[j, p], rows[j, p + 1] = b, a
-            p, n_close = p + 1, n_close - 1
         if n_close == 0:
             continue
 
-        order, cuts, variable, moves_left = rows[j], starts[j], values[j], 16 * n
+        # Most often only a few rows tie in their keys. To put just those in order saves
+        # a seventh of the default's time at 1,000 rows.
+        order, cuts, variable, last = rows[j], starts[j], values[j], np.uint64(0)
+        while 0 < n_close < n // 8:
+            while keys[j, last] ^ keys[j, last + ONE] > row_mask:
+                last += ONE
+            last += ONE
+            row, at = order[last], last
+            while at and last - at < 4 and variable[order[at - ONE]] > variable[row]:
+                order[at], at = order[at - ONE], at - ONE
+            order[at] = row
+            if at and variable[order[at - ONE]] >= variable[row]:
+                break  # The values tie too, or many keys do.
+            n_close -= 1
+        if n_close == 0:
+            continue
+
+        moves_left = 16 * n
         while True:
             g, previous, is_ascending = np.uint64(0), np.nan, True
             for p in range(n):  # Ties are unpredictable, so do not branch on them.

@@ -52,6 +52,15 @@ def test_every_route_through_the_sort(rng, n):
     assert_is_order_of(sort_batch(values), values)
 
 
+@given(generators, st.integers(2, 9), st.booleans())
+def test_a_few_values_that_share_a_key_are_put_in_order(rng, n_close, may_tie):
+    values = rng.normal(size=(1, 200))
+    ulps = rng.choice(n_close, n_close, replace=may_tie)
+    near = rng.choice([values.min(), values[0, 0], values.max()])
+    values[0, rng.choice(200, n_close, replace=False)] = near + ulps * np.spacing(near)
+    assert_is_order_of(sort_batch(values), values)
+
+
 @given(generators, st.integers(3, 9) | st.integers(60, 67))
 def test_members_share_a_pattern_only_if_their_ties_are_the_same(rng, n):
     values = mixed_features(rng, n, copies=8).T
