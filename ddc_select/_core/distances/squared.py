@@ -150,22 +150,20 @@ def pair_sums(values: Floats, squares: Floats, weights: Weights) -> Floats:
 @kernel
 def _write_rows(levels: Levels, values: Floats, squares: Floats) -> None:
     (rows, starts, n_groups, pattern), scores, _, _ = levels
-    rounded = np.empty((2, scores.shape[1]))
     for j, k in enumerate(pattern):
         ends, order, y, y2 = starts[k], rows[j], values[j], squares[j]
-        if j == 0 or k != pattern[j - 1]:
-            for g in range(n_groups[k]):
-                rounded[0, g] = np.rint(scores[k, g] * _GRID) / _GRID
-                rounded[1, g] = np.rint(scores[k, g] * scores[k, g] * _GRID) / _GRID
-        for g in range(n_groups[k]):
+        for g in range(np.uint64(n_groups[k])):
+            a = np.rint(scores[k, g] * _GRID) / _GRID
+            a2 = np.rint(scores[k, g] * scores[k, g] * _GRID) / _GRID
             first = order[ends[g]]  # Most groups have no other row.
-            y[first], y2[first] = rounded[0, g], rounded[1, g]
-            for p in range(ends[g] + ONE, np.uint64(ends[g + 1])):
-                y[order[p]], y2[order[p]] = rounded[0, g], rounded[1, g]
+            y[first], y2[first] = a, a2
+            for p in range(ends[g] + ONE, np.uint64(ends[g + ONE])):
+                y[order[p]], y2[order[p]] = a, a2
 
 
 @kernel
 def _level_sums(values: Floats, levels: Levels) -> Floats:
+    """Take each group's sum from running sums, without a branch on where it ends."""
     (rows, starts, n_groups, pattern), scores, _, _ = levels
     out, before = np.empty(max(len(values), len(rows))), np.empty(rows.shape[1] + 1)
     for j in range(len(out)):
@@ -182,23 +180,18 @@ def _level_sums(values: Floats, levels: Levels) -> Floats:
 
 @kernel
 def _chain_sums(values: Floats, squares: Floats, chain: Chain) -> Floats:
-    """Take each group's sum from running sums, without a branch on where it ends."""
     (rows, starts, n_groups, pattern), within, between = chain
     out = np.empty(max(len(values), len(rows)))
-    before, before2 = np.empty((2, rows.shape[1] + 1))
     for j in range(len(out)):
         k, jy, order = pattern[wrap(j, pattern)], wrap(j, values), rows[wrap(j, rows)]
         ends, own_weight, link = starts[k], within[k], between[k]
-        y, y2, running, running2 = values[jy], squares[jy], 0.0, 0.0
-        for p in range(ends[n_groups[k]]):
-            running, running2 = running + y[order[p]], running2 + y2[order[p]]
-            before[p + 1], before2[p + 1] = running, running2
-        running = running2 = previous = total = 0.0
-        for g in range(n_groups[k]):
-            end = ends[g + 1]
-            own, own2 = before[end] - running, before2[end] - running2
+        y, y2, previous, total = values[jy], squares[jy], 0.0, 0.0
+        for g in range(np.uint64(n_groups[k])):
+            own = own2 = 0.0
+            for p in range(ends[g], ends[g + ONE]):
+                own, own2 = own + y[order[p]], own2 + y2[order[p]]
             total += own_weight[g] * (own * own - own2) / 2 + link[g] * own * previous
-            running, running2, previous = before[end], before2[end], own
+            previous = own
         out[j] = total
     return out
 
