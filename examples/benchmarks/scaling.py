@@ -46,6 +46,17 @@ def growth(shapes: list[tuple[int, int]], limit: float) -> Iterator[list[str]]:
         ]
 
 
+def more_rows() -> Iterator[list[str]]:
+    """Time tables that are wide enough to hide the fixed cost of a call."""
+    for n, p in (200, 20_000), (2000, 4000), (10_000, 400), (100_000, 100):
+        data = [(rng.normal(size=(m, p)), rng.normal(size=m)) for m in (n, 10 * n)]
+        row = [f"{n:,} x {p:,}"]
+        for score in ddc_score, adaptive_ddc_score:
+            few, many = best_times(*(partial(score, X, y) for X, y in data), rounds=3)
+            row.append(at_most(many / few, 12))
+        yield row
+
+
 def descriptions() -> Iterator[list[str]]:
     """Rank 3,000 and 30,000 rows of cycling features, with what a table can add."""
     for name, options in {
@@ -127,7 +138,7 @@ def single_cells() -> Iterator[list[str]]:
 if __name__ == "__main__":
     header = ["Rows x features", "Time", "Growth", "Memory"]
     print_table(header, growth([(10**k, 100) for k in (3, 4, 5, 6)], 13))
-    print_table(header, growth([(2 * 10**k, 4000) for k in (2, 3, 4)], 12))
+    print_table(["Ten times the rows of", "Default", "Adaptive"], more_rows())
     print_table(header, growth([(100, 10**k) for k in (3, 4, 5, 6)], 11))
     print_table(["", "3,000 rows", "30,000 rows", "Growth"], descriptions())
     print_table(["Input", "Time", "Memory"], large_inputs())
