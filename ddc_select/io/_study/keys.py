@@ -1,7 +1,7 @@
 """The rows and columns that may name the samples."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -27,8 +27,8 @@ _ID_NAME = re.compile(
 _PADDED = re.compile(r"0\d")
 _NUMBER = re.compile(r"V?\d+(\.0)?")  # R calls unnamed columns V1, V2, ...
 _MOST_LABELS = 200
-_PROBED_SAMPLES = 12
-_HELD_SHARE = 0.75  # A sheet may lack some of the samples.
+_AT_AN_END = 8  # Columns that describe the samples stand before or after the genes.
+_FEW_SAMPLES = 12  # Among fewer, some gene's counts are 1, 2, 3, ... by chance.
 HEADER = "header"  # as a sample_id
 
 
@@ -127,29 +127,35 @@ def sheet_keys(samples: SampleLines, used: Sequence[int]) -> list[Key]:
 def file_keys(
     samples: SampleLines, used: Sequence[int], listed: list[Key]
 ) -> list[Key]:
-    """Return the labels, and the features that are titled, placed or valued as IDs."""
+    """Return the labels, and the whole numbers that are titled or placed like IDs."""
     layout, names = samples.layout, samples.layout.names
     labels, is_whole = _varied(samples, _labels(layout), used), _are_whole(samples)
-    whole = np.flatnonzero(is_whole).tolist()
-    worded = [at for at in whole if names[at][-1:].isalpha()]  # unlike most genes
+    # Most genes' names end in a digit, which is quicker to see.
+    worded = (at for at, name in enumerate(names) if name[-1:].isalpha())
     titled = [at for at in worded if _ID_NAME.fullmatch(names[at])]
     titles = (key.samples.layout.names[key.samples.key or 0] for key in listed)
     titled += [at for title in filter(None, titles) for at in find(title, names)]
     numbers = _varied(samples, [at for at in titled if is_whole[at]], used)
-
     # The first row stands for the first column in a transposed frame, with its index.
     is_frame = not names[0] and labels and labels[0].naming is Naming.ROW_NUMBERS
-    first = [int(np.argmin(layout.is_annotation))]
-    first = first if (is_frame or not layout.in_rows) and whole[:1] == first else []
-    are_counts = 2 * len(whole) > (~layout.is_annotation).sum()
-    holds_ids = _hold_ids(samples, listed, are_counts=are_counts)
-    others = [at for at in worded if holds_ids[at]][:_MOST_LABELS]
-    for key in _varied(samples, first + others, [*used, *titled]):
-        at = key.samples.key
-        may_be_counts = are_counts and at != 0 and not key.is_padded
-        naming = Naming.ROW_NUMBERS if may_be_counts else None
-        numbers.append(Key(key.samples, naming, is_measurement=at not in first))
+    if is_frame or not layout.in_rows:
+        numbers += _untitled(samples, is_whole, [*used, *titled])
     return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.IDS]
+
+
+def _untitled(samples: SampleLines, is_whole: Bools, used: list[int]) -> Iterator[Key]:
+    """Yield the first feature and, as measurements, outer ones that may be IDs."""
+    features = np.flatnonzero(~samples.layout.is_annotation)
+    are_counts = 2 * is_whole.sum() > len(features)
+    is_distinct = np.diff(np.sort(_probe(samples).T)).all(axis=1)
+    lines = np.flatnonzero(is_whole & is_distinct).tolist()
+    for key in _varied(samples, lines[:_AT_AN_END] + lines[-_AT_AN_END:], used):
+        is_first = key.samples.key == features[0]
+        may_be_counts = are_counts and key.samples.key != 0 and not key.is_padded
+        is_chance = may_be_counts and key.is_small and len(key.names) < _FEW_SAMPLES
+        if is_first or (key.title[-1:].isalpha() and not is_chance):
+            naming = Naming.ROW_NUMBERS if may_be_counts else None
+            yield Key(key.samples, naming, is_measurement=not is_first)
 
 
 def own_names(
@@ -179,19 +185,6 @@ def _varied(samples: SampleLines, lines: list[int], used: Sequence[int]) -> list
     return [key for key in keys if key.n_distinct >= min(2, len(key.names))]
 
 
-def _hold_ids(samples: SampleLines, listed: list[Key], *, are_counts: bool) -> Bools:
-    """Tell which features hold mostly a sheet's numbers, in a few of the samples."""
-    n = len(samples.positions)
-    holds_ids = np.zeros(len(samples.layout.names), bool)
-    for key in listed:
-        bare = (name.removeprefix("X") for name in key.names)  # as R writes numbers
-        ids = [float(name) for name in bare if name.isdecimal()]
-        # In a few samples, some gene's counts are 1, 2, 3, ... by chance.
-        if ids and not (are_counts and n < _PROBED_SAMPLES and min(ids) <= n):
-            holds_ids |= np.isin(_probe(samples), ids).mean(axis=0) > _HELD_SHARE
-    return holds_ids
-
-
 def _are_whole(samples: SampleLines) -> Bools:
     """Tell which measurements are whole numbers, by a few of the samples."""
     some = _probe(samples)
@@ -200,4 +193,4 @@ def _are_whole(samples: SampleLines) -> Bools:
 
 
 def _probe(samples: SampleLines) -> Floats:
-    return samples.layout.cells.values[samples.positions[:_PROBED_SAMPLES]]
+    return samples.layout.cells.values[samples.positions[:_FEW_SAMPLES]]

@@ -144,6 +144,15 @@ def test_counts_are_never_taken_for_numbered_samples(
         np.testing.assert_array_equal(data.y, data.X["truth"])
 
 
+def test_a_gene_among_many_casts_no_doubt_on_a_numbered_header(read, rng):
+    ids, symbols = np.arange(1, 13), [f"{j}A" for j in range(40)]
+    counts = pd.DataFrame(rng.permuted([20 * ids] * 40, axis=1), symbols, ids)
+    counts.loc["20A"], counts.loc["21A"] = ids[::-1], 1000 * ids
+    sheet = "sample,y\n" + "".join(f"{n},{1000 * n}\n" for n in ids)
+    data = read(counts.to_csv(), "y", sheet=sheet)
+    assert data.y.tolist() == data.X["21A"].tolist()
+
+
 def test_a_measurement_names_the_samples_only_if_the_user_says_so(read):
     counts, sheet = "gene,a,b,c\ng1,5,6,7\ng2,13,11,12\n", "id,y\n11,1\n12,2\n13,3\n"
     with pytest.raises(ValueError, match="none of its samples"):
