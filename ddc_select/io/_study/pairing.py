@@ -57,6 +57,12 @@ class Pairing:
         return self.spelling.is_part and not self.spelling.shared.isdisjoint(small)
 
     @property
+    def is_by_feature(self) -> bool:
+        """Whether our key is numbers that no title makes an ID."""
+        is_titled = self.ours.naming is Naming.IDS or self.has_one_title
+        return self.ours.is_feature and not is_titled
+
+    @property
     def is_vague(self) -> bool:
         """Whether a key is small numbers, and no title says that they are IDs."""
         keys = self.ours, self.theirs
@@ -164,9 +170,8 @@ def _is_chance(pairing: Pairing) -> bool:
     if pairing.is_guess:
         are_names = ours.is_distinct and (theirs.is_distinct or spelling.share == 1)
         return not are_names or spelling.share <= 0.5
-    is_titled = ours.naming is Naming.IDS or pairing.has_one_title
     is_cut_out = spelling.is_part and (ours.is_numbers or theirs.is_numbers)
-    if is_cut_out or (ours.is_feature and not is_titled):
+    if is_cut_out or pairing.is_by_numbers_in_names or pairing.is_by_feature:
         return not pairing.matches_most
     return not spelling.shared
 
@@ -201,13 +206,19 @@ def _casts_doubt(other: Pairing, best: Pairing) -> bool:
     is_large = other.tells_apart and 2 * other.n_matched > best.n_matched
     if not is_large or (best.is_exact and other.spelling.share < 1):
         return False
-    is_by_labels = not (other.is_by_row_numbers or other.ours.is_feature)
-    is_by_any_numbers = best.is_by_numbers_in_names and not best.has_one_title
+    is_by_labels = not (other.is_by_row_numbers or other.is_by_feature)
     return (
         Naming.IDS not in best.grade
         or (other.grade <= best.grade and other.is_respelled <= best.is_respelled)
-        or (is_by_any_numbers and other.is_exact and is_by_labels)
+        or (_may_number_others(best) and other.is_exact and is_by_labels)
     )
+
+
+def _may_number_others(pairing: Pairing) -> bool:
+    """Tell whether it takes P1 for 1, which unlike 1.bam may count something else."""
+    if pairing.has_one_title or not pairing.is_by_numbers_in_names:
+        return False
+    return not any(n[-1:].isalpha() for n in pairing.ours.names + pairing.theirs.names)
 
 
 def _refuse_conflict(best: Pairing, other: Pairing) -> None:

@@ -356,10 +356,11 @@ def test_small_ids_among_many_counts_forbid_pairing_by_row_numbers(read, pattern
     assert data.y.tolist() == data.X["g1"].tolist()
 
 
-def test_a_shared_title_is_not_doubted_for_a_run_order(read):
+@pytest.mark.parametrize(("title", "name"), [("sample", "s{}"), ("file", "{}.bam")])
+def test_a_shared_title_or_a_file_is_not_doubted_for_a_run_order(read, title, name):
     genes = "sample,g\n" + "".join(f"{n},{n}.5\n" for n in (1, 2, 3, 4))
-    lines = [f"{n}.bam,{5 - n},{n}.5\n" for n in (2, 1, 4, 3)]
-    data = read(genes, "y", sheet="sample,run,y\n" + "".join(lines))
+    lines = [f"{name.format(n)},{5 - n},{n}.5\n" for n in (2, 1, 4, 3)]
+    data = read(genes, "y", sheet=f"{title},run,y\n" + "".join(lines))
     assert data.y.tolist() == data.X["g"].tolist()
 
 
