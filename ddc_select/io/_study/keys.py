@@ -136,21 +136,22 @@ def file_keys(
     titles = (key.samples.layout.names[key.samples.key or 0] for key in listed)
     titled += [at for title in filter(None, titles) for at in find(title, names)]
     numbers = _varied(samples, [at for at in titled if is_whole[at]], used)
-    # The first row stands for the first column in a transposed frame, with its index.
-    is_frame = not names[0] and labels and labels[0].naming is Naming.ROW_NUMBERS
-    if is_frame or not layout.in_rows:
+    if not layout.in_rows or (labels and labels[0].naming is Naming.ROW_NUMBERS):
         numbers += _untitled(samples, is_whole, [*used, *titled])
     return labels + [k for k in numbers if k.is_distinct or k.naming is Naming.IDS]
 
 
 def _untitled(samples: SampleLines, is_whole: Bools, used: list[int]) -> Iterator[Key]:
     """Yield the first feature and, as measurements, outer ones that may be IDs."""
-    features = np.flatnonzero(~samples.layout.is_annotation)
+    layout, features = samples.layout, np.flatnonzero(~samples.layout.is_annotation)
     are_counts = 2 * is_whole.sum() > len(features)
-    is_distinct = np.diff(np.sort(_probe(samples).T)).all(axis=1)
-    lines = np.flatnonzero(is_whole & is_distinct).tolist()
-    for key in _varied(samples, lines[:_AT_AN_END] + lines[-_AT_AN_END:], used):
-        is_first = key.samples.key == features[0]
+    # The first row stands for the first column in a transposed frame, with its index.
+    first = [] if layout.in_rows and layout.names[0] else features[:1].tolist()
+    lines = np.flatnonzero(is_whole & _have_no_repeats(_probe(samples)))
+    outer = np.union1d(lines[:_AT_AN_END], lines[-_AT_AN_END:])
+    values = layout.cells.values[np.ix_(samples.positions, outer)]
+    for key in _varied(samples, outer[_have_no_repeats(values)].tolist(), used):
+        is_first = key.samples.key in first
         may_be_counts = are_counts and key.samples.key != 0 and not key.is_padded
         is_chance = may_be_counts and key.is_small and len(key.names) < _FEW_SAMPLES
         if is_first or (key.title[-1:].isalpha() and not is_chance):
@@ -190,6 +191,10 @@ def _are_whole(samples: SampleLines) -> Bools:
     some = _probe(samples)
     is_whole = ~(some > np.floor(some)).any(axis=0) & (some >= 0).any(axis=0)
     return np.asarray(is_whole & ~samples.layout.is_annotation)
+
+
+def _have_no_repeats(columns: Floats) -> Bools:
+    return np.asarray(np.diff(np.sort(columns.T)).all(axis=1))
 
 
 def _probe(samples: SampleLines) -> Floats:

@@ -170,6 +170,8 @@ def _is_chance(pairing: Pairing) -> bool:
     if pairing.is_guess:
         are_names = ours.is_distinct and (theirs.is_distinct or spelling.share == 1)
         return not are_names or spelling.share <= 0.5
+    if ours.is_measurement and ours.naming is Naming.ROW_NUMBERS:  # one of many counts
+        return pairing.n_matched <= 3 / 4 * len(ours.names)
     is_cut_out = spelling.is_part and (ours.is_numbers or theirs.is_numbers)
     if is_cut_out or pairing.is_by_numbers_in_names or pairing.is_by_feature:
         return not pairing.matches_most

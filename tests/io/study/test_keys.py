@@ -153,6 +153,14 @@ def test_a_gene_among_many_casts_no_doubt_on_a_numbered_header(read, rng):
     assert data.y.tolist() == data.X["21A"].tolist()
 
 
+def test_low_counts_cast_no_doubt_on_a_header_that_lacks_a_partner(read):
+    ids = np.arange(1, 13)
+    counts = pd.DataFrame([17 - ids, 1000 * ids], ["ACTB", "MYC"], ids)
+    sheet = "sample,y\n" + "".join(f"{n},{1000 * n}\n" for n in ids[1:])
+    data = read(counts.to_csv(index_label="gene"), "y", sheet, drop_unmatched=True)
+    assert data.y.tolist() == data.X["MYC"].tolist()
+
+
 def test_a_measurement_names_the_samples_only_if_the_user_says_so(read):
     counts, sheet = "gene,a,b,c\ng1,5,6,7\ng2,13,11,12\n", "id,y\n11,1\n12,2\n13,3\n"
     with pytest.raises(ValueError, match="none of its samples"):
@@ -369,6 +377,13 @@ def test_numbered_genes_do_not_beat_a_header_that_r_has_rewritten(read):
     sheet = "sample,y\n" + "".join(f"X{n},{n}.5\n" for n in range(8, 0, -1))
     data = read(genes, "y", sheet=sheet, drop_unmatched=True)
     assert data.y.tolist() == [1.5, 2.5, 3.5, 4.5]
+
+
+def test_a_row_of_ids_forbids_pairing_a_numbered_header_with_row_numbers(read):
+    genes = "gene,1,2,3,4\ntube,502,501,504,503\ng,2,1,4,3\n"
+    sheet = ",sample,y\n" + "".join(f"{n},50{n},{n}\n" for n in (1, 2, 3, 4))
+    with pytest.raises(ValueError, match=r"by a feature.*'tube'.*sample_id"):
+        read(genes, "y", sheet=sheet)
 
 
 def test_ids_among_the_counts_forbid_pairing_by_row_numbers(read):
