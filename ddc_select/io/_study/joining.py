@@ -104,7 +104,8 @@ class Joiner:
         return sheet.lines.layout.source.error(
             f"none of its samples, {listing(listed.names, most=4)}, is in "
             f"{layout.source.name}, which has "
-            f"{'; and '.join(listing(each, most=4) for each in edges)}."
+            f"{'; and '.join(listing(each, most=4) for each in edges)}. If a row or "
+            f"column of numbers names them, say sample_id=NAME."
         )
 
 

@@ -163,7 +163,7 @@ def test_low_counts_cast_no_doubt_on_a_header_that_lacks_a_partner(read):
 
 def test_a_measurement_names_the_samples_only_if_the_user_says_so(read):
     counts, sheet = "gene,a,b,c\ng1,5,6,7\ng2,13,11,12\n", "id,y\n11,1\n12,2\n13,3\n"
-    with pytest.raises(ValueError, match="none of its samples"):
+    with pytest.raises(ValueError, match=r"none of its samples.*sample_id=NAME"):
         read(counts, "y", sheet=sheet, drop_unmatched=True)
     assert read(counts, "y", sheet=sheet, sample_id="g2").y.tolist() == [3, 1, 2]
 
