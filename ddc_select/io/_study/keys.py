@@ -27,6 +27,7 @@ _ID_NAME = re.compile(
 _PADDED = re.compile(r"0\d")
 _NUMBER = re.compile(r"V?\d+(\.0)?")  # R calls unnamed columns V1, V2, ...
 _MOST_LABELS = 200
+_PROBED_SAMPLES = 12
 _AT_AN_END = 8  # Columns that describe the samples stand before or after the genes.
 _FEW_SAMPLES = 12  # Among fewer, some gene's counts are 1, 2, 3, ... by chance.
 HEADER = "header"  # as a sample_id
@@ -149,6 +150,7 @@ def _untitled(samples: SampleLines, is_whole: Bools, used: list[int]) -> Iterato
     first = [] if layout.in_rows and layout.names[0] else features[:1].tolist()
     lines = np.flatnonzero(is_whole & _have_no_repeats(_probe(samples)))
     outer = np.union1d(lines[:_AT_AN_END], lines[-_AT_AN_END:])
+    # To find repeats among the numbers spares making their text.
     values = layout.cells.values[np.ix_(samples.positions, outer)]
     for key in _varied(samples, outer[_have_no_repeats(values)].tolist(), used):
         is_first = key.samples.key in first
@@ -198,4 +200,4 @@ def _have_no_repeats(columns: Floats) -> Bools:
 
 
 def _probe(samples: SampleLines) -> Floats:
-    return samples.layout.cells.values[samples.positions[:_FEW_SAMPLES]]
+    return samples.layout.cells.values[samples.positions[:_PROBED_SAMPLES]]

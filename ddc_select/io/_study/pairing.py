@@ -14,6 +14,7 @@ from ddc_select.io._study.orientation import best_layout
 from ddc_select.io._study.spellings import Spelling, as_typed, plain_forms, respellings
 
 _LIKE_FEATURES = 20  # times as many names as a sheet has
+_MATCHED_BY_COUNTS = 3 / 4  # Some gene's counts match this share of samples by chance.
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Pairing:
     def is_by_row_numbers(self) -> bool:
         return Naming.ROW_NUMBERS in self.grade
 
-    @property
+    @cached_property
     def is_by_numbers_in_names(self) -> bool:
         """Whether names such as s1 to s9 match 1 to 9, as any such names would."""
         small = map(str, range(len(self.ours.names) + 1))
@@ -170,8 +171,8 @@ def _is_chance(pairing: Pairing) -> bool:
     if pairing.is_guess:
         are_names = ours.is_distinct and (theirs.is_distinct or spelling.share == 1)
         return not are_names or spelling.share <= 0.5
-    if ours.is_measurement and ours.naming is Naming.ROW_NUMBERS:  # one of many counts
-        return pairing.n_matched <= 3 / 4 * len(ours.names)
+    if ours.is_measurement and ours.naming is Naming.ROW_NUMBERS:
+        return pairing.n_matched <= _MATCHED_BY_COUNTS * len(ours.names)
     is_cut_out = spelling.is_part and (ours.is_numbers or theirs.is_numbers)
     if is_cut_out or pairing.is_by_numbers_in_names or pairing.is_by_feature:
         return not pairing.matches_most
@@ -212,7 +213,7 @@ def _casts_doubt(other: Pairing, best: Pairing) -> bool:
     return (
         Naming.IDS not in best.grade
         or (other.grade <= best.grade and other.is_respelled <= best.is_respelled)
-        or (_may_number_others(best) and other.is_exact and is_by_labels)
+        or (other.is_exact and is_by_labels and _may_number_others(best))
     )
 
 

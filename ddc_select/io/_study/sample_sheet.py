@@ -1,6 +1,6 @@
 """Give each sample of a file its line in a sample sheet, or say why that fails."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -117,8 +117,9 @@ def _disagreeing(
 ) -> list[list[int]]:
     """Return each sample's lines, if they differ in its name or in what is used."""
     used = [Field(key.samples, at).comparable() for at in sheet.variables.values()]
-    rows = list(zip(key.names, *used, strict=True))
-    return [places for places in matched if len({rows[at] for at in places}) > 1]
+    columns: list[Sequence[object]] = [key.names, *used]
+    repeats = (places for places in matched if len(places) > 1)
+    return [r for r in repeats if any(len({c[at] for at in r}) > 1 for c in columns)]
 
 
 def _refuse_repeats(key: Key, matched: Iterable[list[int]], advice: str) -> None:
