@@ -13,7 +13,7 @@ import pandas as pd
 from frames import read, trees
 from scipy import sparse
 from sklearn.dummy import DummyRegressor
-from sklearn.model_selection import GridSearchCV
+from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
 from timing import at_most, best_times, print_table
 
@@ -53,7 +53,8 @@ def tables(folder: Path) -> dict[str, tuple]:
 def grid_search(X: np.ndarray, y: np.ndarray, sizes: tuple[int, ...]) -> None:
     with tempfile.TemporaryDirectory() as cache:
         model = make_pipeline(joint(memory=cache), DummyRegressor())
-        GridSearchCV(model, {"ddcselector__k": sizes}, cv=2, refit=False).fit(X, y)
+        folds = KFold(2, shuffle=True, random_state=0)  # basehock is sorted by class.
+        GridSearchCV(model, {"ddcselector__k": sizes}, cv=folds, refit=False).fit(X, y)
 
 
 def ratios(folder: Path) -> Iterator[list[str]]:
