@@ -199,6 +199,8 @@ class _JointSearch:
         self._lead = 0.0  # `Step.lead`, as of the last step that computed any rise
         self._terms: dict[int, list[Term]] = {}
         self._picked: set[int] = set()
+        # The entries that the models do not hold yet, each with its new features.
+        self._waiting: list[tuple[Entry, Entry]] = []
 
     def next_entry(self, rivals: Ints, log_discounted: Floats, room: int) -> Entry:
         """Return the next pick: one feature, or both members of a pair.
@@ -231,7 +233,8 @@ class _JointSearch:
         pairs = [pair for pair in self._pairs if available.issuperset(pair)]
         pairs = [pair for pair in pairs if self._new(pair)]
         entries = [*((feature,) for feature in rivals[pool].tolist()), *pairs]
-        self._read({feature for entry in entries for feature in entry})
+        self._read(self._picked.union(*entries))
+        self._update_models()
         merits = self._merits(entries, np.append(relative, np.ones(len(pairs))))
         ranked = [entries[at] for at in np.argsort(-merits.round(10), kind="stable")]
         for_one_place = next(entry for entry in ranked if len(self._new(entry)) == 1)
@@ -285,14 +288,19 @@ class _JointSearch:
         return np.maximum.reduceat(shares, starts)
 
     def _enter(self, entry: Entry) -> Entry:
-        """Add an entry to both models, and return the features that it newly picks."""
+        """Pick an entry, and return the features that are new among the picks."""
         new = self._new(entry)
-        self._read(set(entry))
-        self._neighbourhood.add(self._columns(new))
-        self._additive.add([*self._columns(new), *self._product(entry)])
+        self._waiting.append((entry, new))
         self._picked.update(new)
         self._advance(len(new))
         return new
+
+    def _update_models(self) -> None:
+        """Add the waiting entries to both models, which only a new step needs."""
+        for entry, new in self._waiting:
+            self._neighbourhood.add(self._columns(new))
+            self._additive.add([*self._columns(new), *self._product(entry)])
+        self._waiting.clear()
 
     @cached
     def _product(self, entry: Entry) -> list[Term]:
