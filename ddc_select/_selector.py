@@ -20,7 +20,7 @@ from ._screening.prepare import warn_of_unused
 from ._screening.study import Study
 from ._screening.workers import Workers
 from ._selection.cache import Cache
-from ._selection.choice import Rule, Selection
+from ._selection.choice import Rule, Selection, choose
 from ._types import Data, RandomState, Transform
 
 
@@ -247,7 +247,7 @@ def run_selector(selector: DDCSelector, X: Data, y: Data, **design: Data) -> Sel
     cache = Cache(study, selector.memory)
     screening = cache.screening()
     warn_of_unused(screening.n_unused, study.samples, row_labels(study.X))
-    selection = cache.selection(screening, rule)
+    selection = choose(study, screening, rule, cache)
     for message in (
         *visit_cautions(study, screening.is_moderated),
         *depth_cautions(study.samples),

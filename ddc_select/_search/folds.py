@@ -26,7 +26,7 @@ from .._inputs.survival import is_survival
 from .._inputs.tables import DaskTable, Table, as_table
 from .._screening.screen import Screening
 from .._selection.cache import Cache
-from .._selection.choice import Selection
+from .._selection.choice import Selection, choose
 from .._selector import DDCSelector, rule_of, study_of
 from .._types import Data
 from .candidates import Candidate
@@ -148,14 +148,15 @@ def _select(
     Selectors share their scores if they differ only in `_NOT_IN_SCORES`, and have the
     same ``label``, which stands for the rows that they see.
     """
-    cache = Cache(study_of(selector, rows.X, rows.y, **rows.design), selector.memory)
+    study = study_of(selector, rows.X, rows.y, **rows.design)
+    cache = Cache(study, selector.memory)
     parameters = selector.get_params() | dict.fromkeys(_NOT_IN_SCORES)
     if callable(selector.response_transform):  # It may be a lambda, which has no hash.
         parameters["response_transform"] = id(selector.response_transform)
     key = joblib.hash([label, parameters])
     if key not in screenings:
         screenings[key] = cache.screening()
-    return cache.selection(screenings[key], rule_of(selector))
+    return choose(study, screenings[key], rule_of(selector), cache)
 
 
 def _columns(table: Table, columns: Ints) -> Data:

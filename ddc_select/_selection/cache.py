@@ -1,4 +1,4 @@
-"""Keep scores and joint picks on disk, under a hash of everything they depend on.
+"""Keep slow results on disk, under a hash of everything that they depend on.
 
 joblib's own key is not enough. It ignores the mask of a masked array, and identifies a
 function only by its name. It identifies a Dask array only by its task graph, whatever
@@ -7,8 +7,10 @@ the files behind that graph hold.
 
 import hashlib
 import os
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from copy import copy
+from typing import Any, TypeVar
 
 import joblib
 import numpy as np
@@ -23,10 +25,10 @@ from .._inputs.tables import as_table
 from .._screening.screen import Screening, screen
 from .._screening.study import Study
 from .._version import __version__
-from .choice import Rule, Selection, choose
-from .joint import Trail
 
 _BYTES_AT_ONCE = 2**24
+
+_Result = TypeVar("_Result")
 
 
 class _NoKeyError(Exception):
@@ -40,40 +42,40 @@ class Cache:
         is_path = isinstance(memory, os.PathLike)
         self._memory = check_memory(os.fspath(memory) if is_path else memory)
         self._study = study
-        self._key: str | None = None
+        self._key: str | None = None  # None if nothing is stored
         if getattr(self._memory, "location", True) is not None:
             with suppress(_NoKeyError):
                 self._key = _key(study)
 
     def screening(self) -> Screening:
         """Return the study's scores."""
+        if self._key is not None:
+            _ = self._study.samples  # outside joblib, so that warnings name the caller
+        return self.fetch("scores", lambda: screen(self._study))
+
+    def given(self, *inputs: Any) -> "Cache":
+        """Return a cache for the results that depend on these inputs too."""
+        narrower = copy(self)
+        if self._key is not None:
+            narrower._key = joblib.hash([self._key, inputs])
+        return narrower
+
+    def fetch(self, name: str, compute: Callable[[], _Result]) -> _Result:
+        """Return the result of this name. If none is stored, compute and store it."""
         if self._key is None:
-            return screen(self._study)
-        _ = self._study.samples  # outside joblib, so that warnings name the caller
-        return self._memory.cache(_screen, ignore=["study"])(self._key, self._study)
+            return compute()
+        return self._memory.cache(_result, ignore=["compute"])(self._key, name, compute)
 
-    def selection(self, screening: Screening, rule: Rule) -> Selection:
-        """Apply the rule. A joint search resumes from the stored one for another k."""
-        can_rewrite = isinstance(self._memory, joblib.Memory)
-        if self._key is None or not (rule.is_joint and can_rewrite):
-            return choose(self._study, screening, rule)
-        stored = self._memory.cache(_trail, ignore=["trail"])
-        key = self._key, rule.criterion, rule.fdr
-        trail = stored(key, Trail())
-        n_known = len(trail.steps)
-        selection = choose(self._study, screening, rule, trail)
-        if len(trail.steps) > n_known:
-            stored.call(key, trail)
-        return selection
+    def replace(self, name: str, result: Any) -> None:
+        """Store a result over the one of this name, if the memory can do that."""
+        if self._key is not None and isinstance(self._memory, joblib.Memory):
+            stored = self._memory.cache(_result, ignore=["compute"])
+            stored.call(self._key, name, lambda: result)
 
 
-def _screen(key: str, study: Study) -> Screening:
-    return screen(study)
-
-
-def _trail(key: tuple[Any, ...], trail: Trail) -> Trail:
-    """Return ``trail``. Under joblib's cache, this stores a trail and fetches it."""
-    return trail
+def _result(key: str, name: str, compute: Callable[[], _Result]) -> _Result:
+    """Return ``compute()``. joblib files the result under the other two arguments."""
+    return compute()
 
 
 def _key(study: Study) -> str:

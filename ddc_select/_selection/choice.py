@@ -11,7 +11,8 @@ from .._options import check_parameter, is_count, is_number, is_word
 from .._screening.screen import Screening
 from .._screening.study import Study
 from .best_first import benjamini_hochberg, best_first
-from .joint import Trail, pick_jointly
+from .cache import Cache
+from .joint import pick_jointly
 from .likeness import ProfileReader
 from .redundancy import Picks, pick_unlike
 
@@ -73,9 +74,7 @@ class Selection(NamedTuple):
         return is_tied
 
 
-def choose(
-    study: Study, screening: Screening, rule: Rule, trail: Trail | None = None
-) -> Selection:
+def choose(study: Study, screening: Screening, rule: Rule, cache: Cache) -> Selection:
     """Rank the groups of columns, and decide which to keep."""
     by_group = screening.scores
     k = _number_to_keep(rule.k, len(study.samples.origin), len(by_group))
@@ -89,10 +88,11 @@ def choose(
         is_candidate = passes & ~by_group["constant"] & ~np.isnan(scores)
         candidates = order[is_candidate[order]]
         if rule.is_joint:
-            picks = pick_jointly(study, candidates, scores, k, trail)
+            picks = pick_jointly(study, candidates, scores, k, cache)
         else:
             read = ProfileReader(study.samples, screening.group_of)
-            picks = pick_unlike(candidates, scores, k, float(rule.redundancy), read)
+            redundancy = float(rule.redundancy)
+            picks = pick_unlike(candidates, scores, k, redundancy, read, cache)
         order = np.append(picks.order, order[~np.isin(order, picks.order)])
     ranking = np.empty(len(order), dtype=np.int64)
     ranking[order] = np.arange(1, len(order) + 1)

@@ -33,7 +33,6 @@ additive gain by more than its noise.
 As in redundancy.py, a "feature" is a group of columns, most often of one column.
 """
 
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -48,6 +47,7 @@ from .._core.sorting.midranks import centred
 from .._samples.row_order import content_order
 from .._screening.study import Study
 from .._screening.workers import Advance, Workers
+from .cache import Cache
 from .likeness import ProfileReader
 from .neighbourhood import Neighbourhood
 from .redundancy import SHORTLIST, Picks, pick_unlike
@@ -102,76 +102,73 @@ class Step(NamedTuple):
     lead: float  # the joint coefficient of the picks, less the additive model's R²
 
 
-@dataclass
-class Trail:
-    """The record of a search: its significant pairs, and the outcome of each step.
-
-    These are slow to find and do not depend on k. So a search for another k can replay
-    the recorded steps, and need compute only those that come after them.
-    """
-
-    pairs: list[Entry] | None = None
-    steps: list[Step] = field(default_factory=list)
-
-
 def pick_jointly(
-    study: Study, candidates: Ints, scores: Floats, k: int, trail: Trail | None = None
+    study: Study, candidates: Ints, scores: Floats, k: int, cache: Cache
 ) -> Picks:
     """Pick k of the candidates, or all of them if there are fewer.
 
-    ``candidates`` are in the order of their scores, best first. If the ``trail`` of an
-    earlier search is given, its steps are replayed, and new steps are added to it.
+    ``candidates`` are in the order of their scores, best first. The steps are kept in
+    the ``cache``, so a search for another k need compute only those that are new.
     """
     samples = study.samples
     group_of = study.group_of
     workers = study.workers
+    cache = cache.given(candidates, scores)
     by_group = np.argsort(group_of, kind="stable")
     bounds = [0, *np.bincount(group_of).cumsum().tolist()]
     members = [by_group[start:stop] for start, stop in pairwise(bounds)]
     best_features = [members[feature] for feature in candidates[:MOST_PAIRED]]
     columns = np.concatenate([np.arange(0), *best_features])
-    rows = Subsample(samples, content_order(samples, columns))
-    trail = Trail(pairs=[]) if k < 2 else trail or Trail()  # A pair needs two places.
-    if trail.pairs is None:
-        # Only features of one column are paired.
-        lone = [each[0] for each in best_features if len(each) == 1]
-        lone_columns = np.sort(lone).astype(np.int64)
-        trail.pairs = [
-            tuple(group_of[lone_columns[[*pair]]].tolist())
-            for pair in _pairs(rows, lone_columns)
-        ]
+    row_order = cache.fetch("row order", lambda: content_order(samples, columns))
+    rows = Subsample(samples, row_order)
+    pairs = []
+    if k > 1:  # A pair needs two places.
+        pairs = cache.fetch("pairs", lambda: _pairs(rows, best_features, group_of))
+    cache = cache.given(pairs)
 
     # The members of a pair may score poorly on their own. Move them forward, to follow
     # the best candidates, so that they are on the shortlist.
-    is_early = np.isin(candidates, trail.pairs)
+    is_early = np.isin(candidates, pairs)
     is_early[: SHORTLIST // 2] = True
     candidates = candidates[np.argsort(~is_early, kind="stable")]
 
     n_near = int(np.clip(_ROWS_PER_COLUMN * len(columns), FEW_ROWS, MANY_ROWS))
     n_held = _HELD_CELLS // int(np.clip(len(columns), 1, 2 * _POOL))
     held = rows.at_most(n_held)
+    known_steps: list[Step] = cache.fetch("steps", list)
     with workers.progress(min(k, len(candidates), MOST_STEPS)) as advance:
-        search = _JointSearch(held, n_near, members, trail, workers, advance)
+        search = _JointSearch(
+            held, n_near, members, pairs, known_steps, workers, advance
+        )
         read = ProfileReader(rows.at_most(_SAMPLED_ROWS).samples, group_of)
-        return pick_unlike(candidates, scores, k, 1.0, read, search.next_entry)
+        picks = pick_unlike(candidates, scores, k, 1.0, read, cache, search.next_entry)
+    if len(search.steps) > len(known_steps):
+        cache.replace("steps", search.steps)
+    return picks
 
 
-def _pairs(rows: Subsample, columns: Ints) -> list[tuple[int, int]]:
-    """Return the pairs with a significant interaction, as positions in ``columns``."""
-    if len(columns) < 2:
+def _pairs(rows: Subsample, features: list[Ints], group_of: Ints) -> list[Entry]:
+    """Return the pairs of features with a significant interaction, strongest first.
+
+    ``features`` holds the columns of each feature. Only those of one column are paired.
+    """
+    lone = [columns[0] for columns in features if len(columns) == 1]
+    if len(lone) < 2:
         return []
+    columns = np.sort(lone)
     rows = rows.at_most(max(_PAIRED_CELLS // len(columns), _SAMPLED_ROWS))
     target = rows.target()
     widest = np.argsort(-target.var(axis=1).round(10), kind="stable")[:_MOST_TARGETS]
     pairs = find_interactions(rows.ranks(columns), unit_ranks(target[widest]))
-    return pairs[:_MOST_PAIRS]
+    return [tuple(group_of[columns[[*pair]]].tolist()) for pair in pairs[:_MOST_PAIRS]]
 
 
 class _JointSearch:
     """Chooses the next entry, given two models of the target in the picks so far.
 
     The additive model takes all of ``rows``, and the neighbour search takes ``n_near``
-    of them. ``members`` holds the columns of each feature.
+    of them. ``members`` holds the columns of each feature. ``known_steps`` are those
+    of an earlier search, which are replayed.
     """
 
     def __init__(
@@ -179,14 +176,15 @@ class _JointSearch:
         rows: Subsample,
         n_near: int,
         members: list[Ints],
-        trail: Trail,
+        pairs: list[Entry],
+        known_steps: list[Step],
         workers: Workers,
         advance: Advance,
     ) -> None:
         self._rows = rows
         self._members = members
-        self._pairs = trail.pairs or []
-        self._steps = trail.steps
+        self._pairs = pairs
+        self.steps = list(known_steps)
         self._n_steps = 0
         self._advance = advance
         target = rows.target()
@@ -211,9 +209,9 @@ class _JointSearch:
         """
         if len(self._picked) >= MOST_STEPS:
             return (rivals[np.argmax(log_discounted)],)
-        if self._n_steps == len(self._steps):  # The trail has no more steps to replay.
-            self._steps.append(self._search(rivals, log_discounted))
-        best, best_for_one_place, self._lead = self._steps[self._n_steps]
+        if self._n_steps == len(self.steps):  # There are no more steps to replay.
+            self.steps.append(self._search(rivals, log_discounted))
+        best, best_for_one_place, self._lead = self.steps[self._n_steps]
         self._n_steps += 1
         return self._enter(best if len(self._new(best)) <= room else best_for_one_place)
 

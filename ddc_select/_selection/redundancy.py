@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.compiled import Floats, Ints
+from .cache import Cache
 from .likeness import COPY, Profiles, likeness
 
 # On real data, candidates beyond the best thousand add nothing to a model.
@@ -41,6 +42,7 @@ def pick_unlike(
     k: int,
     redundancy: float,
     read: Callable[[Ints], Profiles],
+    cache: Cache,
     prefer: Callable[[Ints, Floats, int], Sequence[int]] | None = None,
 ) -> Picks:
     """Pick k of the candidates, which come best first, or all if there are fewer.
@@ -52,7 +54,7 @@ def pick_unlike(
     rivals, the logarithms of their discounted scores and the number of places left, and
     returns the next picks.
     """
-    shortlist = _Shortlist(candidates, len(scores), read)
+    shortlist = _Shortlist(candidates, len(scores), read, cache)
     log_scores = np.log(scores, out=np.full(len(scores), -np.inf), where=scores > 0)
     while len(shortlist.picked) < k:
         rivals = shortlist.rivals()
@@ -79,16 +81,22 @@ class _Shortlist:
     """The candidates read so far, and how like the picks each of them is."""
 
     def __init__(
-        self, candidates: Ints, n_features: int, read: Callable[[Ints], Profiles]
+        self,
+        candidates: Ints,
+        n_features: int,
+        read: Callable[[Ints], Profiles],
+        cache: Cache,
     ) -> None:
+        best = candidates[:SHORTLIST]
         self.candidates = candidates
-        self.unread = candidates
+        self.unread = candidates[SHORTLIST:]
         self.read = read
         self.picked: list[int] = []
         self.is_picked = np.zeros(n_features, dtype=bool)
         self.stand_in = np.full(n_features, -1)
         self.nearest = np.zeros(n_features)  # the likeness to the stand-in
-        self.listed = read(candidates[:0])
+        # Only this first part of the list is stored, since the rest may be all of X.
+        self.listed = cache.given(best).fetch("shortlist", lambda: read(best))
         self.earlier_picks: list[Profiles] = []  # those no longer listed
 
     def rivals(self) -> Ints:

@@ -15,6 +15,7 @@ from .._samples.samples import Samples
 from .._screening.screen import screen
 from .._screening.study import Study
 from .._screening.workers import ALONE
+from .cache import Cache
 from .choice import Rule, Selection, choose
 
 _LEAST_ROWS = 4  # in each half
@@ -103,7 +104,8 @@ def _select(study: Study, rule: Rule, half: Bools) -> Floats:
         if samples.depths is not None:
             samples = balanced(samples, samples.depths)
         study = replace(study, half=samples, workers=ALONE)
-        return _shared_places(choose(study, screen(study), rule))[None]
+        selection = choose(study, screen(study), rule, Cache(study, memory=None))
+        return _shared_places(selection)[None]
     except Untestable as error:
         message = f"For stability, half of the samples is too few. {error}"
         raise ValueError(message) from None

@@ -1,8 +1,15 @@
+import tempfile
+from functools import partial
+from pathlib import Path
+
 import dask
 import dask.array as da
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsRegressor
@@ -10,6 +17,9 @@ from sklearn.pipeline import make_pipeline
 
 from ddc_select import DDCSelector
 from ddc_select._selection import cache, joint
+from ddc_select._selection.likeness import ProfileReader
+from ddc_select._selection.redundancy import SHORTLIST
+from ddc_select._selector import run_selector
 
 
 @pytest.fixture
@@ -158,3 +168,57 @@ def test_a_joint_search_goes_on_from_that_for_another_k(
     ]
     assert_array_equal(found, expected)
     assert len(steps) == 1 + 6  # k=1 tests no pairs, and so stands apart.
+
+
+@pytest.mark.parametrize("redundancy", [1, "joint"])
+def test_the_shortlist_is_read_once_for_all_k(data, tmp_path, monkeypatch, redundancy):
+    reads, read = [], ProfileReader.__call__
+    monkeypatch.setattr(
+        ProfileReader, "__call__", lambda *a: reads.append(a) or read(*a)
+    )
+    for k in 2, 5, 3:
+        DDCSelector(k, redundancy=redundancy, memory=tmp_path).fit(*data)
+    assert len(reads) == 1
+
+
+def test_the_cache_does_not_grow_with_the_shortlist(rng, tmp_path):
+    X, y = rng.normal(size=(200, 4 * SHORTLIST)), rng.normal(size=200)
+    DDCSelector("all", redundancy=1, memory=tmp_path).fit(X, y)
+    assert sum(file.stat().st_size for file in tmp_path.rglob("*.pkl")) < X.nbytes / 2
+
+
+class OnlyCaches:
+    """The least that scikit-learn takes for a memory."""
+
+    def __init__(self, folder):
+        self.cache = joblib.Memory(folder, verbose=0).cache
+
+
+MEMORIES = [Path, OnlyCaches, partial(joblib.Memory, mmap_mode="r", verbose=0)]
+RULES = st.fixed_dictionaries(
+    {
+        "k": st.integers(0, 9),
+        "redundancy": st.sampled_from(["joint", "joint", 1, 3]),
+        "criterion": st.sampled_from(["adaptive", "ddc"]),
+        "fdr": st.sampled_from([None, None, 0.5]),
+    }
+)
+
+
+@pytest.mark.parametrize("make_memory", MEMORIES)
+@settings(max_examples=6)
+@given(st.integers(0, 99), st.lists(RULES, min_size=5, max_size=8))
+def test_no_earlier_fit_changes_a_later_one(make_memory, seed, rules):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(200, 10))
+    y = 2 * X[:, 0] + np.sign(X[:, 1] * X[:, 2]) + X[:, 3]
+    X[:, 4] = X[:, 0]
+    X[:20, 5] = np.nan
+    with tempfile.TemporaryDirectory() as folder:
+        for rule in rules:
+            selector = DDCSelector(nan_policy="omit", **rule)
+            expected = run_selector(selector, X, y)
+            found = run_selector(selector.set_params(memory=make_memory(folder)), X, y)
+            assert_array_equal(found.ranking, expected.ranking)
+            assert_array_equal(found.picks.stand_in, expected.picks.stand_in)
+            assert_array_equal(found.picks.likeness, expected.picks.likeness)
