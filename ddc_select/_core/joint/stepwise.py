@@ -136,13 +136,16 @@ def _neighbour_distances(
                     for c in range(n_lanes):
                         step = x[i, column, c] - x[k, column, c]
                         carried[c] += min(step * step, cap[column, c])
+                n_near = 0
                 n_nearer = 0
                 for c in range(n_lanes):
                     new[n_kept, c] = carried[c]
-                    n_nearer += carried[c] <= nearest[n_neighbors - 1, c] * above
+                    n_near += carried[c] <= nearest[n_neighbors - 1, c] * above
+                    n_nearer += carried[c] < nearest[n_neighbors - 1, c]
                 kept_distances[n_kept] = distances[row, k]
                 # Keep the row only if it may be a neighbour in some lane.
-                n_kept += n_nearer > 0
+                n_kept += n_near > 0
+                # A row that only ties, as most do in sparse data, changes no radius.
                 for place in range(n_neighbors if n_nearer else 0):
                     for c in range(n_lanes):  # an insertion without branches
                         a, b = nearest[place, c], carried[c]
