@@ -144,7 +144,7 @@ def summary(found: pd.DataFrame) -> Iterator[list[str]]:
         ]
 
 
-def panel(runs: int = 3) -> Iterator[list[str]]:
+def panel(runs: int = 10) -> Iterator[list[str]]:
     """Pick ten from wagepan, with 30 more columns of noise that name the people."""
     table, y = read("wooldridge", "wagepan", "lwage", "")
     person, found = pd.factorize(table.pop("nr"))[0], []
