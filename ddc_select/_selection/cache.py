@@ -133,5 +133,5 @@ def _digest(array: np.ndarray) -> str:
     array = array.T if is_by_columns else array
     step = max(1, _BYTES_AT_ONCE * len(array) // max(array.nbytes, 1))
     for start in range(0, len(array), step):
-        digest.update(array[start : start + step].tobytes())
+        digest.update(array[start : start + step].ravel().view(np.uint8).data)
     return digest.hexdigest()

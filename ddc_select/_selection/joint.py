@@ -124,7 +124,6 @@ def pick_jointly(
     pairs = []
     if k > 1:  # A pair needs two places.
         pairs = cache.fetch("pairs", lambda: _pairs(rows, best_features, group_of))
-    cache = cache.given(pairs)
 
     # The members of a pair may score poorly on their own. Move them forward, to follow
     # the best candidates, so that they are on the shortlist.
@@ -135,7 +134,8 @@ def pick_jointly(
     n_near = int(np.clip(_ROWS_PER_COLUMN * len(columns), FEW_ROWS, MANY_ROWS))
     n_held = _HELD_CELLS // int(np.clip(len(columns), 1, 2 * _POOL))
     held = rows.at_most(n_held)
-    known_steps: list[Step] = cache.fetch("steps", list)
+    step_cache = cache.given(pairs)
+    known_steps: list[Step] = step_cache.fetch("steps", list)
     with workers.progress(min(k, len(candidates), MOST_STEPS)) as advance:
         search = _JointSearch(
             held, n_near, members, pairs, known_steps, workers, advance
@@ -143,7 +143,7 @@ def pick_jointly(
         read = ProfileReader(rows.at_most(_SAMPLED_ROWS).samples, group_of)
         picks = pick_unlike(candidates, scores, k, 1.0, read, cache, search.next_entry)
     if len(search.steps) > len(known_steps):
-        cache.replace("steps", search.steps)
+        step_cache.replace("steps", search.steps)
     return picks
 
 
