@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.compose import make_column_selector, make_column_transformer
@@ -273,3 +274,18 @@ def test_categories_that_transform_would_lose_are_warned_of(rng):
     ours = DDCSelectorCV(HistGradientBoostingRegressor(max_iter=2), cv=2)
     with pytest.warns(UserWarning, match="set_output"):
         ours.fit(X, rng.normal(size=100))
+
+
+@pytest.mark.parametrize(
+    "kind", [sparse.csr_matrix, sparse.csc_matrix, sparse.coo_matrix, sparse.csc_array]
+)
+def test_the_estimator_gets_the_sparse_type_that_transform_returns(data, kind):
+    X, y = kind(data[0]), data[1]
+    seen = set()
+
+    def scoring(model, X, y):
+        seen.add(type(X))
+        return model.score(X, y)
+
+    selector = DDCSelectorCV(Ridge(), k=[3], cv=2, scoring=scoring).fit(X, y)
+    assert seen == {type(selector.transform(X))}

@@ -6,6 +6,7 @@ from typing import Any
 
 import joblib
 import numpy as np
+from scipy import sparse
 from sklearn import config_context
 from sklearn.base import clone, is_classifier
 from sklearn.model_selection import (
@@ -135,9 +136,18 @@ class Search:
         y_train, y_test = (_for_sklearn(self.cohort.y, rows) for rows in (train, test))
         for at, size in enumerate(self.sizes):
             kept = np.flatnonzero(ranks[picked] <= size)
-            model = clone(self.estimator).fit(_columns(X_train, kept), y_train)
-            scores[at] = self.scorer(model, _columns(X_test, kept), y_test)
+            model = clone(self.estimator).fit(self._columns(X_train, kept), y_train)
+            scores[at] = self.scorer(model, self._columns(X_test, kept), y_test)
         return scores
+
+    def _columns(self, table: Table, columns: Ints) -> Data:
+        """Return some columns for the estimator. A data frame keeps its types."""
+        data = table.select(columns).data
+        if isinstance(self.cohort.X, sparse.spmatrix):  # A table made it an array.
+            return sparse.csr_matrix(data)
+        is_pandas = is_from(data, "pandas", "DataFrame")
+        is_frame = is_pandas or is_from(data, "polars", "DataFrame")
+        return convert(data, wanted=data if is_frame else None)
 
 
 def _select(
@@ -157,14 +167,6 @@ def _select(
     if key not in screenings:
         screenings[key] = cache.screening()
     return choose(study, screenings[key], rule_of(selector), cache)
-
-
-def _columns(table: Table, columns: Ints) -> Data:
-    """Return some columns for the estimator. A data frame keeps its types."""
-    data = table.select(columns).data
-    is_pandas = is_from(data, "pandas", "DataFrame")
-    is_frame = is_pandas or is_from(data, "polars", "DataFrame")
-    return convert(data, wanted=data if is_frame else None)
 
 
 def _for_sklearn(y: Data, rows: Ints) -> Data:
