@@ -34,8 +34,11 @@ from ._search.candidates import (
 from ._search.cohort import Cohort
 from ._search.folds import Search, split
 from ._search.results import choose_row, tabulate
+from ._selection.best_first import benjamini_hochberg
 from ._selector import DDCSelector, study_of
 from ._types import Data
+
+_FDR = 0.05  # If no feature passes at this rate, the choice may rest on noise.
 
 
 @with_shared_text
@@ -209,6 +212,13 @@ class DDCSelectorCV(BaseSelector):
         self._support = self.selector_.get_support()
         self._record_columns(X, n_columns)
         self._warn_if_types_are_lost(X)
+        if not np.any(benjamini_hochberg(self.selector_.pvalues_) <= _FDR):
+            warn_caller(
+                "No feature is significant on its own, at a false discovery rate of "
+                f"{_FDR}. The features may matter only together, or not at all. Even "
+                "noise has a best size, often with a fair best_score_ and a high "
+                "stability_, so test the whole pipeline on new rows."
+            )
         if sizes[-1] == self.k_ < n_features:
             warn_caller(
                 f"The best size, {self.k_}, is the largest that was tried, and more of "

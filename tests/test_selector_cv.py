@@ -289,3 +289,15 @@ def test_the_estimator_gets_the_sparse_type_that_transform_returns(data, kind):
 
     selector = DDCSelectorCV(Ridge(), k=[3], cv=2, scoring=scoring).fit(X, y)
     assert seen == {type(selector.transform(X))}
+
+
+def test_a_size_chosen_on_noise_comes_with_a_warning(data, rng):
+    X, y = data
+
+    def warns(y):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            DDCSelectorCV(Ridge(), k=[1, 3], cv=2).fit(X, y)
+        return any("No feature is significant" in str(each.message) for each in caught)
+
+    assert not warns(y)
+    assert sum(warns(rng.permutation(y)) for _ in range(20)) >= 16
