@@ -52,6 +52,7 @@ from .likeness import ProfileReader
 from .neighbourhood import Neighbourhood
 from .redundancy import SHORTLIST, Picks, pick_unlike
 from .subsample import Subsample, unit_ranks
+from .terms import TermReader
 
 # After this many picks, the discounted score alone picks the rest, because nearest
 # neighbours tell nothing in more dimensions.
@@ -133,13 +134,11 @@ def pick_jointly(
 
     n_near = int(np.clip(_ROWS_PER_COLUMN * len(columns), FEW_ROWS, MANY_ROWS))
     n_held = _HELD_CELLS // int(np.clip(len(columns), 1, 2 * _POOL))
-    held = rows.at_most(n_held)
+    terms = TermReader(rows.at_most(n_held), members, candidates[:_POOL], cache)
     step_cache = cache.given(pairs)
     known_steps: list[Step] = step_cache.fetch("steps", list)
     with workers.progress(min(k, len(candidates), MOST_STEPS)) as advance:
-        search = _JointSearch(
-            held, n_near, members, pairs, known_steps, workers, advance
-        )
+        search = _JointSearch(terms, n_near, pairs, known_steps, workers, advance)
         read = ProfileReader(rows.at_most(_SAMPLED_ROWS).samples, group_of)
         picks = pick_unlike(candidates, scores, k, 1.0, read, cache, search.next_entry)
     if len(search.steps) > len(known_steps):
@@ -166,23 +165,22 @@ def _pairs(rows: Subsample, features: list[Ints], group_of: Ints) -> list[Entry]
 class _JointSearch:
     """Chooses the next entry, given two models of the target in the picks so far.
 
-    The additive model takes all of ``rows``, and the neighbour search takes ``n_near``
-    of them. ``members`` holds the columns of each feature. ``known_steps`` are those
-    of an earlier search, which are replayed.
+    The additive model takes all the rows of ``terms``, and the neighbour search takes
+    ``n_near`` of them. ``known_steps``, from an earlier search, are replayed.
     """
 
     def __init__(
         self,
-        rows: Subsample,
+        terms: TermReader,
         n_near: int,
-        members: list[Ints],
         pairs: list[Entry],
         known_steps: list[Step],
         workers: Workers,
         advance: Advance,
     ) -> None:
-        self._rows = rows
-        self._members = members
+        rows = terms.rows
+        n_features = len(terms.members)
+        self._terms = terms
         self._pairs = pairs
         self.steps = list(known_steps)
         self._n_steps = 0
@@ -193,9 +191,8 @@ class _JointSearch:
         self._neighbourhood = Neighbourhood(target, near, workers.map_in_threads)
         self._trust = (len(near) / len(rows.rows)) ** 2
         # An additive gain is significant above this share of the remaining variance.
-        self._clear_share = stats.chi2.isf(_LEVEL / len(members), 1) / len(rows.rows)
+        self._clear_share = stats.chi2.isf(_LEVEL / n_features, 1) / len(rows.rows)
         self._lead = 0.0  # `Step.lead`, as of the last step that computed any rise
-        self._terms: dict[int, list[Term]] = {}
         self._picked: set[int] = set()
         # The entries that the models do not hold yet, each with its new features.
         self._waiting: list[tuple[Entry, Entry]] = []
@@ -231,7 +228,7 @@ class _JointSearch:
         pairs = [pair for pair in self._pairs if available.issuperset(pair)]
         pairs = [pair for pair in pairs if self._new(pair)]
         entries = [*((feature,) for feature in rivals[pool].tolist()), *pairs]
-        self._read(self._picked.union(*entries))
+        self._terms.read(self._picked.union(*entries))
         self._update_models()
         merits = self._merits(entries, np.append(relative, np.ones(len(pairs))))
         ranked = [entries[at] for at in np.argsort(-merits.round(10), kind="stable")]
@@ -248,7 +245,7 @@ class _JointSearch:
         rises = np.zeros(len(entries))
         with_rise = np.flatnonzero(self._gets_rise(sizes))
         if with_rise.size:
-            columns = [self._columns(new[at]) for at in with_rise]
+            columns = [self._terms.of(new[at]) for at in with_rise]
             coefficient, rises[with_rise] = near.rises(columns)
             self._lead = coefficient - self._additive.r_squared(near.rows)
         # The shares are of the remaining variance. Multiplied by what the picks leave
@@ -280,7 +277,7 @@ class _JointSearch:
 
         A pair is judged by its product, and a feature by the best of its columns.
         """
-        by_entry = [self._product(entry) or self._columns(entry) for entry in entries]
+        by_entry = [self._product(entry) or self._terms.of(entry) for entry in entries]
         shares = self._additive.shares([term for terms in by_entry for term in terms])
         starts = np.cumsum([0, *map(len, by_entry[:-1])])
         return np.maximum.reduceat(shares, starts)
@@ -296,8 +293,8 @@ class _JointSearch:
     def _update_models(self) -> None:
         """Add the waiting entries to both models, which only a new step needs."""
         for entry, new in self._waiting:
-            self._neighbourhood.add(self._columns(new))
-            self._additive.add([*self._columns(new), *self._product(entry)])
+            self._neighbourhood.add(self._terms.of(new))
+            self._additive.add([*self._terms.of(new), *self._product(entry)])
         self._waiting.clear()
 
     @cached
@@ -306,22 +303,12 @@ class _JointSearch:
         if len(entry) == 1:
             return []
         # The numbers of the slices serve as ranks. Slice 0 holds the missing values.
-        slices = np.array([term.slices for term in self._columns(entry)], float)
+        slices = np.array([term.slices for term in self._terms.of(entry)], float)
         product = centred(np.where(slices > 0, slices, np.nan)).prod(axis=0)
         line = (product - product.mean()) / (product.std() or 1)
         one_slice = np.ones(len(line), np.uint8)
         return [Term(line.astype(np.float32), one_slice, is_labels=False)]
 
-    def _columns(self, features: Entry) -> list[Term]:
-        return [term for feature in features for term in self._terms[feature]]
-
     def _new(self, entry: Entry) -> Entry:
         """Return the features of an entry that are not picked yet."""
         return tuple(feature for feature in entry if feature not in self._picked)
-
-    def _read(self, features: set[int]) -> None:
-        """Read the columns of these features from X, unless they were read before."""
-        if unread := sorted(features - self._terms.keys()):
-            read = self._rows.terms(np.concatenate([self._members[j] for j in unread]))
-            for j in unread:
-                self._terms[j] = [read[column] for column in self._members[j]]

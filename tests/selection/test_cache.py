@@ -16,7 +16,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 
 from ddc_select import DDCSelector
-from ddc_select._selection import cache, joint
+from ddc_select._selection import cache, joint, terms
 from ddc_select._selection.likeness import ProfileReader
 from ddc_select._selection.redundancy import SHORTLIST
 from ddc_select._selector import run_selector
@@ -179,6 +179,22 @@ def test_the_shortlist_is_read_once_for_all_k(data, tmp_path, monkeypatch, redun
     for k in 2, 5, 3:
         DDCSelector(k, redundancy=redundancy, memory=tmp_path).fit(*data)
     assert len(reads) == 1
+
+
+@pytest.mark.parametrize("n_cells", [0, 700])
+def test_picks_do_not_depend_on_how_many_terms_are_stored(
+    rng, tmp_path, monkeypatch, n_cells
+):
+    X = pd.DataFrame(rng.normal(size=(200, 8))).add_prefix("x")
+    X["town"] = rng.choice(["Ayr", "Bath", "Cork"], size=200)
+    y = X["x6"] + X["x1"] ** 2 + 2 * (X["town"] == "Bath")
+    groups = [0, 1, 2, 3, 1, 4, 0, 5, 2]
+    selector = DDCSelector(redundancy="joint", feature_groups=groups)
+    expected = [selector.set_params(k=k).fit(X, y).ranking_ for k in (2, 5)]
+    monkeypatch.setattr(terms, "_STORED_CELLS", n_cells)
+    selector.set_params(memory=tmp_path)
+    found = [selector.set_params(k=k).fit(X, y).ranking_ for k in (2, 5)]
+    assert_array_equal(found, expected)
 
 
 def test_the_cache_does_not_grow_with_the_shortlist(rng, tmp_path):
