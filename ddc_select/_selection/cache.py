@@ -40,10 +40,12 @@ class Cache:
 
     def __init__(self, study: Study, memory: Any) -> None:
         is_path = isinstance(memory, os.PathLike)
-        self._memory = check_memory(os.fspath(memory) if is_path else memory)
+        memory = check_memory(os.fspath(memory) if is_path else memory)
         self._study = study
+        self._can_replace = isinstance(memory, joblib.Memory)
         self._key: str | None = None  # None if nothing is stored
-        if getattr(self._memory, "location", True) is not None:
+        if getattr(memory, "location", True) is not None:
+            self._stored = memory.cache(_result, ignore=["compute"])
             with suppress(_NoKeyError):
                 self._key = _key(study)
 
@@ -64,13 +66,12 @@ class Cache:
         """Return the result of this name. If none is stored, compute and store it."""
         if self._key is None:
             return compute()
-        return self._memory.cache(_result, ignore=["compute"])(self._key, name, compute)
+        return self._stored(self._key, name, compute)
 
     def replace(self, name: str, result: Any) -> None:
         """Store a result over the one of this name, if the memory can do that."""
-        if self._key is not None and isinstance(self._memory, joblib.Memory):
-            stored = self._memory.cache(_result, ignore=["compute"])
-            stored.call(self._key, name, lambda: result)
+        if self._key is not None and self._can_replace:
+            self._stored.call(self._key, name, lambda: result)
 
 
 def _result(key: str, name: str, compute: Callable[[], _Result]) -> _Result:

@@ -60,8 +60,8 @@ class TermReader:
         slices = np.empty(lines.shape, np.uint8)
         is_labels = np.empty(len(columns), bool)
         order = np.argsort(columns)
-        for batch in rows.whole.read(columns[order]):
-            places = order[np.searchsorted(columns[order], batch.columns)]
+        for batch in rows.whole.read(columns):
+            places = order[np.searchsorted(columns, batch.columns, sorter=order)]
             is_labels[places] = batch.is_labels
             numbers = rows.on_rows(batch.values[~batch.is_labels])
             lines[places[~batch.is_labels]] = _lines(numbers)
